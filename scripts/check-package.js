@@ -1,0 +1,39 @@
+// Installs the package in empty folders, from a tarball and from a git URL, and uses the import and the command.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+
+const run = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
+const folder = mkdtempSync(join(tmpdir(), "blockfit-package-"));
+const program = `
+  import { drsc } from "blockfit";
+  import { readGraph } from "blockfit/node";
+  console.log((await drsc(await readGraph("demo/edges.csv"), { k: 2 })).sizes.join());`;
+
+try {
+  const tarball = join(
+    folder,
+    run(".", "npm", "pack", "--silent", "--pack-destination", folder).trim().split("\n").at(-1),
+  );
+  run(".", "npx", "publint", "--strict", tarball);
+  for (const [name, source] of Object.entries({ tarball, git: `git+${pathToFileURL(process.cwd())}` })) {
+    const project = join(folder, name);
+    mkdirSync(project);
+    writeFileSync(join(project, "package.json"), "{}");
+    run(project, "npm", "install", "--prefer-offline", source);
+    const command = join(project, "node_modules/.bin/blockfit");
+    run(project, command, "simulate", "sbm", "--sizes", "60,40", "--mean-degree", "25", "--out", "demo");
+    assert.deepEqual(
+      JSON.parse(run(project, command, "detect", "demo/edges.csv", "-k", "2", "--json")).sizes,
+      [60, 40],
+    );
+    assert.equal(run(project, process.execPath, "--input-type=module", "-e", program).trim(), "60,40");
+    console.log(`Installed from ${name}: the import and the command work.`);
+  }
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
