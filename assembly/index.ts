@@ -1,0 +1,14 @@
+// Everything the drivers may call. A kernel whose first parameter is a chunk number can run on any thread.
+export { countRecords, placeRecords, scatterRecords, sortRecords, writeRows } from "./graph/build";
+export { labelComponents } from "./graph/components";
+export { countLines, markIds, parseLines, renumberIds } from "./io/edge-text";
+export { denseEigen } from "./linalg/dense-eigen";
+export { assignChunk, gatherChunks, lloydSteps, packPoints, relocateCentre, seedCentres } from "./linalg/kmeans";
+export { countTiles, fillTiles, multiply, placeTiles } from "./linalg/product";
+export { randomVector, rotateBasis, scaleVector, updateAndMeasure } from "./linalg/vectors";
+export { below, deriveSeed, normal, selectStream, uniform } from "./math/random";
+export { exp, log, logGamma } from "./math/scalar";
+export { heapBase, setThreadSlot } from "./memory";
+export { simulateEdges } from "./models/simulate-edges";
+export { exactReturns, twoStepReturns, walkScales } from "./models/slim";
+export { componentMass, embedRows, regularizeRows, sumEntries, weightedDegrees } from "./models/spectral";

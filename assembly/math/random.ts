@@ -1,0 +1,46 @@
+// SplitMix64 streams. The state is per thread, so a kernel selects its stream before it draws.
+
+let state: u64 = 0;
+
+function mix(value: u64): u64 {
+  let z = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
+  z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
+  return z ^ (z >> 31);
+}
+
+export function nextBits(): u64 {
+  state += 0x9e3779b97f4a7c15;
+  return mix(state);
+}
+
+export function selectStream(seed: f64, stream: i32): void {
+  state = mix(mix(<u64>(<i64>seed) + 0x9e3779b97f4a7c15) + <u64>stream);
+}
+
+/** A 52-bit seed that is independent of its parent and of its siblings. */
+export function deriveSeed(seed: f64, stream: i32): f64 {
+  selectStream(seed, ~stream);
+  return <f64>(<i64>(nextBits() >> 12));
+}
+
+/** Uniform on the open interval (0, 1), so that its logarithm is finite. */
+export function uniform(): f64 {
+  return (<f64>(<i64>(nextBits() >> 12)) + 0.5) * f64.EPSILON;
+}
+
+/** Uniform on 0 .. count - 1. */
+export function below(count: i32): i32 {
+  return <i32>(((nextBits() >> 32) * <u64>count) >> 32);
+}
+
+/** Standard normal, by the polar method. */
+export function normal(): f64 {
+  let x: f64;
+  let radius: f64;
+  do {
+    x = 2 * uniform() - 1;
+    const y = 2 * uniform() - 1;
+    radius = x * x + y * y;
+  } while (radius >= 1);
+  return x * Math.sqrt((-2 * Math.log(radius)) / radius);
+}

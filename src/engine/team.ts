@@ -1,0 +1,82 @@
+import { BlockfitError, messageOf } from "../errors.js";
+import { Arena } from "./arena.js";
+import { BOARD_BYTES, Board } from "./board.js";
+import { coreModule } from "./core.js";
+import { canStartThreads, idleTimer, nextTask, startThread, type Thread } from "./platform.js";
+
+/** Long enough to serve a loop of fits, short enough that their memory soon goes back to the system. */
+const IDLE_MILLISECONDS = 2000;
+
+let current: Team | undefined;
+/** The last team's memory. If the collector has not freed it yet, reusing it beats adding another. */
+let retired: WeakRef<Arena> | undefined;
+
+/**
+ * Workers and the memory they share. There is one team at a time: a fit that finds it busy runs on the calling
+ * thread, since the cores are already in use. An idle worker never collects garbage and would hold on to every
+ * memory it was sent, so the team keeps one memory and successive fits reuse it.
+ */
+export class Team {
+  readonly arena = retired?.deref() ?? new Arena(true);
+  readonly board: Board;
+  private readonly workers: Thread[] = [];
+  private failure: unknown;
+  private busy = true;
+  private retirement: ReturnType<typeof setTimeout> | undefined;
+
+  private constructor(readonly threads: number) {
+    const buffer = new SharedArrayBuffer(BOARD_BYTES);
+    this.board = new Board(buffer, this.arena.kernels);
+    retired = undefined;
+    // Nobody waits for a worker to start: it claims chunks once it is ready.
+    try {
+      for (let slot = 1; slot < threads; slot++) {
+        const setup = { module: coreModule(true), memory: this.arena.memory, board: buffer, slot };
+        this.workers.push(startThread(setup, (cause) => this.fail(cause)));
+      }
+    } catch (cause) {
+      this.fail(cause);
+    }
+  }
+
+  static hire(threads: number): Team | undefined {
+    if (threads < 2 || !canStartThreads() || current?.busy) return undefined;
+    if (current && (current.threads !== threads || current.failed)) current.dismiss();
+    current ??= new Team(threads);
+    clearTimeout(current.retirement);
+    current.busy = true;
+    return current;
+  }
+
+  fail(cause: unknown): void {
+    this.failure ??= cause;
+  }
+
+  private get failed(): boolean {
+    return this.failure !== undefined || this.board.failed;
+  }
+
+  throwIfFailed(): void {
+    if (!this.failed) return;
+    const reason = this.failure ? messageOf(this.failure) : "a kernel trapped";
+    const message = `A worker thread failed (${reason}). Set threads to 1 to run without workers.`;
+    throw new BlockfitError("worker-failed", message, { cause: this.failure });
+  }
+
+  /** A fit that was aborted may have left chunks running, which must end before the memory serves another. */
+  async release(): Promise<void> {
+    this.board.withdraw();
+    while (this.board.pending && !this.failed) await nextTask();
+    if (this.failed) return this.dismiss();
+    this.arena.top = this.arena.kernels.heapBase();
+    this.busy = false;
+    this.retirement = idleTimer(() => this.dismiss(), IDLE_MILLISECONDS);
+  }
+
+  private dismiss(): void {
+    clearTimeout(this.retirement);
+    for (const worker of this.workers) worker.terminate();
+    retired = this.failed ? undefined : new WeakRef(this.arena);
+    current = undefined;
+  }
+}

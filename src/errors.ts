@@ -1,0 +1,41 @@
+/** Why an input or a run was refused. Codes are stable; messages may be reworded. */
+export type ErrorCode =
+  | "invalid-option"
+  | "invalid-graph"
+  | "invalid-data"
+  | "invalid-file"
+  | "too-large"
+  | "unsupported-runtime"
+  | "worker-failed";
+
+/** The error that blockfit throws for bad input. Its message names the value and the remedy. */
+export class BlockfitError extends Error {
+  override readonly name = "BlockfitError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** A user's value, short and on one line, for a message. */
+export function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 57)}...` : value);
+  if (Array.isArray(value)) return `an array of ${value.length}`;
+  if (typeof value === "function") return "a function";
+  return typeof value === "object" && value !== null ? "an object" : String(value);
+}
+
+/** The first few of a list, for a message. */
+export function showSome(values: readonly unknown[], most = 5): string {
+  return values.slice(0, most).map(show).join(", ") + (values.length > most ? ", ..." : "");
+}
+
+export function counted(count: number, singular: string, plural = `${singular}s`): string {
+  return `${count} ${count === 1 ? singular : plural}`;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

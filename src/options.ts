@@ -1,0 +1,80 @@
+import { BlockfitError, show } from "./errors.js";
+
+/** Throws unless the value is acceptable. Checks pass `undefined`, except under `required`. */
+export type Check = (value: unknown, name: string) => void;
+
+/** One check for each option, so that an option cannot be declared and left unchecked. */
+export type Checks<Options> = { readonly [Name in keyof Required<Options>]: Check };
+
+export function satisfying(description: string, accepts: (value: unknown) => boolean): Check {
+  return (value, name) => {
+    if (value === undefined || accepts(value)) return;
+    throw new BlockfitError("invalid-option", `${name} must be ${description}, but is ${show(value)}.`);
+  };
+}
+
+function rangeText(least: number, most: number): string {
+  return most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+}
+
+export function integer(least: number, most = Infinity): Check {
+  return satisfying(
+    `a whole number ${rangeText(least, most)}`,
+    (value) => Number.isSafeInteger(value) && Number(value) >= least && Number(value) <= most,
+  );
+}
+
+export function real(least: number, most = Infinity): Check {
+  return satisfying(
+    `a number ${rangeText(least, most)}`,
+    (value) => Number.isFinite(value) && Number(value) >= least && Number(value) <= most,
+  );
+}
+
+export function oneOf(...choices: readonly string[]): Check {
+  return satisfying(`one of ${choices.join(", ")}`, (value) => choices.some((choice) => choice === value));
+}
+
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
+}
+
+export function listOf(check: Check): Check {
+  return (value, name) => {
+    satisfying("an array", isList)(value, name);
+    if (!isList(value)) return;
+    for (let i = 0; i < value.length; i++) check(value[i] ?? null, `${name}[${i}]`);
+  };
+}
+
+export function oneOrListOf(check: Check): Check {
+  return (value, name) => (isList(value) ? listOf(check) : check)(value, name);
+}
+
+export function required(check: Check): Check {
+  return (value, name) => {
+    if (value === undefined) throw new BlockfitError("invalid-option", `The option ${name} is required.`);
+    check(value, name);
+  };
+}
+
+export const positive: Check = (value, name) =>
+  satisfying("a number above 0", () => Number.isFinite(value) && Number(value) > 0)(value, name);
+export const flag: Check = (value, name) => satisfying("true or false", () => typeof value === "boolean")(value, name);
+export const callback: Check = (value, name) =>
+  satisfying("a function", () => typeof value === "function")(value, name);
+export const anySeed: Check = (value, name) => satisfying("a whole number", Number.isSafeInteger)(value, name);
+/** For data whose reader gives better messages than a check could. */
+export const checkedLater: Check = () => {};
+
+/** Refuses unknown options too: a misspelt one would otherwise be ignored. */
+export function checkOptions<Options>(owner: string, options: Options | undefined, checks: Checks<Options>): void {
+  satisfying("an object", (value) => typeof value === "object" && value !== null)(options, `The options of ${owner}`);
+  const given: Record<string, unknown> = options ?? {};
+  for (const name of Object.keys(given)) {
+    if (Object.hasOwn(checks, name) || given[name] === undefined) continue;
+    const known = Object.keys(checks).sort().join(", ");
+    throw new BlockfitError("invalid-option", `${owner} has no option ${show(name)}. Its options are ${known}.`);
+  }
+  for (const [name, check] of Object.entries<Check>(checks)) check(given[name], name);
+}
