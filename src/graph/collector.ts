@@ -1,0 +1,190 @@
+import { Arena } from "../engine/arena.js";
+import { runStepsNow } from "../engine/run.js";
+import { BlockfitError, counted, show } from "../errors.js";
+import { type BuiltRows, buildRows, checkSize, type SparseRows } from "./csr.js";
+
+/** A node's name, as the user gave it. */
+export type NodeId = string | number;
+
+/** Columns of node data by name, each in node order. `undefined` marks a node without a value. */
+export type Attributes = ReadonlyMap<string, ArrayLike<unknown>>;
+
+export interface GraphParts {
+  rows: SparseRows;
+  /** Left out for nodes numbered from 0. */
+  ids?: readonly NodeId[];
+  attributes?: Attributes;
+  warnings?: readonly string[];
+  origin?: Origin;
+}
+
+/** How a graph's file was understood. */
+export interface Origin {
+  format: string;
+  notes: readonly string[];
+}
+
+/** Sums of squared weights must stay finite. */
+const MAX_WEIGHT = 1e100;
+const WHOLE_NUMBER = /^(0|[1-9]\d{0,14})$/;
+
+export function isWeight(weight: unknown): weight is number {
+  return typeof weight === "number" && weight >= 0 && weight <= MAX_WEIGHT;
+}
+
+export function badWeight(source: unknown, target: unknown, weight: unknown): BlockfitError {
+  const edge = `The edge from ${show(source)} to ${show(target)} has weight ${show(weight)}.`;
+  return new BlockfitError(
+    "invalid-graph",
+    `${edge} Weights must be numbers from 0 to 1e100: fix them, or leave them out.`,
+  );
+}
+
+export function checkId(id: unknown): asserts id is NodeId {
+  if ((typeof id === "string" && id !== "") || Number.isFinite(id)) return;
+  throw new BlockfitError("invalid-graph", `A node id must be a number or non-empty text, but one is ${show(id)}.`);
+}
+
+/** What building changed. A matrix holds each edge twice by nature; a list holds it once. */
+export function describeRepairs(built: BuiltRows, loops: number, layout: "list" | "matrix"): string[] {
+  const warnings: string[] = [];
+  const summed = built.rows.weights ? ", and their weights added" : "";
+  if (loops > 0) warnings.push(`Dropped ${counted(loops, "self-loop")}.`);
+  if (layout === "matrix") {
+    if (!built.symmetric)
+      warnings.push(`The matrix is not symmetric, so it was symmetrised: the two directions were merged${summed}.`);
+  } else if (built.mutual > 0) {
+    const pairs = counted(built.mutual, "pair");
+    warnings.push(
+      `Symmetrised ${pairs} listed in both directions: the two were merged${built.symmetric ? "" : summed}.`,
+    );
+  }
+  if (built.repeats > 0) warnings.push(`Merged ${counted(built.repeats, "repeated edge")}${summed}.`);
+  return warnings;
+}
+
+/** Gathers nodes, edges and attributes from any source, and builds the graph's parts. */
+export class Collector {
+  readonly warnings: string[] = [];
+  /** Set by a source that knows its edges have directions. */
+  directed = false;
+  private ids: NodeId[] = [];
+  private readonly numbers = new Map<NodeId, number>();
+  private readonly attributes = new Map<string, unknown[]>();
+  private ends = new Int32Array(1024);
+  private weights: Float64Array | undefined;
+  private edges = 0;
+  private loops = 0;
+  private zeros = 0;
+  private declared = 0;
+  private idTypes = 0;
+
+  get nodeCount(): number {
+    return this.ids.length;
+  }
+
+  has(id: NodeId): boolean {
+    return this.numbers.has(id) || this.twinOf(id) !== undefined;
+  }
+
+  /** Lists a node ahead of the edges, which fixes its position. */
+  declare(id: unknown, attributes?: Iterable<readonly [string, unknown]>): void {
+    const node = this.numberOf(id);
+    if (node !== this.ids.length - 1 || node < this.declared) {
+      throw new BlockfitError("invalid-graph", `The node ${show(id)} is listed twice. Give each node its own id.`);
+    }
+    this.declared = this.ids.length;
+    for (const [name, value] of attributes ?? []) this.setAttribute(node, name, value);
+  }
+
+  setAttribute(node: number, name: string, value: unknown): void {
+    const column = this.attributes.get(name) ?? [];
+    this.attributes.set(name, column);
+    column[node] = value;
+  }
+
+  addEdge(source: unknown, target: unknown, weight?: unknown): void {
+    this.link(this.numberOf(source), this.numberOf(target), weight);
+  }
+
+  /** An edge between nodes given by position. */
+  link(source: number, target: number, weight: unknown = 1): void {
+    if (!isWeight(weight)) throw badWeight(this.ids[source], this.ids[target], weight);
+    if (weight === 0) this.zeros++;
+    else if (source === target) this.loops++;
+    if (weight === 0 || source === target) return;
+    if (2 * this.edges === this.ends.length) this.grow();
+    if (weight !== 1) {
+      this.weights ??= new Float64Array(this.ends.length / 2).fill(1);
+      this.weights[this.edges] = weight;
+    }
+    this.ends[2 * this.edges] = source;
+    this.ends[2 * this.edges++ + 1] = target;
+  }
+
+  /** `weighted` makes repeats add up even where every weight is 1. */
+  finish(layout: "list" | "matrix" = "list", weighted = false): GraphParts {
+    const ends = this.ends.subarray(0, 2 * this.edges);
+    this.sortWholeNumberIds(ends);
+    if (weighted) this.weights ??= new Float64Array(this.edges).fill(1);
+    const arena = new Arena();
+    const records = {
+      nodes: this.ids.length,
+      edges: this.edges,
+      ends: arena.write(Int32Array, ends),
+      weights: this.weights ? arena.write(Float64Array, this.weights.subarray(0, this.edges)) : 0,
+    };
+    const built = runStepsNow(arena, buildRows(arena, 1, records));
+    const warnings = [...this.warnings, ...describeRepairs(built, this.loops, layout)];
+    if (this.directed && layout === "list") warnings.unshift("The graph has directed edges, which were symmetrised.");
+    if (this.zeros > 0 && layout === "list") warnings.push(`Dropped ${counted(this.zeros, "edge")} of weight 0.`);
+    for (const column of this.attributes.values()) column.length = this.ids.length;
+    return { rows: built.rows, ids: this.ids, attributes: this.attributes, warnings };
+  }
+
+  numberOf(id: unknown): number {
+    const known = this.numbers.get(id as NodeId);
+    if (known !== undefined) return known;
+    checkId(id);
+    let node = this.twinOf(id);
+    if (node === undefined) {
+      checkSize(this.ids.length + 1, 0);
+      node = this.ids.push(id) - 1;
+      this.idTypes |= typeof id === "string" ? 1 : 2;
+    } else if (!this.warnings.some((warning) => warning.startsWith("Ids"))) {
+      this.warnings.push(`Ids that differ only in type, such as ${id} and "${id}", were merged into one node.`);
+    }
+    this.numbers.set(id, node);
+    return node;
+  }
+
+  /** Tables are joined by the text of an id, so 7 and "7" cannot be two nodes. */
+  private twinOf(id: NodeId): number | undefined {
+    if (typeof id === "number") return this.idTypes & 1 ? this.numbers.get(String(id)) : undefined;
+    return this.idTypes & 2 && String(Number(id)) === id ? this.numbers.get(Number(id)) : undefined;
+  }
+
+  private grow(): void {
+    checkSize(0, this.edges + 1);
+    const ends = new Int32Array(2 * this.ends.length);
+    ends.set(this.ends);
+    this.ends = ends;
+    if (!this.weights) return;
+    const weights = new Float64Array(ends.length / 2).fill(1);
+    weights.set(this.weights);
+    this.weights = weights;
+  }
+
+  /** Numbered nodes come out in order, as arrays indexed by node expect, whatever the order of the edges. */
+  private sortWholeNumberIds(ends: Int32Array): void {
+    const { ids, declared } = this;
+    const rest = ids.slice(declared);
+    if (rest.length < 2 || !rest.every((id) => WHOLE_NUMBER.test(String(id)))) return;
+    const keys = Float64Array.from(ids, Number);
+    const order = rest.map((_, i) => declared + i).sort((a, b) => keys[a] - keys[b]);
+    const position = Int32Array.from(ids.keys());
+    for (const [rank, node] of order.entries()) position[node] = declared + rank;
+    for (let i = 0; i < ends.length; i++) ends[i] = position[ends[i]];
+    this.ids = ids.slice(0, declared).concat(order.map((node) => ids[node]));
+  }
+}

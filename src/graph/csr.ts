@@ -1,0 +1,105 @@
+import type { Arena, Pointer } from "../engine/arena.js";
+import { Csr, CsrBuild } from "../engine/generated/structs.js";
+import type { Run, Steps } from "../engine/run.js";
+import { BlockfitError } from "../errors.js";
+
+/** Set by the bits of a record in assembly/graph/build.ts, and by 4 GiB of memory. */
+export const MAX_NODES = 50_000_000;
+export const MAX_EDGES = 100_000_000;
+const BUCKET_ROWS = 1024;
+
+/** A symmetric matrix by compressed rows, sorted within each row. Without `weights` every entry is 1. */
+export interface SparseRows {
+  readonly indptr: Int32Array;
+  readonly indices: Int32Array;
+  readonly weights?: Float64Array;
+}
+
+/** Edge records in an arena: interleaved node numbers, and optional weights. */
+export interface EdgeRecords {
+  nodes: number;
+  edges: number;
+  ends: Pointer;
+  weights: Pointer;
+}
+
+export interface BuiltRows {
+  rows: SparseRows;
+  /** Records that repeated another in the same direction. */
+  repeats: number;
+  /** Pairs given in both directions. */
+  mutual: number;
+  /** Whether every pair came in both directions with equal weights. */
+  symmetric: boolean;
+}
+
+export function checkSize(nodes: number, edges: number): void {
+  const [count, limit, what] = nodes > MAX_NODES ? [nodes, MAX_NODES, "nodes"] : [edges, MAX_EDGES, "edges"];
+  if (count > limit) throw new BlockfitError("too-large", `The graph has ${count} ${what}; the limit is ${limit}.`);
+}
+
+/** Sorts, symmetrises and merges the records, which it overwrites. Loops and zero weights are left out. */
+export function* buildRows(arena: Arena, threads: number, records: EdgeRecords): Steps<BuiltRows> {
+  const { nodes, edges, ends, weights } = records;
+  checkSize(nodes, edges);
+  const chunkEdges = Math.max(1 << 16, Math.ceil(edges / 256));
+  const chunks = Math.ceil(edges / chunkEdges);
+  const buckets = Math.ceil(nodes / BUCKET_ROWS);
+  const tallies = arena.allocate(16 * buckets);
+  const indptr = arena.allocate(4 * (nodes + 1));
+  const build = arena.struct(CsrBuild, {
+    ...records,
+    chunkEdges,
+    chunks,
+    buckets,
+    tallies,
+    indptr,
+    indices: ends,
+    cursors: arena.allocate(4 * chunks * buckets),
+    bucketStarts: arena.allocate(4 * (buckets + 1)),
+    records: arena.reserve(16 * edges),
+  });
+  yield [chunks, "countRecords", build];
+  const scratchBytes = 8192 + 8 * arena.kernels.placeRecords(build);
+  arena.setFields(CsrBuild, build, { scratch: arena.reserve(threads * scratchBytes), scratchBytes });
+  yield [chunks, "scatterRecords", build];
+  yield [buckets, "sortRecords", build];
+
+  const totals = [0, 0, 0, 0];
+  const perBucket = arena.view(Int32Array, tallies, 4 * buckets);
+  for (let bucket = 0; bucket < buckets; bucket++) {
+    const firstEntry = totals[0];
+    for (let i = 0; i < 4; i++) totals[i] += perBucket[4 * bucket + i];
+    perBucket[4 * bucket] = firstEntry;
+  }
+  const [entries, repeats, mutual, uneven] = totals;
+  const mergedWeights = weights && arena.reserve(8 * entries);
+  arena.setFields(CsrBuild, build, { mergedWeights });
+  yield [buckets, "writeRows", build, uneven === 0 ? 0.5 : 1];
+  const rows = {
+    indptr: arena.read(Int32Array, indptr, nodes + 1),
+    indices: arena.read(Int32Array, ends, entries),
+    weights: weights ? arena.read(Float64Array, mergedWeights, entries) : undefined,
+  };
+  return { rows, repeats: repeats / 2, mutual: mutual / 2, symmetric: uneven === 0 };
+}
+
+/** Copies the rows into a run's arena, as the `Csr` struct that kernels take. */
+export async function uploadRows(run: Run, { indptr, indices, weights }: SparseRows): Promise<Pointer> {
+  return run.arena.struct(Csr, {
+    rows: indptr.length - 1,
+    indptr: await run.upload(Int32Array, indptr),
+    indices: await run.upload(Int32Array, indices),
+    weights: weights && (await run.upload(Float64Array, weights)),
+  });
+}
+
+export function degreeOf({ indptr }: SparseRows, node: number): number {
+  return indptr[node + 1] - indptr[node];
+}
+
+export function maxDegree({ indptr }: SparseRows): number {
+  let most = 0;
+  for (let node = 1; node < indptr.length; node++) most = Math.max(most, indptr[node] - indptr[node - 1]);
+  return most;
+}

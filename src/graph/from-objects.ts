@@ -1,0 +1,146 @@
+// Graphs from edge lists, graphology instances and node-link objects.
+import { BlockfitError, show } from "../errors.js";
+import { isList } from "../options.js";
+import { Collector, type GraphParts, type NodeId } from "./collector.js";
+
+/** An edge as `[source, target, weight?]` or `{ source, target, weight? }`. */
+export type EdgeInput = ArrayLike<NodeId> | { source: NodeId; target: NodeId; weight?: number };
+
+/** The part of a graphology graph that blockfit reads. */
+export interface GraphologyLike {
+  forEachNode(visit: (node: string, attributes: object) => void): void;
+  forEachEdge(
+    visit: (
+      edge: string,
+      attributes: object,
+      source: string,
+      target: string,
+      a: object,
+      b: object,
+      undirected: boolean,
+    ) => void,
+  ): void;
+}
+
+/** The JSON layout of d3, NetworkX and graphology's `export()`. */
+export interface NodeLinkInput {
+  nodes?: readonly unknown[];
+  links?: readonly unknown[];
+  edges?: readonly unknown[];
+  directed?: boolean;
+}
+
+/** Which edge attribute holds the weight: a name, or `null` to ignore weights. Default `weight`. */
+export interface WeightOption {
+  weight?: string | null;
+}
+
+type Fields = Record<string, unknown>;
+
+function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function invalid(message: string): BlockfitError {
+  return new BlockfitError("invalid-graph", message);
+}
+
+function iterable(value: unknown, what: string): Iterable<unknown> {
+  if (typeof value === "object" && value !== null && Symbol.iterator in value) return value as Iterable<unknown>;
+  throw invalid(`${what} must be an array or another iterable, but is ${show(value)}.`);
+}
+
+export function partsFromEdges(edges: Iterable<EdgeInput>, nodes: Iterable<NodeId> = []): GraphParts {
+  const collector = new Collector();
+  for (const id of iterable(nodes, "nodes")) collector.declare(id);
+  let position = 0;
+  let weighted = false;
+  for (const edge of iterable(edges, "The edge list")) {
+    const fields = isList(edge) || !isFields(edge) ? edge : [edge.source, edge.target, edge.weight];
+    if (!isList(fields) || fields.length > 3 || fields[0] === undefined || fields[1] === undefined) {
+      throw invalid(`Edge ${position} must be [source, target, weight?] or { source, target }, but is ${show(edge)}.`);
+    }
+    collector.addEdge(fields[0], fields[1], fields[2]);
+    weighted ||= fields[2] !== undefined;
+    position++;
+  }
+  return collector.finish("list", weighted);
+}
+
+function checkWeightSeen(weight: string | null | undefined, seen: boolean, parts: GraphParts): GraphParts {
+  if (!weight || seen || parts.rows.indices.length === 0) return parts;
+  throw new BlockfitError("invalid-option", `weight names the attribute ${show(weight)}, which no edge has.`);
+}
+
+export function partsFromGraphology(graph: GraphologyLike, { weight }: WeightOption): GraphParts {
+  if (typeof graph?.forEachEdge !== "function") throw invalid(`Expected a graphology graph, but got ${show(graph)}.`);
+  const collector = new Collector();
+  let weighted = false;
+  graph.forEachNode((id, attributes) => collector.declare(id, Object.entries(attributes)));
+  graph.forEachEdge((_key, attributes, source, target, _source, _target, undirected) => {
+    const value = weight === null ? undefined : (attributes as Fields)[weight ?? "weight"];
+    collector.addEdge(source, target, value);
+    collector.directed ||= !undirected;
+    weighted ||= value !== undefined;
+  });
+  return checkWeightSeen(weight, weighted, collector.finish("list", weighted));
+}
+
+/** graphology nests its attributes; d3 and NetworkX keep them beside the id. */
+function flattened(record: Fields): Fields {
+  const { attributes, ...rest } = record;
+  return isFields(attributes) ? { ...attributes, ...rest } : record;
+}
+
+/** NetworkX writes a tuple id as an array. */
+function idOf(value: unknown): unknown {
+  return Array.isArray(value) ? JSON.stringify(value) : value;
+}
+
+export function partsFromNodeLink(data: NodeLinkInput, { weight }: WeightOption): GraphParts {
+  const links = data?.links ?? data?.edges;
+  const nodes = data?.nodes ?? [];
+  if (!Array.isArray(links) || !Array.isArray(nodes))
+    throw invalid('Node-link data needs an array "links" or "edges".');
+  const collector = new Collector();
+  const records = nodes.map((node): Fields => (isFields(node) ? node : { id: node }));
+  const namesAreIds =
+    records.every((node) => typeof node.name === "string") &&
+    new Set(records.map((node) => node.name)).size === records.length;
+  const idField =
+    ["id", "key"].find((field) => records.some((node) => field in node)) ?? (namesAreIds ? "name" : undefined);
+  for (const [position, node] of records.entries()) {
+    const attributes = Object.entries(flattened(node)).filter(([name]) => name !== idField);
+    collector.declare(idField ? idOf(node[idField]) : position, attributes);
+  }
+
+  const edges = links.map((link, position) => {
+    const edge = isFields(link) ? flattened(link) : {};
+    const ends = [edge.source ?? edge.from, edge.target ?? edge.to].map((end) =>
+      // d3's force layout replaces each end by its node.
+      isFields(end) ? (idField ? end[idField] : nodes.indexOf(end)) : idOf(end),
+    );
+    if (ends.includes(undefined)) throw invalid(`Link ${position} needs a source and a target.`);
+    return { ends: ends as NodeId[], edge };
+  });
+  const isPosition = (end: NodeId): boolean => Number.isInteger(end) && Number(end) >= 0 && Number(end) < nodes.length;
+  const unlisted = edges.flatMap(({ ends }) => ends).filter((end) => !collector.has(end));
+  const byPosition = unlisted.length > 0 && edges.every(({ ends }) => ends.every(isPosition));
+  if (nodes.length > 0 && unlisted.length > 0 && !byPosition) {
+    collector.warnings.push(`Links name nodes that are not listed, such as ${show(unlisted[0])}; they were added.`);
+  }
+
+  const has = (name: string): boolean => edges.some(({ edge }) => edge[name] !== undefined);
+  const weightField = weight === undefined ? ["weight", "value"].find(has) : weight;
+  const type = (data as { options?: Fields }).options?.type;
+  collector.directed =
+    data.directed === true ||
+    (type !== undefined && type !== "undirected" && edges.some(({ edge }) => !edge.undirected));
+  for (const { ends, edge } of edges) {
+    const value = weightField ? edge[weightField] : undefined;
+    if (byPosition) collector.link(Number(ends[0]), Number(ends[1]), value);
+    else collector.addEdge(ends[0], ends[1], value);
+  }
+  const weighted = Boolean(weightField && has(weightField));
+  return checkWeightSeen(weight, weighted, collector.finish("list", weighted));
+}

@@ -1,0 +1,103 @@
+import { BlockfitError, show } from "../errors.js";
+import { range } from "../linalg/matrix.js";
+import { checkedLater, checkOptions, satisfying } from "../options.js";
+import type { Attributes, GraphParts, NodeId, Origin } from "./collector.js";
+import type { SparseRows } from "./csr.js";
+import { type CsrInput, partsFromCsr, partsFromMatrix } from "./from-matrix.js";
+import {
+  type EdgeInput,
+  type GraphologyLike,
+  type NodeLinkInput,
+  partsFromEdges,
+  partsFromGraphology,
+  partsFromNodeLink,
+  type WeightOption,
+} from "./from-objects.js";
+
+function checkedWeightOption(owner: string, options: WeightOption = {}): WeightOption {
+  const weight = satisfying("an attribute's name or null", (value) => value === null || typeof value === "string");
+  checkOptions(owner, options, { weight });
+  return options;
+}
+
+/** An undirected graph without loops or repeated edges. Treat its arrays as read-only. */
+export class Graph implements SparseRows {
+  readonly nodeCount: number;
+  readonly edgeCount: number;
+  /** Node i's neighbours are `indices[indptr[i]]` up to `indices[indptr[i + 1]]`, in rising order. */
+  readonly indptr: Int32Array;
+  readonly indices: Int32Array;
+  /** One for each of `indices`; absent when every edge has weight 1. */
+  readonly weights?: Float64Array;
+  /** The nodes' ids, in the order that every result uses. */
+  readonly ids: readonly NodeId[];
+  /** Node data that came with the graph, by column. */
+  readonly attributes: Attributes;
+  /** What was repaired in the input. Every fit repeats these. */
+  readonly warnings: readonly string[];
+  /** For a graph read from a file. */
+  readonly origin?: Origin;
+
+  /** @internal */
+  constructor(parts: GraphParts) {
+    if (!parts?.rows)
+      throw new BlockfitError("invalid-graph", "Build a Graph with Graph.fromEdges or another of its from methods.");
+    const { indptr, indices, weights } = parts.rows;
+    this.nodeCount = indptr.length - 1;
+    this.edgeCount = indices.length / 2;
+    this.indptr = indptr;
+    this.indices = indices;
+    this.weights = weights?.some((weight) => weight !== 1) ? weights : undefined;
+    this.ids = parts.ids ?? range(this.nodeCount);
+    this.attributes = parts.attributes ?? new Map();
+    this.warnings = parts.warnings ?? [];
+    this.origin = parts.origin;
+  }
+
+  /**
+   * From `[source, target, weight?]` or `{ source, target, weight? }` records. `nodes` come first and may be isolated.
+   * The others follow in order of appearance, or in rising order if all are whole numbers.
+   */
+  static fromEdges(edges: Iterable<EdgeInput>, options: { nodes?: Iterable<NodeId> } = {}): Graph {
+    checkOptions("Graph.fromEdges", options, { nodes: checkedLater });
+    return new Graph(partsFromEdges(edges, options.nodes));
+  }
+
+  /** From compressed sparse rows, as SciPy lays them out. */
+  static fromCsr(matrix: CsrInput & { ids?: ArrayLike<NodeId> }, options: { ids?: ArrayLike<NodeId> } = {}): Graph {
+    checkOptions("Graph.fromCsr", options, { ids: checkedLater });
+    return new Graph(partsFromCsr(matrix, options.ids ?? matrix?.ids));
+  }
+
+  /** From a square adjacency matrix, as an array of rows. */
+  static fromMatrix(matrix: ArrayLike<ArrayLike<number | boolean>>, options: { ids?: ArrayLike<NodeId> } = {}): Graph {
+    checkOptions("Graph.fromMatrix", options, { ids: checkedLater });
+    return new Graph(partsFromMatrix(matrix, options.ids));
+  }
+
+  /** From a graphology graph of any type, keeping its node attributes. */
+  static fromGraphology(graph: GraphologyLike, options?: WeightOption): Graph {
+    return new Graph(partsFromGraphology(graph, checkedWeightOption("Graph.fromGraphology", options)));
+  }
+
+  /** From `{ nodes, links }` as d3 and NetworkX write it, keeping node attributes. `value` also serves as a weight. */
+  static fromNodeLink(data: NodeLinkInput, options?: WeightOption): Graph {
+    return new Graph(partsFromNodeLink(data, checkedWeightOption("Graph.fromNodeLink", options)));
+  }
+
+  /** Each edge once, as `[source, target, weight]` with the nodes' ids. */
+  *edges(): Generator<[NodeId, NodeId, number]> {
+    for (let node = 0; node < this.nodeCount; node++) {
+      for (let entry = this.indptr[node]; entry < this.indptr[node + 1]; entry++) {
+        if (this.indices[entry] > node)
+          yield [this.ids[node], this.ids[this.indices[entry]], this.weights?.[entry] ?? 1];
+      }
+    }
+  }
+}
+
+export function checkGraph(graph: unknown, owner: string): asserts graph is Graph {
+  if (graph instanceof Graph) return;
+  const remedy = "Build one with Graph.fromEdges, fromCsr, fromMatrix, fromGraphology or fromNodeLink.";
+  throw new BlockfitError("invalid-graph", `${owner} takes a Graph, but got ${show(graph)}. ${remedy}`);
+}

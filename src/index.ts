@@ -1,0 +1,30 @@
+export type { Progress, RunOptions } from "./engine/run.js";
+export { BlockfitError, type ErrorCode } from "./errors.js";
+export type { NodeId } from "./graph/collector.js";
+export type { CsrInput } from "./graph/from-matrix.js";
+export type { EdgeInput } from "./graph/from-objects.js";
+export { Graph } from "./graph/graph.js";
+export type { Matrix } from "./linalg/matrix.js";
+export { type EigsOptions, type EigsResult, eigs, type SymmetricOperator } from "./methods/eigs.js";
+export type { Fit } from "./methods/fit.js";
+export { rsc, score, scorePlus, slim } from "./methods/spectral/baselines.js";
+export { drsc, drscore, drslim } from "./methods/spectral/dual.js";
+export { occam } from "./methods/spectral/occam.js";
+export type {
+  Clusterer,
+  DualOptions,
+  OccamFit,
+  RegularizedOptions,
+  SpectralFit,
+  SpectralOptions,
+  WalkOptions,
+} from "./methods/spectral/types.js";
+export { ami, ari, misclassified, nmi } from "./metrics/agreement.js";
+export { modularity } from "./metrics/modularity.js";
+export {
+  type DcsbmOptions,
+  type SbmOptions,
+  type Simulation,
+  simulateDcsbm,
+  simulateSbm,
+} from "./simulate/block-model.js";

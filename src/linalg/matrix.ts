@@ -1,0 +1,31 @@
+/** A dense matrix as plain data: entry (i, j) is `values[i * columns + j]`. */
+export interface Matrix<Values extends Float32Array | Float64Array = Float32Array> {
+  rows: number;
+  columns: number;
+  values: Values;
+}
+
+export function toRows(values: ArrayLike<number>, columns: number): number[][] {
+  return Array.from({ length: columns && values.length / columns }, (_, row) =>
+    Array.from({ length: columns }, (_, column) => values[row * columns + column]),
+  );
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function range(count: number): number[] {
+  const numbers = new Array<number>(count);
+  for (let i = 0; i < count; i++) numbers[i] = i;
+  return numbers;
+}
+
+/** The position of the first largest value among `count` from `start`. */
+export function argMax(values: ArrayLike<number>, start = 0, count = values.length): number {
+  let best = 0;
+  for (let i = 1; i < count; i++) if (values[start + i] > values[start + best]) best = i;
+  return best;
+}

@@ -1,0 +1,70 @@
+// What every community fit shares: its result's core, and the checks and warnings around it.
+import type { Run } from "../engine/run.js";
+import { BlockfitError, counted, showSome } from "../errors.js";
+import type { NodeId } from "../graph/collector.js";
+import { degreeOf } from "../graph/csr.js";
+import type { Graph } from "../graph/graph.js";
+import { range } from "../linalg/matrix.js";
+
+/** What every community fit returns. */
+export interface Fit {
+  /** The function that made the labels. */
+  method: string;
+  /** The number of communities. */
+  k: number;
+  ids: NodeId[];
+  /** Each node's community, numbered from 0 by falling size; -1 where the method cannot place it. */
+  labels: Int32Array;
+  /** The number of nodes in each community. */
+  sizes: number[];
+  converged: boolean;
+  warnings: string[];
+}
+
+/** Renumbers labels in place by falling size, then by first member. `order[new]` is the old number. */
+export function renumberBySize(labels: Int32Array, k: number): { order: number[]; sizes: number[] } {
+  const sizes = new Int32Array(k);
+  const firstMember = new Int32Array(k).fill(labels.length);
+  for (let node = 0; node < labels.length; node++) {
+    if (labels[node] >= 0 && sizes[labels[node]]++ === 0) firstMember[labels[node]] = node;
+  }
+  const order = range(k).sort((a, b) => sizes[b] - sizes[a] || firstMember[a] - firstMember[b]);
+  const renamed = new Int32Array(k);
+  for (const [rank, old] of order.entries()) renamed[old] = rank;
+  for (let node = 0; node < labels.length; node++) if (labels[node] >= 0) labels[node] = renamed[labels[node]];
+  return { order, sizes: order.map((old) => sizes[old]) };
+}
+
+export function isolatedNodes(graph: Graph): number[] {
+  const nodes: number[] = [];
+  for (let node = 0; node < graph.nodeCount; node++) if (degreeOf(graph, node) === 0) nodes.push(node);
+  return nodes;
+}
+
+/** Refuses a graph that cannot hold k communities, where `unplaced` nodes will get no label. */
+export function checkRoomFor(graph: Graph, k: number, unplaced: number): void {
+  const placed = graph.nodeCount - unplaced;
+  if (placed === 0)
+    throw new BlockfitError("invalid-graph", "The graph has no edges, so it has no communities to find.");
+  if (k <= placed) return;
+  const nodes = counted(placed, "node") + (unplaced > 0 ? " with edges" : "");
+  throw new BlockfitError("invalid-option", `k is ${k}, but the graph has only ${nodes}. Lower k.`);
+}
+
+/** Marks the unplaced nodes, numbers the communities and gathers the warnings. */
+export function finishFit(
+  run: Run,
+  graph: Graph,
+  found: { method: string; k: number; labels: Int32Array; converged: boolean; unplaced: readonly number[] },
+): { fit: Fit; order: number[] } {
+  const { method, k, labels, converged, unplaced } = found;
+  for (const node of unplaced) labels[node] = -1;
+  if (unplaced.length > 0) {
+    const some = showSome(unplaced.slice(0, 6).map((node) => graph.ids[node]));
+    run.warn(`${counted(unplaced.length, "isolated node")} cannot be placed and got the label -1: ${some}.`);
+  }
+  const { order, sizes } = renumberBySize(labels, k);
+  if (sizes.includes(0)) run.warn(`Only ${sizes.indexOf(0)} of the ${k} communities have members. Try a lower k.`);
+  const warnings = [...graph.warnings, ...run.warnings];
+  return { fit: { method, k, ids: graph.ids.slice(), labels, sizes, converged, warnings }, order };
+}

@@ -1,0 +1,89 @@
+// Qing and Wang, "Dual regularized Laplacian spectral clustering methods on community detection".
+import { BlockfitError } from "../../errors.js";
+import type { Graph } from "../../graph/graph.js";
+import { type Checks, checkOptions, integer, oneOrListOf, real } from "../../options.js";
+import { fitSpectral, spectralChecks } from "./pipeline.js";
+import type { Regularized, SpectralProblem } from "./problem.js";
+import { slimOperator } from "./slim-operator.js";
+import type { DualOptions, SpectralFit, WalkOptions } from "./types.js";
+
+export const DEFAULT_GAMMA = 0.25;
+/** The paper does not clip DRSCORE's ratios. This only keeps their squares finite. */
+export const UNCLIPPED = 1e12;
+
+function dualChecks(): Checks<DualOptions> {
+  return { ...spectralChecks(), depth: integer(1, 100), extra: integer(0), tau: oneOrListOf(real(0, 1e100)) };
+}
+
+export function walkChecks(): Checks<WalkOptions> {
+  return { gamma: real(1e-3, 10) };
+}
+
+/** The user's regularisers, or else `byDefault` of the matrix's total and whether the level is the last. */
+function regularize(
+  problem: SpectralProblem,
+  options: DualOptions,
+  byDefault: (total: number, last: boolean) => number,
+): Promise<Regularized> {
+  const { tau } = options;
+  const depth = options.depth ?? (typeof tau === "object" ? tau.length || 2 : 2);
+  if (typeof tau === "object" && tau.length !== depth) {
+    throw new BlockfitError(
+      "invalid-option",
+      `tau lists ${tau.length} regularisers, but depth is ${depth}. Give one for each level.`,
+    );
+  }
+  return problem.regularize(depth, (level, total) =>
+    typeof tau === "object" ? tau[level] : (tau ?? byDefault(total, level === depth - 1)),
+  );
+}
+
+/** Dual-regularised spectral clustering: k + 1 eigenvectors, weighted by their eigenvalues, in rows of unit length. */
+export async function drsc(graph: Graph, options: DualOptions): Promise<SpectralFit> {
+  checkOptions("drsc", options, dualChecks());
+  const { k, extra = 1 } = options;
+  const { fit } = await fitSpectral(graph, options, {
+    method: "drsc",
+    extra,
+    async spectrum(problem) {
+      const { scale, tau } = await regularize(problem, options, (total) => total / graph.nodeCount);
+      const pairs = await problem.solve(problem.adjacency.scaled(scale), k, extra);
+      return { pairs, tau, weights: pairs.values, shrinkage: 0 };
+    },
+  });
+  return fit;
+}
+
+/** Dual-regularised SCORE: k + 1 weighted eigenvectors, each divided entry by entry by the first. */
+export async function drscore(graph: Graph, options: DualOptions): Promise<SpectralFit> {
+  checkOptions("drscore", options, dualChecks());
+  const { k, extra = 1 } = options;
+  const { fit } = await fitSpectral(graph, options, {
+    method: "drscore",
+    extra,
+    async spectrum(problem) {
+      const { scale, tau } = await regularize(problem, options, (total, last) =>
+        last ? total / (graph.nodeCount * k) : total,
+      );
+      const pairs = await problem.solve(problem.adjacency.scaled(scale), k, extra);
+      return { pairs, tau, weights: pairs.values, ratioLimit: UNCLIPPED };
+    },
+  });
+  return fit;
+}
+
+/** Dual-regularised SLIM: k + 2 weighted eigenvectors of the symmetrised sum over walks, in rows of unit length. */
+export async function drslim(graph: Graph, options: DualOptions & WalkOptions): Promise<SpectralFit> {
+  checkOptions("drslim", options, { ...dualChecks(), ...walkChecks() });
+  const { k, extra = 2, gamma = DEFAULT_GAMMA } = options;
+  const { fit } = await fitSpectral(graph, options, {
+    method: "drslim",
+    extra,
+    async spectrum(problem) {
+      const regularized = await regularize(problem, options, (total) => total / graph.nodeCount);
+      const pairs = await problem.solve(await slimOperator(problem, regularized, gamma), k, extra);
+      return { pairs, tau: regularized.tau, weights: pairs.values, shrinkage: 0 };
+    },
+  });
+  return fit;
+}

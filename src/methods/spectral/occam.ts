@@ -1,0 +1,65 @@
+// Zhang, Levina and Zhu, "Detecting overlapping communities in networks using spectral methods".
+import type { Run } from "../../engine/run.js";
+import type { Graph } from "../../graph/graph.js";
+import { identity, solve } from "../../linalg/dense.js";
+import { argMax } from "../../linalg/matrix.js";
+import { checkOptions, real } from "../../options.js";
+import { fitSpectral, type Partition, spectralChecks } from "./pipeline.js";
+import type { OccamFit, RegularizedOptions } from "./types.js";
+
+/** Writes each point in terms of the centres, and labels it by its largest share. */
+function projectOntoCentres(run: Run, { labels, centres }: Partition, points: Float32Array, k: number): Float32Array {
+  const memberships = new Float32Array(labels.length * k);
+  const inverseColumns = centres.length === k ? solve(centres, identity(k)) : undefined;
+  if (!inverseColumns)
+    run.warn("The community centres are linearly dependent, so each node belongs to one community only.");
+  const shares = new Float64Array(k);
+  for (let node = 0; node < labels.length; node++) {
+    let squared = 0;
+    for (let c = 0; inverseColumns && c < k; c++) {
+      let share = 0;
+      for (let dim = 0; dim < k; dim++) share += points[node * k + dim] * inverseColumns[c][dim];
+      shares[c] = Math.max(0, share);
+      squared += shares[c] * shares[c];
+    }
+    if (squared === 0) {
+      memberships[node * k + labels[node]] = 1;
+      continue;
+    }
+    labels[node] = argMax(shares);
+    for (let c = 0; c < k; c++) memberships[node * k + c] = shares[c] / Math.sqrt(squared);
+  }
+  return memberships;
+}
+
+/** OCCAM: overlapping memberships from k-medians on the adjacency matrix's eigenvectors. `tau` is added to row lengths. */
+export async function occam(graph: Graph, options: RegularizedOptions): Promise<OccamFit> {
+  checkOptions("occam", options, { ...spectralChecks(), tau: real(0, 1e100) });
+  const { k } = options;
+  let shares: Float32Array = new Float32Array();
+  const { fit, order } = await fitSpectral(graph, options, {
+    method: "occam",
+    extra: 0,
+    medians: true,
+    async spectrum(problem) {
+      const { exp, log } = problem.space.run.kernels;
+      const n = graph.nodeCount;
+      const density = (2 * graph.edgeCount) / (n * (n - 1) * k);
+      const tau = options.tau ?? 0.1 * exp(0.2 * log(density) + 1.5 * log(k) - 0.3 * log(n));
+      // The regulariser is set for entries of 1, so weights are measured in units of their mean.
+      const unit = graph.weights ? graph.weights.reduce((a, b) => a + b) / graph.weights.length : 1;
+      const pairs = await problem.solve((out, x) => problem.adjacency.multiply(out, x), k, 0);
+      return {
+        pairs,
+        tau: [tau],
+        weights: pairs.values.map((value) => Math.sqrt(Math.abs(value) / unit)),
+        shrinkage: tau,
+      };
+    },
+    relabel(run, partition, points) {
+      shares = projectOntoCentres(run, partition, points, k);
+    },
+  });
+  const values = shares.map((_, i) => (fit.labels[Math.floor(i / k)] < 0 ? 0 : shares[i - (i % k) + order[i % k]]));
+  return { ...fit, memberships: { rows: graph.nodeCount, columns: k, values } };
+}

@@ -1,0 +1,125 @@
+// The steps that all spectral methods share: check, prepare, (the method's own eigenproblem), embed, cluster.
+import { Run, runChecks } from "../../engine/run.js";
+import { BlockfitError, show } from "../../errors.js";
+import { checkGraph, type Graph } from "../../graph/graph.js";
+import type { Eigenpairs } from "../../linalg/eigensolver.js";
+import { kMeans } from "../../linalg/kmeans.js";
+import { argMax, sum, toRows } from "../../linalg/matrix.js";
+import { type Checks, callback, integer, isList, real, required } from "../../options.js";
+import { checkRoomFor, finishFit, isolatedNodes } from "../fit.js";
+import { type EmbeddedNodes, type EmbeddingPlan, embed } from "./embedding.js";
+import { SpectralProblem } from "./problem.js";
+import type { Clusterer, SpectralFit, SpectralOptions } from "./types.js";
+
+export interface Spectrum extends EmbeddingPlan {
+  pairs: Eigenpairs;
+  tau: number[];
+}
+
+export interface Partition {
+  labels: Int32Array;
+  /** k by dims. */
+  centres: number[][];
+}
+
+export interface Recipe {
+  method: string;
+  /** Eigenvectors beyond k. */
+  extra: number;
+  spectrum(problem: SpectralProblem): Promise<Spectrum>;
+  medians?: boolean;
+  /** May change the labels in place, before they are numbered. */
+  relabel?(run: Run, partition: Partition, points: Float32Array): void;
+}
+
+export function spectralChecks(): Checks<SpectralOptions> {
+  return {
+    ...runChecks(),
+    k: required(integer(1)),
+    tolerance: real(0, 1),
+    starts: integer(1, 10_000),
+    cluster: callback,
+  };
+}
+
+async function clusterByUser(run: Run, nodes: EmbeddedNodes, k: number, cluster: Clusterer): Promise<Partition> {
+  const { matrix, dims, rows } = nodes;
+  const points = Array.from(rows, (row) => Array.from(run.arena.view(Float32Array, matrix + 4 * row * dims, dims)));
+  const found = await cluster(
+    points.map((point) => [...point]),
+    k,
+  );
+  const isLabel = (label: number): boolean => Number.isInteger(label) && label >= 0 && label < k;
+  if (!isList(found) || found.length !== rows.length || !Array.from(found).every(isLabel)) {
+    const expected = `${rows.length} whole numbers from 0 to ${k - 1}`;
+    throw new BlockfitError(
+      "invalid-option",
+      `cluster must return an array of ${expected}, but returned ${show(found)}.`,
+    );
+  }
+  const centres = Array.from({ length: k }, (_, label) => {
+    const members = points.filter((_, i) => found[i] === label);
+    return Array.from({ length: dims }, (_, dim) => sum(members.map((point) => point[dim])) / (members.length || 1));
+  });
+  return { labels: Int32Array.from(found), centres };
+}
+
+/** Labels every node. Those at the origin take the centre nearest to it. */
+export async function clusterNodes(
+  run: Run,
+  nodes: EmbeddedNodes,
+  nodeCount: number,
+  options: SpectralOptions,
+  medians?: boolean,
+): Promise<Partition> {
+  const { starts, cluster } = options;
+  const k = Math.min(options.k, nodes.rows.length);
+  let partition: Partition;
+  if (cluster) {
+    partition = await clusterByUser(run, nodes, k, cluster);
+  } else {
+    const { labels, centres } = await kMeans(run, { ...nodes, k, starts, medians });
+    partition = { labels, centres: toRows(centres, nodes.dims) };
+  }
+  if (nodes.rows.length === nodeCount) return partition;
+  const labels = new Int32Array(nodeCount).fill(
+    argMax(partition.centres.map((centre) => -sum(centre.map((x) => x * x)))),
+  );
+  for (let i = 0; i < nodes.rows.length; i++) labels[nodes.rows[i]] = partition.labels[i];
+  return { labels, centres: partition.centres };
+}
+
+/** `order[label]` is the community's number before renumbering, as `relabel` saw it. */
+export function fitSpectral(
+  graph: Graph,
+  options: SpectralOptions,
+  recipe: Recipe,
+): Promise<{ fit: SpectralFit; order: number[] }> {
+  const { k } = options;
+  const { method, extra } = recipe;
+  checkGraph(graph, method);
+  const unplaced = isolatedNodes(graph);
+  checkRoomFor(graph, k, unplaced.length);
+  return Run.start(options, SpectralProblem.work(graph, k + extra), async (run) => {
+    const problem = await SpectralProblem.prepare(run, graph, k + extra, options.tolerance);
+    const { pairs, tau, ...plan } = await recipe.spectrum(problem);
+    const nodes = await embed(problem, pairs, plan);
+    const partition = await run.within(0.9, 1, () =>
+      clusterNodes(run, nodes, graph.nodeCount, options, recipe.medians),
+    );
+    const values = run.arena.read(Float32Array, nodes.matrix, graph.nodeCount * nodes.dims);
+    recipe.relabel?.(run, partition, values);
+    const { fit, order } = finishFit(run, graph, {
+      method,
+      k,
+      labels: partition.labels,
+      converged: pairs.converged,
+      unplaced,
+    });
+    const embedding = { rows: graph.nodeCount, columns: nodes.dims, values };
+    return {
+      fit: { ...fit, eigenvalues: pairs.values, residuals: pairs.residuals, embedding, tau, products: pairs.products },
+      order,
+    };
+  });
+}

@@ -1,0 +1,98 @@
+// A graph made ready for eigenproblems: its products, its components and its regularised forms.
+import type { Pointer } from "../../engine/arena.js";
+import type { Run } from "../../engine/run.js";
+import { type Components, findComponents } from "../../graph/components.js";
+import { maxDegree, uploadRows } from "../../graph/csr.js";
+import type { Graph } from "../../graph/graph.js";
+import { basisCapacity, type Eigenpairs, leadingEigenpairs } from "../../linalg/eigensolver.js";
+import { type Operator, VectorSpace } from "../../linalg/space.js";
+import { SparseMatrix } from "../../linalg/sparse.js";
+
+/** Up to this many nodes, resolving every eigenpair in double precision takes milliseconds. */
+const SMALL_NODES = 5000;
+/** Past this many terms, a row's sum in single precision is no longer good to the default tolerance. */
+const SINGLE_PRECISION_DEGREE = 1 << 17;
+
+/** After any number of levels the matrix is diag(scale) A diag(scale). */
+export interface Regularized {
+  scale: Pointer;
+  /** The last level's row sums, with its regulariser added. */
+  degrees: Pointer;
+  tau: number[];
+}
+
+export class SpectralProblem {
+  private constructor(
+    readonly graph: Graph,
+    readonly space: VectorSpace,
+    readonly csr: Pointer,
+    readonly adjacency: SparseMatrix,
+    readonly components: Components,
+    readonly tolerance: number,
+    /** Whether eigenpairs beyond k may stop early in the noise bulk. */
+    readonly adaptive: boolean,
+  ) {}
+
+  static work(graph: Graph, vectors: number): number {
+    return (30 + 5 * vectors) * (2 * graph.edgeCount + 4 * vectors * graph.nodeCount);
+  }
+
+  static async prepare(run: Run, graph: Graph, vectors: number, tolerance?: number): Promise<SpectralProblem> {
+    const { nodeCount, indices, weights } = graph;
+    const large = nodeCount > SMALL_NODES;
+    const single =
+      large &&
+      (tolerance ?? 1) >= 1e-3 &&
+      maxDegree(graph) < SINGLE_PRECISION_DEGREE &&
+      (weights?.every((weight) => weight > 1e-9 && weight < 1e9) ?? true);
+    const bytes = single ? 4 : 8;
+    run.arena.ensureRoom(
+      indices.length * (weights ? 16 + bytes : 8) + nodeCount * (bytes * (basisCapacity(vectors) + 8) + 8 * vectors),
+    );
+    run.progress("preparing", 0);
+    const space = new VectorSpace(run, nodeCount, single);
+    const csr = await uploadRows(run, graph);
+    const adjacency = await SparseMatrix.build(space, graph, csr);
+    const components = findComponents(run.arena, csr, nodeCount);
+    return new SpectralProblem(
+      graph,
+      space,
+      csr,
+      adjacency,
+      components,
+      tolerance ?? (large ? 2e-3 : 1e-6),
+      large && tolerance === undefined,
+    );
+  }
+
+  /** Applies `depth` levels of L -> D^-1/2 L D^-1/2. `tauAt` gets a level, from 0, and the sum of L's entries. */
+  async regularize(
+    depth: number,
+    tauAt: (level: number, total: number, degrees: Pointer) => number,
+  ): Promise<Regularized> {
+    const { space } = this;
+    const { run, chunks, struct, chunkRows } = space;
+    const [scale, degrees] = [space.allocate(), space.allocate()];
+    const tau: number[] = [];
+    await run.parallel(chunks, "weightedDegrees", struct, chunkRows, this.csr, degrees, scale);
+    for (let level = 0; level < depth; level++) {
+      if (level > 0) await this.adjacency.multiply(degrees, scale, { left: scale });
+      tau.push(tauAt(level, run.kernels.sumEntries(struct, degrees), degrees));
+      await run.parallel(chunks, "regularizeRows", struct, chunkRows, degrees, scale, tau[level]);
+    }
+    return { scale, degrees, tau };
+  }
+
+  /** The k + extra eigenpairs of largest magnitude, or as many as there are. */
+  async solve(operator: Operator, k: number, extra: number): Promise<Eigenpairs> {
+    const { space, tolerance } = this;
+    const count = Math.min(k + extra, space.rows);
+    const essential = this.adaptive ? k : undefined;
+    const pairs = await space.run.within(0.05, 0.9, () =>
+      leadingEigenpairs(space, operator, { count, essential, tolerance, which: "magnitude" }),
+    );
+    if (!pairs.converged)
+      space.run.warn(`The eigenvectors had not converged after ${pairs.products} products. Raise tolerance.`);
+    return pairs;
+  }
+}

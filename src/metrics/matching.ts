@@ -1,0 +1,42 @@
+import type { Cell } from "./contingency.js";
+
+/**
+ * The one-to-one matching of rows to columns with the largest total count: for each row its column, or -1.
+ * Shortest augmenting paths over the occupied cells only, so thousands of small communities cost little.
+ */
+export function bestMatching(rows: number, columns: number, cells: readonly Cell[]): Int32Array {
+  // Each row also has a column of its own, worth nothing, which stands for staying unmatched.
+  const options = Array.from({ length: rows }, (_, row): Cell[] => [{ row, column: columns + row, count: 0 }]);
+  for (const cell of cells) options[cell.row].push(cell);
+  const prices = new Float64Array(columns + rows);
+  const owners = new Int32Array(columns + rows).fill(-1);
+  const held: Cell[] = [];
+  for (let start = 0; start < rows; start++) {
+    const open = new Map<number, { loss: number; via: Cell }>();
+    const closed = new Map<number, { loss: number; via: Cell }>();
+    let [row, base, column, loss] = [start, 0, -1, 0];
+    while (row >= 0) {
+      for (const via of options[row]) {
+        const through = base + prices[via.column] - via.count;
+        if (!closed.has(via.column) && through < (open.get(via.column)?.loss ?? Infinity))
+          open.set(via.column, { loss: through, via });
+      }
+      loss = Infinity;
+      for (const [candidate, path] of open) {
+        if (path.loss < loss || (path.loss === loss && owners[candidate] < 0)) [column, loss] = [candidate, path.loss];
+      }
+      closed.set(column, open.get(column) as { loss: number; via: Cell });
+      open.delete(column);
+      row = owners[column];
+      if (row >= 0) base = loss + held[row].count - prices[column];
+    }
+    for (const [reached, path] of closed) prices[reached] += loss - path.loss;
+    for (let via = closed.get(column)?.via; via; ) {
+      const released: Cell | undefined = held[via.row];
+      held[via.row] = via;
+      owners[via.column] = via.row;
+      via = released && closed.get(released.column)?.via;
+    }
+  }
+  return Int32Array.from(held, ({ column }) => (column < columns ? column : -1));
+}
