@@ -1,0 +1,85 @@
+import { Command } from "commander";
+import { BlockfitError, counted, show } from "../errors.js";
+import { columnNamed, isMissingValue } from "../graph/columns.js";
+import { csvPieces, zipColumns } from "../io/csv.js";
+import { readGraph } from "../io/files.js";
+import { jsonPieces, savedResult } from "../io/json.js";
+import { range } from "../linalg/matrix.js";
+import type { Fit } from "../methods/fit.js";
+import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
+import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, numberValue } from "./flags.js";
+import { addMethodFlags, methodOption, methodOptions, runMethod } from "./methods.js";
+import { checkOutput, print, say, sayWarnings, withProgress } from "./output.js";
+
+interface DetectFlags extends FileFlags {
+  method: string;
+  seed?: number;
+  truth?: string;
+  out?: string;
+  json?: boolean;
+}
+
+type Score = Record<"errors" | "nodes" | "nmi" | "ami" | "ari", number>;
+
+/** Compares on the nodes that have a true label. */
+function scorer(column: ArrayLike<unknown>, name: string): (fit: Fit) => Score {
+  const nodes = range(column.length).filter((node) => !isMissingValue(column[node]));
+  if (nodes.length === 0)
+    throw new BlockfitError("invalid-data", `The column ${show(name)} has no values to compare with.`);
+  const truth = nodes.map((node) => String(column[node]));
+  return (fit) => {
+    const found = nodes.map((node) => fit.labels[node]);
+    return {
+      errors: misclassified(truth, found),
+      nodes: nodes.length,
+      nmi: nmi(truth, found),
+      ami: ami(truth, found),
+      ari: ari(truth, found),
+    };
+  };
+}
+
+async function detect(path: string, flags: DetectFlags): Promise<void> {
+  const { method, seed, threads, out } = flags;
+  const options = methodOptions(method, { ...flags });
+  await checkOutput(out, [path, flags.nodes]);
+  const graph = await readGraph(path, fileOptions(flags));
+  const scoreOf =
+    flags.truth === undefined ? undefined : scorer(columnNamed(graph.attributes, flags.truth), flags.truth);
+  const fit = await withProgress((onProgress) => runMethod(method, graph, { ...options, seed, threads, onProgress }));
+  const score = scoreOf?.(fit);
+
+  const json = (): Iterable<string> => jsonPieces({ ...savedResult(fit), method, score });
+  const csv = (): Iterable<string> => csvPieces(["id", "community"], zipColumns([fit.ids, fit.labels]));
+  if (out !== undefined) await print(/\.json$/i.test(out) ? json() : csv(), out);
+  if (flags.json) await print(json());
+  else if (out === undefined) await print(csv());
+
+  sayWarnings(fit.warnings);
+  const sizes = fit.sizes.slice(0, 20).join(", ") + (fit.k > 20 ? ", ..." : "");
+  say(
+    `${method}: ${counted(fit.k, "community", "communities")} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${sizes}`,
+  );
+  if (score)
+    say(
+      `${counted(score.errors, "error")} of ${score.nodes}; NMI ${score.nmi.toFixed(3)}, AMI ${score.ami.toFixed(3)}, ARI ${score.ari.toFixed(3)}`,
+    );
+}
+
+export function detectCommand(): Command {
+  const command = new Command("detect")
+    .summary("find the communities in a graph")
+    .description("Find the communities in a graph, and print id,community as CSV. The summary goes to standard error.")
+    .addOption(methodOption())
+    .option("-k, --k <n>", "the number of communities", numberValue)
+    .option("--truth <column>", "score the result against this node column")
+    .option("--out <file>", "write the result there: JSON if the name ends in .json, otherwise CSV")
+    .addHelpText(
+      "after",
+      `
+Examples:
+  blockfit detect edges.csv -k 4 > communities.csv
+  blockfit detect edges.csv --method drslim -k 4 --nodes nodes.csv --truth label`,
+    );
+  return addMethodFlags(addGraphFlags(addRunFlags(command))).action(detect);
+}

@@ -1,0 +1,79 @@
+// Flags that several commands share, and the parsers of their values.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { ReadGraphOptions } from "../io/files.js";
+import { parseNumber } from "../io/numbers.js";
+import { GRAPH_FORMATS } from "../io/source.js";
+
+export function numberValue(text: string): number {
+  const value = text.includes(",") ? undefined : parseNumber(text.trim());
+  if (value === undefined) throw new InvalidArgumentError("It must be a number.");
+  return value;
+}
+
+export function numberList(text: string): number[] {
+  return text.split(",").map(numberValue);
+}
+
+export function numberOrList(text: string): number | number[] {
+  return text.includes(",") ? numberList(text) : numberValue(text);
+}
+
+/** Rows separated by semicolons, entries by commas. */
+export function numberRows(text: string): number[][] {
+  return text.split(";").map(numberList);
+}
+
+export function kebabCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+export interface FileFlags extends ReadGraphOptions {
+  unweighted?: boolean;
+}
+
+const DELIMITER_NAMES: Record<string, string> = { tab: "\t", "\\t": "\t", space: " ", comma: ",", semicolon: ";" };
+
+export function addTableFlags(command: Command): Command {
+  return command
+    .option(
+      "--delimiter <char>",
+      "the character between cells, or tab, or space",
+      (text) => DELIMITER_NAMES[text] ?? text,
+    )
+    .option("--decimal <mark>", 'the decimal mark, "." or ","')
+    .option("--encoding <name>", "the text encoding, such as windows-1250")
+    .option("--header", "the first row holds column names")
+    .option("--no-header", "the first row is data");
+}
+
+export function addGraphFlags(command: Command): Command {
+  command
+    .argument("<graph>", "the graph's file, or - for standard input")
+    .option("--nodes <file>", "a table with one row for each node, joined by id")
+    .optionsGroup("Reading (detected when left out):")
+    .addOption(new Option("--format <name>", "the graph file's format").choices(GRAPH_FORMATS))
+    .option("--weight <column>", "the column that holds edge weights")
+    .addOption(new Option("--unweighted", "ignore edge weights").conflicts("weight"));
+  return addTableFlags(command);
+}
+
+export function fileOptions(flags: FileFlags): ReadGraphOptions {
+  const { nodes, format, delimiter, decimal, encoding, header, threads } = flags;
+  return {
+    nodes,
+    format,
+    delimiter,
+    decimal,
+    encoding,
+    header,
+    threads,
+    weight: flags.unweighted ? null : flags.weight,
+  };
+}
+
+export function addRunFlags(command: Command): Command {
+  return command
+    .option("--seed <n>", "the same seed gives the same result (default: 1)", numberValue)
+    .option("--threads <n>", "the most threads to use (default: the cores, up to 8)", numberValue)
+    .option("--json", "print the whole result as JSON");
+}

@@ -1,0 +1,40 @@
+import { Command } from "commander";
+import { componentSizes } from "../graph/components.js";
+import { maxDegree } from "../graph/csr.js";
+import { readGraph } from "../io/files.js";
+import { jsonPieces } from "../io/json.js";
+import { addGraphFlags, type FileFlags, fileOptions } from "./flags.js";
+import { print, printable, sayWarnings } from "./output.js";
+
+async function info(path: string, flags: FileFlags & { json?: boolean }): Promise<void> {
+  const graph = await readGraph(path, fileOptions(flags));
+  const sizes = componentSizes(graph);
+  const facts = {
+    nodes: graph.nodeCount,
+    edges: graph.edgeCount,
+    components: sizes.length,
+    largestComponent: sizes.reduce((a, b) => Math.max(a, b), 0),
+    isolated: sizes.filter((size) => size === 1).length,
+    meanDegree: Number(((2 * graph.edgeCount) / (graph.nodeCount || 1)).toFixed(2)),
+    maxDegree: maxDegree(graph),
+    weighted: graph.weights !== undefined,
+    attributes: [...graph.attributes.keys()],
+    format: graph.origin?.format,
+    readAs: graph.origin?.notes,
+  };
+  if (flags.json) return print(jsonPieces({ ...facts, warnings: graph.warnings }));
+  const lines = Object.entries(facts).map(([name, value]) => {
+    const words = name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+    const values = Array.isArray(value) ? value.map(printable) : [value];
+    return `${words.padEnd(19)}${values.join(`\n${" ".repeat(19)}`) || "none"}\n`;
+  });
+  await print(lines);
+  sayWarnings(graph.warnings);
+}
+
+export function infoCommand(): Command {
+  const command = new Command("info")
+    .description("describe a graph, and how its file was understood")
+    .option("--json", "print JSON");
+  return addGraphFlags(command).action(info);
+}

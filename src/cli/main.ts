@@ -1,0 +1,29 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import { messageOf } from "../errors.js";
+import { detectCommand } from "./detect.js";
+import { infoCommand } from "./info.js";
+import { printable } from "./output.js";
+import { simulateCommand } from "./simulate.js";
+
+declare const PACKAGE_VERSION: string;
+
+const program = new Command("blockfit")
+  .description("Statistical community detection in networks.")
+  .version(PACKAGE_VERSION)
+  .addCommand(detectCommand())
+  .addCommand(infoCommand())
+  .addCommand(simulateCommand());
+
+// A reader such as `head` may close the pipe early, which is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") process.stderr.write(`error: ${error.message}\n`);
+  process.exit(error.code === "EPIPE" ? 0 : 1);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.stderr.write(`error: ${printable(messageOf(error))}\n`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,62 @@
+// Results go to standard output or a file; everything for the reader goes to standard error.
+import { once } from "node:events";
+import { stat } from "node:fs/promises";
+import { dirname } from "node:path";
+import type { Progress } from "../engine/run.js";
+import { BlockfitError } from "../errors.js";
+import { fileError, writeAtomically } from "../io/files.js";
+
+/** Users' text must not move the cursor or break a one-line message. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, " ");
+}
+
+export function say(...lines: string[]): void {
+  for (const line of lines) process.stderr.write(`${printable(line)}\n`);
+}
+
+export function sayWarnings(warnings: readonly string[]): void {
+  say(...warnings.map((warning) => `warning: ${warning}`));
+}
+
+export async function print(pieces: Iterable<string>, path?: string): Promise<void> {
+  if (path !== undefined && path !== "-") return writeAtomically(path, pieces);
+  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, "drain");
+}
+
+/** Refuses, before a long fit, an output that has no folder or would replace an input. */
+export async function checkOutput(path: string | undefined, inputs: readonly unknown[]): Promise<void> {
+  if (path === undefined || path === "-") return;
+  await stat(dirname(path)).catch((cause) => Promise.reject(fileError(dirname(path), cause)));
+  const existing = await stat(path).catch(() => undefined);
+  if (existing?.isDirectory()) throw new BlockfitError("invalid-option", `${path} is a folder. Name a file to write.`);
+  for (const input of existing?.isFile() ? inputs : []) {
+    const status = typeof input === "string" ? await stat(input).catch(() => undefined) : undefined;
+    if (status?.ino === existing?.ino && status?.dev === existing?.dev) {
+      throw new BlockfitError(
+        "invalid-option",
+        `${path} is also an input, and would be overwritten. Choose another name.`,
+      );
+    }
+  }
+}
+
+/** Shows a progress bar while the fit runs, if standard error is a terminal. */
+export async function withProgress<Result>(
+  fit: (onProgress?: (progress: Progress) => void) => Promise<Result>,
+): Promise<Result> {
+  if (!process.stderr.isTTY) return fit();
+  const { SingleBar } = (await import("cli-progress")).default;
+  const bar = new SingleBar({
+    format: "[{bar}] {percentage}% {stage}",
+    clearOnComplete: true,
+    stream: process.stderr,
+    linewrap: true,
+  });
+  bar.start(1, 0, { stage: "" });
+  try {
+    return await fit(({ fraction, stage }) => bar.update(fraction, { stage }));
+  } finally {
+    bar.stop();
+  }
+}

@@ -1,0 +1,98 @@
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { Command, Option } from "commander";
+import { counted } from "../errors.js";
+import { csvPieces, zipColumns } from "../io/csv.js";
+import { fileError, writeAtomically } from "../io/files.js";
+import { jsonPieces } from "../io/json.js";
+import { type Simulation, simulateDcsbm, simulateSbm } from "../simulate/block-model.js";
+import { numberList, numberRows, numberValue } from "./flags.js";
+import { print, say } from "./output.js";
+
+type Flag = [flags: string, help: string, parse: (text: string) => unknown];
+type Files = Record<string, Iterable<string | Uint8Array>>;
+
+interface Output {
+  /** edges.csv among them. */
+  files: Files;
+  facts: Record<string, unknown>;
+  summary: string;
+}
+
+interface Model {
+  description: string;
+  flags: Flag[];
+  run(options: never): Output;
+}
+
+function graphOutput({ graph, labels }: Simulation): Output {
+  function* edges(): Generator<unknown[]> {
+    for (const [source, target] of graph.edges()) yield [source, target];
+  }
+  const files = {
+    "edges.csv": csvPieces(["source", "target"], edges()),
+    "nodes.csv": csvPieces(
+      ["id", "label", ...graph.attributes.keys()],
+      zipColumns([graph.ids, labels, ...graph.attributes.values()]),
+    ),
+  };
+  const summary = `${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}`;
+  return { files, summary, facts: { nodes: graph.nodeCount, edges: graph.edgeCount, labels } };
+}
+
+const BLOCK_FLAGS: Flag[] = [
+  ["-n, --nodes <n>", "the number of nodes (default: 1000)", numberValue],
+  ["-k, --k <n>", "the number of blocks (default: 2)", numberValue],
+  ["--shares <list>", "the blocks' relative sizes: 5,3,2", numberList],
+  ["--sizes <list>", "the blocks' exact sizes: 100,50", numberList],
+  ["--mean-degree <x>", "(default: 10)", numberValue],
+  ["--mixing <x>", "the share of edges placed regardless of community (default: 0.2)", numberValue],
+  ["--probabilities <rows>", 'the link probabilities, in place of the last two: "0.1,0.01;0.01,0.1"', numberRows],
+];
+
+function sized<Options extends { sizes?: unknown }>(options: Options): Options {
+  return options.sizes ? options : { nodes: 1000, ...options };
+}
+
+const MODELS: Record<string, Model> = {
+  sbm: {
+    description: "stochastic block model",
+    flags: BLOCK_FLAGS,
+    run: (options) => graphOutput(simulateSbm(sized(options))),
+  },
+  dcsbm: {
+    description: "degree-corrected block model, with heavy-tailed degrees",
+    flags: [...BLOCK_FLAGS, ["--exponent <x>", "the exponent of the degrees' power law (default: 3)", numberValue]],
+    run: (options) => graphOutput(simulateDcsbm(sized(options))),
+  },
+};
+
+async function simulate(model: Model, { out, json, ...options }: { out?: string; json?: boolean }): Promise<void> {
+  const { files, facts, summary } = model.run(options as never);
+  if (out !== undefined) {
+    await mkdir(out, { recursive: true }).catch((cause) => Promise.reject(fileError(out, cause)));
+    for (const [name, pieces] of Object.entries(files)) await writeAtomically(join(out, name), pieces);
+  }
+  const written = out === undefined ? [] : Object.keys(files).map((name) => join(out, name));
+  const edges = files["edges.csv"] as Iterable<string>;
+  if (json)
+    await print(
+      jsonPieces({ ...facts, files: written, edgesCsv: out === undefined ? [...edges].join("") : undefined }),
+    );
+  else if (out === undefined) await print(edges);
+  say(out === undefined ? summary : `${summary}: wrote ${written.join(", ")}`);
+}
+
+export function simulateCommand(): Command {
+  const command = new Command("simulate").description("draw a graph with planted communities");
+  for (const [name, model] of Object.entries(MODELS)) {
+    const subcommand = command.command(name).description(model.description);
+    for (const [flags, help, parse] of model.flags) subcommand.addOption(new Option(flags, help).argParser(parse));
+    subcommand
+      .option("--seed <n>", "the same seed gives the same graph (default: 1)", numberValue)
+      .option("--out <folder>", "write edges.csv and nodes.csv there, instead of printing the edges")
+      .option("--json", "print JSON")
+      .action((flags) => simulate(model, flags));
+  }
+  return command;
+}

@@ -1,0 +1,151 @@
+// Adjacency matrices written as tables, with or without names.
+import { show } from "../errors.js";
+import { Collector, type GraphParts } from "../graph/collector.js";
+import { namedEnds } from "./edge-columns.js";
+import { isMissing, looksNumeric, parseFlag } from "./numbers.js";
+import type { Row } from "./rows.js";
+import type { Table } from "./table.js";
+
+export interface MatrixLayout {
+  ids: string[];
+  /** The node of each column, where they are not in the rows' order. */
+  columns?: number[];
+  /** Whether each row begins with its name. */
+  rowNames: boolean;
+  firstLine: number;
+}
+
+function withoutTrailingBlanks(cells: readonly string[]): string[] {
+  return cells.slice(0, cells.findLastIndex(Boolean) + 1);
+}
+
+/** R prefixes X to a column name that begins with a digit, and turns punctuation into dots. */
+function sameName(column: string, row: string): boolean {
+  const dotted = row.replace(/[^\p{L}\p{N}_]/gu, ".");
+  return (
+    column.toLowerCase() === row.toLowerCase() || column === dotted || column === `X${dotted}` || column === `V${row}`
+  );
+}
+
+/** How the table would be laid out as a square matrix, if it can be one. */
+export function matrixLayout(table: Table): MatrixLayout | undefined {
+  const [first, ...rest] = table.sample;
+  if (namedEnds(first.cells)) return undefined;
+  const rows: Pick<Row, "line">[] = [];
+  const names: string[] = [];
+  table.forEach(first.line, ({ cells, line }) => {
+    names.push(cells[0]);
+    return rows.push({ line }) <= table.width + 1;
+  });
+  const isEntry = (cell: string): boolean => cell === "" || looksNumeric(cell) || parseFlag(cell) !== undefined;
+  const forced = table.source.options.format === "matrix";
+  const numericFrom = (sample: Row[], column: number): boolean =>
+    forced || sample.filter(({ cells }) => cells.slice(column).every(isEntry)).length >= 0.6 * sample.length;
+  const top = withoutTrailingBlanks(first.cells);
+  const width = Math.max(withoutTrailingBlanks(rest[0]?.cells ?? []).length, top.length);
+  const below = names.slice(1);
+
+  const rowOf = (column: string): number => below.findIndex((name) => sameName(column, name));
+  const columnNames = top.slice(-below.length);
+  const fits = below.length >= width - 1 && top.length >= below.length && top.length <= below.length + 1;
+  if (
+    fits &&
+    new Set(below).size === below.length &&
+    numericFrom(rest, 1) &&
+    (width > below.length || top.length > below.length)
+  ) {
+    const columns = columnNames.map((name, i) =>
+      sameName(name, below[i]) ? i : below.every(looksNumeric) ? -1 : rowOf(name),
+    );
+    if (below.length > 1 && new Set([-1, ...columns]).size === below.length + 1)
+      return { ids: below, columns, rowNames: true, firstLine: first.line + 1 };
+  }
+  const named = top.slice(1, 20).filter((name) => !isEntry(name) && rowOf(name) >= 0).length;
+  if (named >= 2 && width > 3 && numericFrom(rest, 1)) {
+    throw table.source.error(
+      "The table looks like an adjacency matrix, but its rows and columns name different nodes.",
+      first.line,
+    );
+  }
+  if (
+    rows.length === width + 1 &&
+    numericFrom(rest, 0) &&
+    new Set(top).size === width &&
+    (width > 3 || forced || rest.every(({ cells }, i) => Number(cells[i]) === 0))
+  ) {
+    return { ids: top, rowNames: false, firstLine: first.line + 1 };
+  }
+  if (rows.length === width - 1 && width > 3 && numericFrom(table.sample, 1) && !names.every(looksNumeric))
+    return { ids: names, rowNames: true, firstLine: first.line };
+  if (rows.length === width && top.every(isEntry) && numericFrom(rest, 0))
+    return { ids: names.map((_, i) => String(i)), rowNames: false, firstLine: first.line };
+  return undefined;
+}
+
+/** Decides between a matrix and an edge list, or says which flag does. */
+export function isMatrix(table: Table, layout: MatrixLayout | undefined): layout is MatrixLayout {
+  const { source, sample, width } = table;
+  const unnamedNumbers = sample.every(({ cells }) => cells.filter(Boolean).every(looksNumeric));
+  if (!layout) {
+    const wide =
+      withoutTrailingBlanks(sample[0].cells).length > 5 && unnamedNumbers && source.options.format !== "edges";
+    if (source.options.format !== "matrix" && !wide) return false;
+    throw source.error(
+      `The table has ${width} columns but is not a square matrix. If its first two columns are edges, set --format edges.`,
+    );
+  }
+  const size = layout.ids.length;
+  if (source.options.format === "matrix" || size > 4 || !unnamedNumbers) return true;
+  const entries = sample.slice(-size).map(({ cells }) => cells.map(Number));
+  if (!entries.every((row) => Number.isInteger(row[0]) && Number.isInteger(row[1]))) return true;
+  const likely =
+    entries.every((row, i) => row[i] === 0) || entries.every((row) => row.every((entry) => entry === 0 || entry === 1));
+  if (size < 3 && (!likely || sample.length > size)) return false;
+  if (size === 4 && likely) return true;
+  throw source.error(
+    `A ${size}-by-${size} table of numbers may be an adjacency matrix or a list of edges. Set --format to matrix or edges.`,
+  );
+}
+
+/** Visits every entry that is not zero or blank. */
+export function forEachEntry(
+  table: Table,
+  layout: MatrixLayout,
+  visit: (row: number, column: number, value: number, line: number) => void,
+): void {
+  const { ids, firstLine } = layout;
+  const skip = Number(layout.rowNames);
+  table.decimalMark(firstLine, (column) => column >= skip);
+  let index = 0;
+  table.forEach(firstLine, (row) => {
+    const { cells, line } = row;
+    table.checkWidth(row, ids.length + skip);
+    if (cells.length < ids.length + skip)
+      throw table.source.error(
+        `The row has ${cells.length - skip} entries, but the matrix has ${ids.length} columns.`,
+        line,
+      );
+    for (let column = 0; column < ids.length; column++) {
+      const cell = cells[column + skip];
+      if (cell === "0" || cell === "" || (column === index && isMissing(cell, true))) continue;
+      const value =
+        parseFlag(cell) ?? table.number(cell, line, () => `The entry from ${show(ids[index])} to ${show(ids[column])}`);
+      if (value !== 0) visit(index, layout.columns?.[column] ?? column, value, line);
+    }
+    index++;
+  });
+}
+
+export function readAdjacency(table: Table, layout: MatrixLayout): GraphParts {
+  const { source } = table;
+  const collector = new Collector();
+  for (const id of layout.ids) source.at(table.sample[0].line, () => collector.declare(id));
+  source.notes.push(
+    layout.rowNames || layout.firstLine > table.sample[0].line ? "nodes named in the table" : "nodes numbered from 0",
+  );
+  const weighted = source.options.weight !== null;
+  forEachEntry(table, layout, (row, column, value, line) =>
+    source.at(line, () => collector.link(row, column, weighted ? value : 1)),
+  );
+  return collector.finish("matrix");
+}

@@ -1,0 +1,165 @@
+// From the bytes of a file, however it was saved, to text.
+import { BlockfitError, messageOf, show } from "../errors.js";
+import { FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_FILE_BYTES, MAX_TEXT_BYTES, mebibytes } from "./limits.js";
+import type { Source } from "./source.js";
+
+const GZIP_PIECE_BYTES = 16384;
+
+export function startsWith(bytes: Uint8Array, ...signature: number[]): boolean {
+  return signature.every((byte, i) => bytes[i] === byte);
+}
+
+export function checkFileSize(source: Source, size: number): void {
+  if (size > MAX_FILE_BYTES)
+    throw source.error(`The file is larger than the limit of ${mebibytes(MAX_FILE_BYTES)}.`, undefined, "too-large");
+}
+
+export function joinBytes(pieces: readonly Uint8Array[], size: number): Uint8Array {
+  const joined = new Uint8Array(size);
+  let offset = 0;
+  for (const piece of pieces) {
+    joined.set(piece, offset);
+    offset += piece.length;
+  }
+  return joined;
+}
+
+async function gunzip(source: Source, bytes: Uint8Array): Promise<Uint8Array> {
+  const limit = Math.max(FREE_EXPANSION_BYTES, MAX_EXPANSION * bytes.length);
+  const stream = new DecompressionStream("gzip");
+  const [writer, reader] = [stream.writable.getWriter(), stream.readable.getReader()];
+  // Small pieces, because a browser expands a whole piece before it can be stopped. The reader reports any failure.
+  const feed = async (): Promise<void> => {
+    for (let from = 0; from < bytes.length; from += GZIP_PIECE_BYTES)
+      await writer.write(Uint8Array.from(bytes.subarray(from, from + GZIP_PIECE_BYTES)));
+    await writer.close();
+  };
+  feed().catch(() => {});
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  try {
+    for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+      source.options.signal?.throwIfAborted();
+      size += piece.value.length;
+      checkFileSize(source, size);
+      if (size > limit)
+        throw source.error(
+          `The gzip file expands more than ${MAX_EXPANSION} times. If it is genuine, decompress it first.`,
+          undefined,
+          "too-large",
+        );
+      pieces.push(piece.value);
+    }
+  } catch (error) {
+    reader.cancel().catch(() => {});
+    if (error instanceof BlockfitError || source.options.signal?.aborted) throw error;
+    throw source.error(`The gzip data is damaged or cut short (${messageOf(error)}).`);
+  }
+  return joinBytes(pieces, size);
+}
+
+const UNREADABLE: [string, number[]][] = [
+  ["a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV", [0x50, 0x4b, 3, 4]],
+  ["an Excel workbook. Save the sheet as CSV", [0xd0, 0xcf, 0x11, 0xe0]],
+  ["compressed with bzip2. Decompress it first", [0x42, 0x5a, 0x68, 0x39, 0x31, 0x41]],
+  ["compressed with xz. Decompress it first", [0xfd, 0x37, 0x7a, 0x58]],
+  ["compressed with zstd. Decompress it first", [0x28, 0xb5, 0x2f, 0xfd]],
+];
+
+export async function unpack(source: Source, bytes: Uint8Array): Promise<Uint8Array> {
+  checkFileSize(source, bytes.length);
+  const unreadable = UNREADABLE.find(([, signature]) => startsWith(bytes, ...signature));
+  if (unreadable) throw source.error(`The file is ${unreadable[0]}.`);
+  if (!startsWith(bytes, 0x1f, 0x8b)) return bytes;
+  source.notes.push("compressed with gzip");
+  return gunzip(source, bytes);
+}
+
+/** The encoding that a byte-order mark or the pattern of zero bytes shows. */
+function wideEncoding(bytes: Uint8Array): string | undefined {
+  if (startsWith(bytes, 0xff, 0xfe, 0, 0)) return "utf-32le";
+  if (startsWith(bytes, 0, 0, 0xfe, 0xff)) return "utf-32be";
+  if (startsWith(bytes, 0xff, 0xfe)) return "utf-16le";
+  if (startsWith(bytes, 0xfe, 0xff)) return "utf-16be";
+  const zeros = [0, 0];
+  const head = bytes.subarray(0, 512);
+  for (const [i, byte] of head.entries()) zeros[i & 1] += Number(byte === 0);
+  if (Math.max(...zeros) <= head.length / 8 || Math.min(...zeros) > Math.max(...zeros) / 4) return undefined;
+  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+}
+
+function decodeAs(encoding: string, bytes: Uint8Array): string {
+  if (encoding.startsWith("utf-32")) {
+    const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    return Array.from({ length: Math.ceil(bytes.length / 4) }, (_, i) =>
+      String.fromCodePoint(words.getUint32(4 * i, encoding !== "utf-32be")),
+    ).join("");
+  }
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  // Without `stream`, some Node releases decode windows-1252 as Latin-1.
+  return decoder.encoding === "windows-1252" ? decoder.decode(bytes, { stream: true }) : decoder.decode(bytes);
+}
+
+function tryDecode(encoding: string, bytes: Uint8Array): string | undefined {
+  try {
+    return decodeAs(encoding, bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Accents scattered among ASCII letters are taken as Western European; runs of high bytes are another script. */
+async function guessCodePage(source: Source, bytes: Uint8Array): Promise<string> {
+  const lenient = new TextDecoder().decode(bytes.subarray(0, 1 << 20));
+  const [before, ...broken] = lenient.split("\ufffd");
+  if (broken.length > 0 && lenient.replace(/[\0-\x7f\ufffd]/g, "").length > 3 * broken.length) {
+    throw source.error(
+      "The file is UTF-8 but for a damaged character here. Mend it, or set --encoding.",
+      before.split("\n").length,
+    );
+  }
+  const first = bytes.findIndex((byte) => byte > 127);
+  const sample = bytes.subarray(first, first + 65536);
+  const high = sample.filter((byte) => byte > 127).length;
+  const inRuns = sample.filter((byte, i) => byte > 127 && sample[i + 1] > 127).length;
+  let candidates = ["windows-1252"];
+  if (inRuns > 0.4 * high) {
+    const words = sample.filter((byte, i) => byte > 127 || sample[i - 1] > 127);
+    candidates = [...(await import("chardet")).analyse(words).map((match) => match.name), ...candidates];
+  }
+  for (const encoding of candidates.filter((name) => !name.startsWith("UTF"))) {
+    const text = tryDecode(encoding, bytes);
+    if (text === undefined) continue;
+    const example = text.match(/[^\s,;"]{0,20}[^\0-\x7f][^\s,;"]{0,20}/)?.[0];
+    source.warn(`The file is not UTF-8 and was read as ${encoding}. If ${show(example)} looks wrong, set --encoding.`);
+    return text;
+  }
+  throw source.error("The file's encoding is unknown. Set --encoding.");
+}
+
+function declaredEncoding(bytes: Uint8Array): string | undefined {
+  const declared = String.fromCharCode(...bytes.subarray(0, 200)).match(/^<\?xml[^>]*encoding=["']([\w-]+)/)?.[1];
+  return declared && !/^utf/i.test(declared) ? declared : undefined;
+}
+
+/** The file's text, without a byte-order mark and with line feeds between lines. */
+export async function decodeText(source: Source, bytes: Uint8Array): Promise<string> {
+  if (bytes.length > MAX_TEXT_BYTES)
+    throw source.error(
+      `Only plain edge lists of whole numbers may exceed ${mebibytes(MAX_TEXT_BYTES)}.`,
+      undefined,
+      "too-large",
+    );
+  const known =
+    wideEncoding(bytes) ??
+    (startsWith(bytes, 0xef, 0xbb, 0xbf) ? "utf-8" : (source.options.encoding ?? declaredEncoding(bytes)));
+  let text = tryDecode(known ?? "utf-8", bytes);
+  if (known && text === undefined)
+    throw source.error(`The file cannot be read as ${show(known)}. Check it, or set --encoding.`);
+  if (known) source.notes.push(`encoding ${known}`);
+  if (text?.includes("\0") ?? bytes.includes(0)) throw source.error("The file is binary, not text.");
+  text ??= await guessCodePage(source, bytes);
+  if (text.startsWith("\ufeff")) text = text.replace(/^\ufeff+/, "");
+  if (text.endsWith("\x1a")) text = text.slice(0, -1);
+  return text.includes("\r") ? text.replace(/\r\r?\n|\r/g, "\n") : text;
+}

@@ -1,0 +1,99 @@
+// Reading and writing files in Node.
+import { chmod, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { BlockfitError, messageOf, show } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
+import { checkOptions, satisfying } from "../options.js";
+import { checkFileSize, joinBytes } from "./bytes.js";
+import { graphFromBytes, withNodeFile } from "./read-graph.js";
+import { type GraphFileOptions, graphFileChecks, Source } from "./source.js";
+
+/** The options of {@link readGraph}. */
+export interface ReadGraphOptions extends GraphFileOptions {
+  /** A table with one row for each node. Its columns become attributes, and its order the nodes' order. */
+  nodes?: string | URL;
+}
+
+const REASONS: Record<string, string> = {
+  ENOENT: "There is no such file or folder.",
+  ENOTDIR: "There is no such file or folder.",
+  EISDIR: "This is a folder, not a file.",
+  EACCES: "Permission is denied.",
+  ENOSPC: "The disk is full.",
+};
+
+export function fileError(name: string, cause: unknown): unknown {
+  const { code } = cause as NodeJS.ErrnoException;
+  if (cause instanceof BlockfitError || typeof code !== "string") return cause;
+  return new BlockfitError("invalid-file", `${name}: ${REASONS[code] ?? messageOf(cause)}`, { cause });
+}
+
+async function readStream(source: Source, stream: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for await (const piece of stream) {
+    size += piece.length;
+    checkFileSize(source, size);
+    pieces.push(piece);
+  }
+  return joinBytes(pieces, size);
+}
+
+async function readBytes(source: Source, path: string): Promise<Uint8Array> {
+  if (path === "-") return readStream(source, process.stdin);
+  const file = await open(path);
+  try {
+    const status = await file.stat();
+    if (!status.isFile()) return await readStream(source, file.createReadStream({ autoClose: false }));
+    checkFileSize(source, status.size);
+    const bytes = Buffer.allocUnsafe(status.size);
+    let size = 0;
+    for (let read = 1; read > 0 && size < bytes.length; size += read)
+      read = (await file.read(bytes, size, bytes.length - size)).bytesRead;
+    return bytes.subarray(0, size);
+  } finally {
+    await file.close();
+  }
+}
+
+/** The path `-` is standard input. */
+export async function openFile(location: string | URL, options: GraphFileOptions): Promise<[Source, Uint8Array]> {
+  const path = location instanceof URL ? fileURLToPath(location) : location;
+  if (typeof path !== "string")
+    throw new BlockfitError("invalid-option", `Expected a file's path, but got ${show(path)}.`);
+  const source = new Source(path === "-" ? "standard input" : path, options);
+  try {
+    return [source, await readBytes(source, path)];
+  } catch (cause) {
+    throw fileError(source.name, cause);
+  }
+}
+
+/** Reads a graph from a file, or from standard input for the path `-`. Format and dialect are detected. */
+export async function readGraph(path: string | URL, options: ReadGraphOptions = {}): Promise<Graph> {
+  const nodes = satisfying("a file's path", (value) => typeof value === "string" || value instanceof URL);
+  checkOptions("readGraph", options, { ...graphFileChecks(), nodes });
+  const graph = await graphFromBytes(...(await openFile(path, options)));
+  if (options.nodes === undefined) return graph;
+  return withNodeFile(
+    graph,
+    ...(await openFile(options.nodes, { encoding: options.encoding, decimal: options.decimal })),
+  );
+}
+
+/** Writes beside the file and then renames, so that a failure leaves an existing file untouched. */
+export async function writeAtomically(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
+  const existing = await stat(path).catch(() => undefined);
+  const target = existing?.isFile() ? await realpath(path) : path;
+  const draft = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
+  try {
+    if (existing && !existing.isFile()) return await writeFile(path, pieces);
+    await writeFile(draft, pieces);
+    if (existing) await chmod(draft, existing.mode);
+    await rename(draft, target);
+  } catch (cause) {
+    await rm(draft, { force: true }).catch(() => {});
+    throw fileError(path, cause);
+  }
+}

@@ -1,0 +1,17 @@
+// Limits on input, set well above real use. docs/files.md lists them.
+
+const MIB = 2 ** 20;
+
+/** A file, after decompression. Only edge lists of whole numbers and .npy arrays can use all of it. */
+export const MAX_FILE_BYTES = 2000 * MIB;
+/** A file that has to become one JavaScript string. */
+export const MAX_TEXT_BYTES = 500 * MIB;
+/** A line of a table. */
+export const MAX_LINE_LENGTH = 4 * MIB;
+/** Past this size, a gzip file may expand at most MAX_EXPANSION times. */
+export const FREE_EXPANSION_BYTES = 48 * MIB;
+export const MAX_EXPANSION = 100;
+
+export function mebibytes(bytes: number): string {
+  return `${Math.round(bytes / MIB)} MiB`;
+}

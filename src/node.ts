@@ -1,0 +1,1 @@
+export { type ReadGraphOptions, readGraph } from "./io/files.js";
