@@ -1,0 +1,30 @@
+// The public networks, which live outside the repository.
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { readGraph } from "blockfit/node";
+
+const root = resolve(process.env.BLOCKFIT_DATA ?? fileURLToPath(new URL("../../../shared", import.meta.url)));
+
+export const hasData = existsSync(join(root, "data"));
+export const NO_DATA = `Skipping the real networks: ${root} is absent. Set BLOCKFIT_DATA to the folder that holds data/.`;
+export const EIGHT_NETWORKS = [
+  "karate",
+  "dolphins",
+  "football",
+  "polbooks",
+  "ukfaculty",
+  "polblogs",
+  "simmons",
+  "caltech",
+];
+
+export function dataPath(...parts) {
+  return join(root, ...parts);
+}
+
+export async function loadNetwork(name) {
+  const graph = await readGraph(dataPath("data", name, "edges.csv"), { nodes: dataPath("data", name, "nodes.csv") });
+  const labels = graph.attributes.get("label");
+  return { graph, labels, k: new Set(labels).size };
+}

@@ -1,0 +1,4 @@
+// npm run reproduce [-- PAPER... --quick]
+import { runSuites } from "./lib/suites.js";
+
+await runSuites(new URL("reproduce/", import.meta.url));

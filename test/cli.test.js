@@ -1,0 +1,116 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { drslim } from "blockfit";
+import { readGraph } from "blockfit/node";
+import { beforeAll, expect, test } from "vitest";
+import { dataPath, describeWithData } from "./support/data.js";
+import { cli, scratch } from "./support/files.js";
+
+const { folder, file } = scratch();
+const [edges, nodes] = ["edges.csv", "nodes.csv"].map((name) => join(folder, name));
+beforeAll(() =>
+  expect(cli(["simulate", "dcsbm", "-n", 200, "-k", 3, "--mean-degree", 25, "--out", folder]).status).toBe(0),
+);
+
+test("detect prints CSV, with the summary on standard error", async () => {
+  const { stdout, stderr } = cli([
+    "detect",
+    edges,
+    "--method",
+    "drslim",
+    "-k",
+    3,
+    "--depth",
+    1,
+    "--nodes",
+    nodes,
+    "--truth",
+    "label",
+  ]);
+  const fit = await drslim(await readGraph(edges), { k: 3, depth: 1 });
+  expect(stdout).toBe(`id,community\n${fit.ids.map((id, i) => `${id},${fit.labels[i]}\n`).join("")}`);
+  expect(stderr).toMatch(/3 communities in 200 nodes.*\n0 errors of 200/);
+});
+
+test("--json has the promised fields, and --out writes the same", () => {
+  const out = join(folder, "fit.json");
+  const result = cli([
+    "detect",
+    edges,
+    "--method",
+    "score-plus",
+    "-k",
+    3,
+    "--nodes",
+    nodes,
+    "--truth",
+    "label",
+    "--json",
+    "--out",
+    out,
+  ]).json();
+  expect(result).toMatchObject({
+    schemaVersion: 1,
+    method: "score-plus",
+    k: 3,
+    converged: true,
+    warnings: [],
+    score: { errors: 0, nmi: 1, ami: 1, ari: 1 },
+  });
+  expect([result.ids[0], result.labels.length, result.eigenvalues.length]).toEqual(["0", 200, 4]);
+  expect(JSON.parse(readFileSync(out, "utf8"))).toEqual(result);
+});
+
+test("info reads standard input", () => {
+  expect(cli(["info", "-", "--json"], "a b\nb a\nb b\nc d\n").json()).toMatchObject({
+    nodes: 4,
+    edges: 2,
+    components: 2,
+  });
+  expect(cli(["info", edges]).stdout).toMatch(/header on line 1/);
+});
+
+test("ids that a spreadsheet would run are written as text", () => {
+  const { stdout } = cli(["detect", "-", "--method", "drsc", "-k", 1], 'source,target\n=1+1,@x\n-5,"a,b"\n@x,-5\n');
+  expect(stdout).toBe("id,community\n'=1+1,0\n'@x,0\n-5,0\n\"a,b\",0\n");
+});
+
+test.each([
+  [["detect", "absent.csv", "-k", 2], /absent\.csv: There is no such file/],
+  [["detect", edges, "--method", "drsc"], /-k/],
+  [["detect", edges, "-k", "two"], /must be a number/],
+  [["detect", edges, "-k", 2.5], /whole number/],
+  [["detect", edges, "-k", 2, "--method", "magic"], /drslim/],
+  [["detect", edges, "-k", 2, "--method", "score", "--depth", 2], /--depth does not apply/],
+  [["detect", edges, "-k", 2, "--nodes", nodes, "--truth", "club"], /no column "club".*"label"/],
+  [["detect", edges, "-k", 2, "--out", edges], /also an input/],
+  [["info", folder], /folder/],
+])("%j fails with one clear line", (args, message) => {
+  const { status, stdout, stderr } = cli(args);
+  expect({ status, stdout, lines: stderr.trim().split("\n").length }).toEqual({ status: 1, stdout: "", lines: 1 });
+  expect(stderr).toMatch(message);
+});
+
+test("a failed run leaves an existing file untouched", () => {
+  const out = file("precious", "out.csv");
+  expect(cli(["detect", edges, "-k", 500, "--out", out]).status).toBe(1);
+  expect(readFileSync(out, "utf8")).toBe("precious");
+});
+
+describeWithData("on real input", () => {
+  test("drslim makes about 115 errors on Simmons", () => {
+    const { stderr } = cli([
+      "detect",
+      dataPath("data/simmons/edges.csv"),
+      "--method",
+      "drslim",
+      "-k",
+      4,
+      "--nodes",
+      dataPath("data/simmons/nodes.csv"),
+      "--truth",
+      "label",
+    ]);
+    expect(stderr).toMatch(/11[456] errors of 1137/);
+  });
+});

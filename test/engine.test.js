@@ -1,0 +1,97 @@
+import threads from "node:worker_threads";
+import { drsc, simulateSbm } from "blockfit";
+import { afterEach, expect, test } from "vitest";
+import { Arena } from "../src/engine/arena.ts";
+import { coreModule } from "../src/engine/core.ts";
+import { Run } from "../src/engine/run.ts";
+import { Graph } from "../src/graph/graph.ts";
+import { SpectralProblem } from "../src/methods/spectral/problem.ts";
+import { runScript } from "./support/files.js";
+import { fingerprint } from "./support/fits.js";
+
+const { graph } = simulateSbm({ nodes: 50_000, k: 4, meanDegree: 15 });
+const RealWorker = threads.Worker;
+afterEach(() => {
+  threads.Worker = RealWorker;
+});
+
+/** Each test asks for its own thread count, so that it gets new workers. */
+function watchWorkers(onStart) {
+  threads.Worker = class extends RealWorker {
+    constructor(...values) {
+      super(...values);
+      onStart(this);
+    }
+  };
+}
+
+test("the core imports only its memory", () => {
+  expect(WebAssembly.Module.imports(coreModule(false))).toEqual([{ module: "env", name: "memory", kind: "memory" }]);
+});
+
+test("a small input starts no worker, and a large one does", async () => {
+  const started = [];
+  watchWorkers((worker) => started.push(worker));
+  await drsc(simulateSbm({ nodes: 500 }).graph, { k: 2, threads: 3 });
+  expect(started).toHaveLength(0);
+  await drsc(graph, { k: 4, threads: 3 });
+  expect(started).toHaveLength(2);
+});
+
+test("a worker that dies rejects the fit, and the next fit works", async () => {
+  const started = [];
+  watchWorkers((worker) => started.push(worker));
+  const onProgress = ({ fraction }) => fraction > 0.3 && started[0].terminate();
+  await expect(drsc(graph, { k: 4, threads: 2, tolerance: 1e-12, onProgress })).rejects.toMatchObject({
+    code: "worker-failed",
+  });
+  expect((await drsc(graph, { k: 4, threads: 2 })).converged).toBe(true);
+});
+
+test("a timer can abort a long fit", async () => {
+  await expect(drsc(graph, { k: 60, tolerance: 1e-14, signal: AbortSignal.timeout(50) })).rejects.toMatchObject({
+    name: "TimeoutError",
+  });
+});
+
+test("concurrent fits give what they give alone", async () => {
+  const fit = (seed) => drsc(graph, { k: 4, seed });
+  const together = await Promise.all([1, 2, 3].map(fit));
+  for (const [i, result] of together.entries()) expect(fingerprint(result)).toBe(fingerprint(await fit(i + 1)));
+});
+
+test("idle workers do not keep Node alive, and without SharedArrayBuffer one thread does the job", () => {
+  const script = `const { drsc, simulateSbm } = await import("blockfit");
+    console.log((await drsc(simulateSbm({ nodes: 50000 }).graph, { k: 2, threads: 2 })).sizes.join());`;
+  const [threaded, plain] = [runScript(script), runScript(`delete globalThis.SharedArrayBuffer; ${script}`)];
+  expect([threaded.status, plain.status]).toEqual([0, 0]);
+  expect(plain.stdout).toBe(threaded.stdout);
+});
+
+test.each([1, 2])("pointers above 2 GiB work on %i threads", async (count) => {
+  const input = Graph.fromCsr(graph);
+  const eigenvalues = (offset) =>
+    Run.start({ threads: count }, Infinity, async (run) => {
+      run.arena.reserve(offset);
+      const problem = await SpectralProblem.prepare(run, input, 4);
+      const { scale } = await problem.regularize(2, () => 1);
+      return (await problem.solve(problem.adjacency.scaled(scale), 4, 0)).values;
+    });
+  const low = await eigenvalues(0);
+  for (const offset of [2 ** 31 - 5e6, 3.5 * 2 ** 30]) expect(await eigenvalues(offset)).toEqual(low);
+});
+
+test("a need beyond 4 GiB is refused with the figure", async () => {
+  expect(() => new Arena().reserve(5 * 2 ** 30)).toThrow(/5\.0 GiB/);
+  await expect(drsc(simulateSbm({ nodes: 600_000, meanDegree: 1 }).graph, { k: 1000 })).rejects.toMatchObject({
+    code: "too-large",
+  });
+});
+
+test("released memory is zeroed when it is handed out again", () => {
+  const arena = new Arena();
+  const top = arena.top;
+  arena.write(Int32Array, [1, 2, 3]);
+  arena.top = top;
+  expect([...arena.view(Int32Array, arena.allocate(12), 3)]).toEqual([0, 0, 0]);
+});

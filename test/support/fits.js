@@ -1,0 +1,31 @@
+// Every fit in the library, with data to run it on. The contract and browser suites go through this list, and a
+// test fails if an exported function is in neither this nor NOT_FITS. It is also loaded by the browser.
+
+const planted = (lib, nodes) => lib.simulateDcsbm({ nodes, k: 2, meanDegree: 14, mixing: 0.15, seed: 3 });
+const withK = (lib, nodes) => ({
+  data: planted(lib, nodes).graph,
+  truth: planted(lib, nodes).labels,
+  options: { k: 2 },
+});
+
+/** Each entry gives `{ data, options, truth }` at a size. `large` is a size at which threads start. */
+export const FITS = {
+  drsc: { make: withK, large: 40_000 },
+  drscore: { make: withK, large: 40_000 },
+  drslim: { make: withK, large: 40_000 },
+  rsc: { make: withK, large: 40_000 },
+  score: { make: withK, large: 40_000, accuracy: 0.6 },
+  scorePlus: { make: withK, large: 40_000 },
+  slim: { make: withK, large: 40_000 },
+  occam: { make: withK, large: 40_000, accuracy: 0.6 },
+};
+
+export const NOT_FITS = /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity)$/;
+
+/** A digest of every bit of a result. */
+export function fingerprint(result) {
+  const text = JSON.stringify(result, (_, value) => (ArrayBuffer.isView(value) ? Array.from(value) : value));
+  let hash = 0;
+  for (let i = 0; i < text.length; i++) hash = (Math.imul(hash, 31) + text.charCodeAt(i)) | 0;
+  return `${text.length}:${hash}`;
+}
