@@ -7,8 +7,10 @@ export { assignChunk, gatherChunks, lloydSteps, packPoints, relocateCentre, seed
 export { countTiles, fillTiles, multiply, placeTiles } from "./linalg/product";
 export { randomVector, rotateBasis, scaleVector, updateAndMeasure } from "./linalg/vectors";
 export { below, deriveSeed, normal, selectStream, uniform } from "./math/random";
-export { exp, log, logGamma } from "./math/scalar";
+export { betaQuantile, exp, log, logBeta, logGamma } from "./math/scalar";
 export { heapBase, setThreadSlot } from "./memory";
+export { prepareBayesModel } from "./models/bcdc/marginal";
+export { advanceChain, drawPriorLabels, startChain } from "./models/bcdc/schedule";
 export { simulateEdges } from "./models/simulate-edges";
 export { exactReturns, twoStepReturns, walkScales } from "./models/slim";
 export { componentMass, embedRows, regularizeRows, sumEntries, weightedDegrees } from "./models/spectral";

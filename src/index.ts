@@ -1,13 +1,19 @@
+export type { CovariateInfo, CovariateOptions, CovariateType } from "./covariates/infer.js";
+export type { TableInput } from "./covariates/table.js";
 export type { Progress, RunOptions } from "./engine/run.js";
 export { BlockfitError, type ErrorCode } from "./errors.js";
+export type { Executor, JobBatch, JobOptions } from "./executors/executor.js";
 export type { NodeId } from "./graph/collector.js";
 export type { CsrInput } from "./graph/from-matrix.js";
 export type { EdgeInput } from "./graph/from-objects.js";
 export { Graph } from "./graph/graph.js";
 export type { Matrix } from "./linalg/matrix.js";
+export { bcdc, bsbm } from "./methods/bayesian/bcdc.js";
+export type { BayesianFit, BcdcOptions, BsbmOptions, CovariateProfile } from "./methods/bayesian/types.js";
 export { type EigsOptions, type EigsResult, eigs, type SymmetricOperator } from "./methods/eigs.js";
 export type { Fit } from "./methods/fit.js";
 export { rsc, score, scorePlus, slim } from "./methods/spectral/baselines.js";
+export { type CascFit, type CascOptions, casc } from "./methods/spectral/casc.js";
 export { drsc, drscore, drslim } from "./methods/spectral/dual.js";
 export { occam } from "./methods/spectral/occam.js";
 export type {
@@ -20,6 +26,7 @@ export type {
   WalkOptions,
 } from "./methods/spectral/types.js";
 export { ami, ari, misclassified, nmi } from "./metrics/agreement.js";
+export { bic } from "./metrics/bic.js";
 export { modularity } from "./metrics/modularity.js";
 export {
   type DcsbmOptions,
@@ -28,3 +35,4 @@ export {
   simulateDcsbm,
   simulateSbm,
 } from "./simulate/block-model.js";
+export { type BcdcDesignOptions, simulateBcdc } from "./simulate/covariate-designs.js";

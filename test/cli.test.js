@@ -61,6 +61,28 @@ test("--json has the promised fields, and --out writes the same", () => {
   expect(JSON.parse(readFileSync(out, "utf8"))).toEqual(result);
 });
 
+test("bcdc takes covariates by name, shows their types and reports a BIC", () => {
+  const out = join(folder, "described");
+  cli(["simulate", "bcdc", "--signal", 3, "--out", out]);
+  const run = cli([
+    "detect",
+    join(out, "edges.csv"),
+    "--method",
+    "bcdc",
+    "--nodes",
+    join(out, "nodes.csv"),
+    "--covariates",
+    "x1,x2:continuous",
+    "--truth",
+    "label",
+    "--no-split-merge",
+    "--json",
+  ]);
+  expect(run.json()).toMatchObject({ k: 2, bic: expect.any(Number) });
+  expect(run.json().score.nmi).toBeGreaterThan(0.85);
+  expect(run.stderr).toMatch(/x1 \(continuous\)/);
+});
+
 test("info reads standard input", () => {
   expect(cli(["info", "-", "--json"], "a b\nb a\nb b\nc d\n").json()).toMatchObject({
     nodes: 4,

@@ -45,7 +45,15 @@ function addCombination<T extends number>(
   for (; j < count; j++) addScaled<T>(target, <T>get<f64>(coefficients, j), basis + <usize>j * stride, length);
 }
 
-function dots<T extends number>(x: usize, bytes: usize, basis: usize, stride: usize, count: i32, out: usize): void {
+/** Inner products of x with `count` vectors, four to a pass. */
+export function dots<T extends number>(
+  x: usize,
+  bytes: usize,
+  basis: usize,
+  stride: usize,
+  count: i32,
+  out: usize,
+): void {
   let j = 0;
   for (; j + 4 <= count; j += 4) {
     const a = basis + <usize>j * stride;

@@ -10,6 +10,7 @@ import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
 import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, numberValue } from "./flags.js";
 import { addMethodFlags, methodOption, methodOptions, runMethod } from "./methods.js";
 import { checkOutput, print, say, sayWarnings, withProgress } from "./output.js";
+import { describeFit } from "./summary.js";
 
 interface DetectFlags extends FileFlags {
   method: string;
@@ -39,9 +40,9 @@ function scorer(column: ArrayLike<unknown>, name: string): (fit: Fit) => Score {
   };
 }
 
-async function detect(path: string, flags: DetectFlags): Promise<void> {
+async function detect(path: string, flags: DetectFlags, command: Command): Promise<void> {
   const { method, seed, threads, out } = flags;
-  const options = methodOptions(method, { ...flags });
+  const options = methodOptions(method, command);
   await checkOutput(out, [path, flags.nodes]);
   const graph = await readGraph(path, fileOptions(flags));
   const scoreOf =
@@ -56,10 +57,7 @@ async function detect(path: string, flags: DetectFlags): Promise<void> {
   else if (out === undefined) await print(csv());
 
   sayWarnings(fit.warnings);
-  const sizes = fit.sizes.slice(0, 20).join(", ") + (fit.k > 20 ? ", ..." : "");
-  say(
-    `${method}: ${counted(fit.k, "community", "communities")} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${sizes}`,
-  );
+  say(...describeFit(method, graph, fit));
   if (score)
     say(
       `${counted(score.errors, "error")} of ${score.nodes}; NMI ${score.nmi.toFixed(3)}, AMI ${score.ami.toFixed(3)}, ARI ${score.ari.toFixed(3)}`,

@@ -77,3 +77,14 @@ export function addRunFlags(command: Command): Command {
     .option("--threads <n>", "the most threads to use (default: the cores, up to 8)", numberValue)
     .option("--json", "print the whole result as JSON");
 }
+
+export function nameList(text: string): string[] {
+  return text
+    .split(",")
+    .map((name) => name.trim())
+    .filter(Boolean);
+}
+
+export function numberOrName(text: string): number | string {
+  return /^[a-z]/i.test(text) ? text : numberValue(text);
+}

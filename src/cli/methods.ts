@@ -4,17 +4,34 @@ import { BlockfitError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import * as library from "../index.js";
 import type { Fit } from "../methods/fit.js";
-import { kebabCase, numberOrList, numberValue } from "./flags.js";
+import { kebabCase, nameList, numberOrList, numberOrName, numberValue } from "./flags.js";
 
 type Options = Record<string, unknown>;
 
 interface Method {
   fit(graph: Graph, options: never): Promise<Fit>;
   options: readonly string[];
+  /** Whether it can choose the number of communities. */
+  choosesK?: boolean;
 }
 
 const SPECTRAL = ["k", "tolerance", "starts"];
 const DUAL = [...SPECTRAL, "depth", "extra", "tau"];
+
+const BAYESIAN = [
+  "k",
+  "concentration",
+  "edgePrior",
+  "degreeCorrected",
+  "sampler",
+  "splitMerge",
+  "chains",
+  "sweeps",
+  "burnIn",
+  "start",
+  "draws",
+];
+const COVARIATES = ["covariates", "standardize"];
 
 const METHODS: Record<string, Method> = {
   drsc: { fit: library.drsc, options: DUAL },
@@ -25,6 +42,13 @@ const METHODS: Record<string, Method> = {
   "score-plus": { fit: library.scorePlus, options: [...SPECTRAL, "tau"] },
   slim: { fit: library.slim, options: [...SPECTRAL, "gamma"] },
   occam: { fit: library.occam, options: [...SPECTRAL, "tau"] },
+  casc: { fit: library.casc, options: [...SPECTRAL, ...COVARIATES, "tau", "covariateWeight", "assortative"] },
+  bcdc: {
+    fit: library.bcdc,
+    options: [...BAYESIAN, ...COVARIATES, "withinSpread", "betweenSpread", "categoryPrior"],
+    choosesK: true,
+  },
+  bsbm: { fit: library.bsbm, options: BAYESIAN, choosesK: true },
 };
 
 type Flag = [flags: string, help: string, parse?: (text: string) => unknown];
@@ -37,6 +61,27 @@ const FLAG_GROUPS: Record<string, Flag[]> = {
     ["--gamma <x>", "how fast slim and drslim discount long walks (default: 0.25)", numberValue],
     ["--tolerance <x>", "how closely to converge", numberValue],
     ["--starts <n>", "how many starts to try", numberValue],
+  ],
+  "Covariates:": [
+    ["--covariates <columns>", "node columns, each with an optional type: age,dorm:categorical", nameList],
+    ["--no-standardize", "leave continuous covariates in their own units"],
+    ["--covariate-weight <x>", "casc: a number, or the rule likelihood (default) or cost", numberOrName],
+    ["--no-assortative", "casc: square the Laplacian, to find disassortative communities too"],
+  ],
+  "bcdc and bsbm:": [
+    ["--concentration <x>", "higher favours more communities (default: 1)", numberValue],
+    ["--edge-prior <values>", "the Beta prior on link probabilities: 1 or 1,10 (default: 1)", numberOrList],
+    ["--within-spread <x>", "a continuous covariate's spread in a community (default: 1)", numberValue],
+    ["--between-spread <x>", "the spread of the communities' centres (default: 1)", numberValue],
+    ["--category-prior <x>", "the Dirichlet prior on category shares (default: 1)", numberValue],
+    ["--degree-corrected", "let each node keep its own degree"],
+    ["--sampler <name>", "gibbs, conjugate or collapsed (default: conjugate)"],
+    ["--no-split-merge", "use single-node moves only"],
+    ["--chains <n>", "(default: 4)", numberValue],
+    ["--sweeps <n>", "in each chain (default: 1000, fewer on large graphs)", numberValue],
+    ["--burn-in <n>", "sweeps to discard (default: half)", numberValue],
+    ["--start <name>", "prior or spectral"],
+    ["--draws <n>", "keep this many partitions from each chain in the JSON", numberValue],
   ],
 };
 
@@ -54,9 +99,10 @@ export function addMethodFlags(command: Command): Command {
 }
 
 /** The flags that are the method's options. A flag of another method is an error, not something to ignore. */
-export function methodOptions(name: string, flags: Options): Options {
+export function methodOptions(name: string, command: Command): Options {
+  const flags = command.opts();
   const given = [...new Set(Object.values(METHODS).flatMap((method) => method.options))].filter(
-    (option) => flags[option] !== undefined,
+    (option) => command.getOptionValueSource(option) === "cli",
   );
   const foreign = given.find((option) => !METHODS[name].options.includes(option));
   if (foreign) {
@@ -66,7 +112,7 @@ export function methodOptions(name: string, flags: Options): Options {
       `--${kebabCase(foreign)} does not apply to ${name}. It is for --method ${owners.join(", ")}.`,
     );
   }
-  if (METHODS[name].options.includes("starts") && flags.k === undefined) {
+  if (!METHODS[name].choosesK && flags.k === undefined) {
     throw new BlockfitError("invalid-option", `${name} needs the number of communities. Give it with -k.`);
   }
   return Object.fromEntries(given.map((option) => [option, flags[option]]));

@@ -6,6 +6,7 @@ import { csvPieces, zipColumns } from "../io/csv.js";
 import { fileError, writeAtomically } from "../io/files.js";
 import { jsonPieces } from "../io/json.js";
 import { type Simulation, simulateDcsbm, simulateSbm } from "../simulate/block-model.js";
+import { simulateBcdc } from "../simulate/covariate-designs.js";
 import { numberList, numberRows, numberValue } from "./flags.js";
 import { print, say } from "./output.js";
 
@@ -64,6 +65,17 @@ const MODELS: Record<string, Model> = {
     description: "degree-corrected block model, with heavy-tailed degrees",
     flags: [...BLOCK_FLAGS, ["--exponent <x>", "the exponent of the degrees' power law (default: 3)", numberValue]],
     run: (options) => graphOutput(simulateDcsbm(sized(options))),
+  },
+  bcdc: {
+    description: "block model with node covariates, from the BCDC paper",
+    flags: [
+      ["--design <name>", "continuous (default), categorical, multinomial or sparse", String],
+      ["-n, --nodes <n>", "the number of nodes (default: 150, and 800 for sparse)", numberValue],
+      ["--probability <x>", "the link probability inside a community (default: 0.1)", numberValue],
+      ["--out-in-ratio <x>", "the link probability between communities over that inside (default: 0.3)", numberValue],
+      ["--signal <x>", "continuous: half the distance between the two means (default: 1)", numberValue],
+    ],
+    run: (options: object) => graphOutput(simulateBcdc({ design: "continuous", ...options })),
   },
 };
 

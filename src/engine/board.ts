@@ -6,7 +6,6 @@ const OPEN = 0;
 const DONE = 16;
 const FAILED = 32;
 const SLEEPERS = 33;
-const CALL_COUNT = 34;
 const CALLS_OFFSET = 192;
 const CALL_SLOTS = 24;
 const SPINS_BEFORE_SLEEP = 100_000;
@@ -31,14 +30,13 @@ export class Board {
     this.numbers = new Map(Object.keys(exports).map((name, number) => [name, number]));
   }
 
-  /** Either one call split into `chunks`, or several calls that each run whole, as chunk 0. */
-  post(calls: readonly (readonly [string, ...number[]])[], chunks: number): void {
-    for (const [index, [name, ...values]] of calls.entries()) {
-      this.calls[index * CALL_SLOTS] = this.numbers.get(name) ?? -1;
-      this.calls[index * CALL_SLOTS + 1] = values.length;
-      this.calls.set(values, index * CALL_SLOTS + 2);
+  /** Each call is its number of chunks, its kernel and its arguments. Chunks are numbered through all the calls. */
+  post(calls: readonly (readonly [number, string, ...number[]])[]): void {
+    let chunks = 0;
+    for (const [index, [count, name, ...values]] of calls.entries()) {
+      this.calls.set([count, this.numbers.get(name) ?? -1, values.length, ...values], index * CALL_SLOTS);
+      chunks += count;
     }
-    this.flags[CALL_COUNT] = calls.length;
     this.posted = chunks;
     Atomics.store(this.flags, DONE, 0);
     Atomics.store(this.flags, OPEN, chunks << 16);
@@ -57,12 +55,12 @@ export class Board {
       const end = open >> 16;
       const rest = first + 1 === end ? 0 : fromFront ? open + 1 : open - 0x10000;
       if (Atomics.compareExchange(this.flags, OPEN, open, rest) !== open) continue;
-      const chunk = fromFront ? first : end - 1;
-      const whole = this.flags[CALL_COUNT] > 1;
-      const slot = whole ? chunk * CALL_SLOTS : 0;
-      const values = [whole ? 0 : chunk];
-      for (let i = 0; i < this.calls[slot + 1]; i++) values.push(this.calls[slot + 2 + i]);
-      this.kernels[this.calls[slot]](...values);
+      let chunk = fromFront ? first : end - 1;
+      let slot = 0;
+      for (; chunk >= this.calls[slot]; slot += CALL_SLOTS) chunk -= this.calls[slot];
+      const values = [chunk];
+      for (let i = 0; i < this.calls[slot + 2]; i++) values.push(this.calls[slot + 3 + i]);
+      this.kernels[this.calls[slot + 1]](...values);
       Atomics.add(this.flags, DONE, 1);
       return true;
     }

@@ -39,10 +39,11 @@ type AfterChunk<Name extends keyof Kernels> = Parameters<Kernels[Name]> extends 
 
 /** A kernel's name, and its arguments after the chunk number. */
 export type Call = { [Name in keyof Kernels]: [Name, ...AfterChunk<Name>] }[keyof Kernels];
-type LooseCall = readonly [keyof Kernels, ...number[]];
+type Step = [chunks: number, ...Call];
+type LooseStep = readonly [number, keyof Kernels, ...number[]];
 
 /** Work written once for both the synchronous and the threaded driver: it yields calls, each with its chunk count. */
-export type Steps<Result> = Generator<[chunks: number, ...Call], Result, void>;
+export type Steps<Result> = Generator<Step, Result, void>;
 
 /** In rough multiply-adds. Below this, starting a worker takes longer than the job. */
 const THREADED_WORK = 3e7;
@@ -52,7 +53,7 @@ const COPY_BYTES = 1 << 23;
 export function runStepsNow<Result>(arena: Arena, steps: Steps<Result>): Result {
   for (let step = steps.next(); ; step = steps.next()) {
     if (step.done) return step.value;
-    const [chunks, name, ...values] = step.value as [number, ...LooseCall];
+    const [chunks, name, ...values] = step.value as LooseStep;
     for (let chunk = 0; chunk < chunks; chunk++) (arena.kernels[name] as Kernel)(chunk, ...values);
   }
 }
@@ -140,26 +141,32 @@ export class Run {
   }
 
   /** Calls a kernel once for each chunk, on all threads. */
-  async parallel(chunks: number, ...call: Call): Promise<void> {
-    if (this.team && chunks > 1 && chunks <= MAX_CHUNKS) return this.share(this.team, [call as LooseCall], chunks);
-    const [name, ...values] = call as LooseCall;
-    for (let chunk = 0; chunk < chunks; chunk++) {
-      (this.kernels[name] as Kernel)(chunk, ...values);
-      if (performance.now() >= this.sliceEnd) await this.pause();
-    }
+  parallel(chunks: number, ...call: Call): Promise<void> {
+    return this.together([[chunks, ...call]]);
   }
 
-  /** Runs independent calls side by side, each as its chunk 0. */
-  async together(calls: readonly Call[]): Promise<void> {
-    if (this.team && calls.length > 1) return this.share(this.team, calls as readonly LooseCall[], calls.length);
-    for (const call of calls) await this.parallel(1, ...call);
+  /** Runs the chunks of independent calls, on all threads. */
+  async together(steps: readonly Step[]): Promise<void> {
+    const total = steps.reduce((count, [chunks]) => count + chunks, 0);
+    if (this.team && total > 1 && total <= MAX_CHUNKS) {
+      const { board } = this.team;
+      board.post(steps as readonly LooseStep[]);
+      // A browser's main thread may not block, so it spins on the last chunks, between turns of the event loop.
+      while (board.runChunk(true) || board.pending) if (performance.now() >= this.sliceEnd) await this.pause();
+      return;
+    }
+    for (const [chunks, name, ...values] of steps as readonly LooseStep[]) {
+      for (let chunk = 0; chunk < chunks; chunk++) {
+        (this.kernels[name] as Kernel)(chunk, ...values);
+        if (performance.now() >= this.sliceEnd) await this.pause();
+      }
+    }
   }
 
   async steps<Result>(steps: Steps<Result>): Promise<Result> {
     for (let step = steps.next(); ; step = steps.next()) {
       if (step.done) return step.value;
-      const [chunks, ...call] = step.value;
-      await this.parallel(chunks, ...(call as Call));
+      await this.together([step.value]);
     }
   }
 
@@ -172,14 +179,6 @@ export class Run {
       await this.pause();
     }
     return pointer;
-  }
-
-  private async share({ board }: Team, calls: readonly LooseCall[], chunks: number): Promise<void> {
-    board.post(calls, chunks);
-    // A browser's main thread may not block, so it spins on the last chunks, between turns of the event loop.
-    while (board.runChunk(true) || board.pending) {
-      if (performance.now() >= this.sliceEnd) await this.pause();
-    }
   }
 
   private throwIfStopped(): void {

@@ -1,6 +1,5 @@
 import { Arena, type Pointer } from "../engine/arena.js";
-import { Csr } from "../engine/generated/structs.js";
-import type { SparseRows } from "./csr.js";
+import { type SparseRows, writeRows } from "./csr.js";
 
 export interface Components {
   /** In the arena: each node's component. */
@@ -16,11 +15,5 @@ export function findComponents(arena: Arena, csr: Pointer, nodes: number): Compo
 
 export function componentSizes({ indptr, indices }: SparseRows): Int32Array {
   const arena = new Arena();
-  const rows = indptr.length - 1;
-  const csr = arena.struct(Csr, {
-    rows,
-    indptr: arena.write(Int32Array, indptr),
-    indices: arena.write(Int32Array, indices),
-  });
-  return findComponents(arena, csr, rows).sizes;
+  return findComponents(arena, writeRows(arena, { indptr, indices }), indptr.length - 1).sizes;
 }

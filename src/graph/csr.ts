@@ -103,3 +103,13 @@ export function maxDegree({ indptr }: SparseRows): number {
   for (let node = 1; node < indptr.length; node++) most = Math.max(most, indptr[node] - indptr[node - 1]);
   return most;
 }
+
+/** `uploadRows` for code that cannot wait. */
+export function writeRows(arena: Arena, { indptr, indices, weights }: SparseRows): Pointer {
+  return arena.struct(Csr, {
+    rows: indptr.length - 1,
+    indptr: arena.write(Int32Array, indptr),
+    indices: arena.write(Int32Array, indices),
+    weights: weights && arena.write(Float64Array, weights),
+  });
+}

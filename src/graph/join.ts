@@ -41,45 +41,63 @@ export function idKey(id: NodeId): string {
   return String(id).normalize();
 }
 
-/** The graph with the table's nodes first, in its order, and its columns as attributes. */
-export function joinNodeTable(graph: Graph, tableIds: readonly NodeId[], columns: Attributes): GraphParts {
+/** The graph with the table's columns as attributes and its other ids as isolated nodes. `first` sets the node order. */
+export function joinNodeTable(
+  graph: Graph,
+  tableIds: readonly NodeId[],
+  columns: Attributes,
+  first: "table" | "graph",
+): GraphParts {
   const rowOf = new Map<string, number>();
   for (const [row, id] of tableIds.entries()) {
     if (rowOf.has(idKey(id)))
       throw new BlockfitError("invalid-data", `The node table lists ${show(id)} twice. Give each node one row.`);
     rowOf.set(idKey(id), row);
   }
-  const ids = [...tableIds];
-  const positions = Int32Array.from(graph.ids, (id) => rowOf.get(idKey(id)) ?? ids.push(id) - 1);
-  for (const [node, position] of positions.entries()) ids[position] = graph.ids[node];
-  const unlisted = ids.slice(tableIds.length);
+  const nodeOfRow = new Int32Array(tableIds.length).fill(-1);
+  const ofGraph = graph.ids.map((id, node) => {
+    const found = rowOf.get(idKey(id)) ?? -1;
+    const row = nodeOfRow[found] === -1 ? found : -1;
+    if (row >= 0) nodeOfRow[row] = node;
+    return { id, node, row };
+  });
+  const ofTable = tableIds.map((id, row) => ofGraph[nodeOfRow[row]] ?? { id, node: -1, row });
+  const unlisted = ofGraph.filter(({ row }) => row < 0);
+  const added = ofTable.filter(({ node }) => node < 0);
   if (graph.nodeCount > 0 && unlisted.length === graph.nodeCount) {
     const samples = `The graph has ${showSome(graph.ids, 3)} and the table has ${showSome(tableIds, 3) || "no rows"}.`;
     throw new BlockfitError("invalid-data", `No id in the node table matches a node. ${samples}`);
   }
-
   const warnings = [...graph.warnings];
-  const inGraph = new Set(positions);
-  const added = tableIds.filter((_, row) => !inGraph.has(row));
+  const some = (nodes: { id: NodeId }[]): string => showSome(nodes.slice(0, 6).map(({ id }) => id));
   if (added.length > 0)
     warnings.push(
-      `${counted(added.length, "node")} in the node table but in no edge joined the graph as isolated: ${showSome(added)}.`,
+      `${counted(added.length, "node")} in the node table but in no edge joined the graph as isolated: ${some(added)}.`,
     );
   if (unlisted.length > 0)
     warnings.push(
-      `The node table has no row for ${counted(unlisted.length, "node")}, whose values are missing: ${showSome(unlisted)}.`,
+      `The node table has no row for ${counted(unlisted.length, "node")}, whose values are missing: ${some(unlisted)}.`,
     );
 
+  const nodes = first === "table" ? ofTable.concat(unlisted) : ofGraph.concat(added);
+  const positions = new Int32Array(graph.nodeCount);
+  for (const [position, { node }] of nodes.entries()) if (node >= 0) positions[node] = position;
   const attributes = new Map<string, unknown[]>();
-  for (const [name, column] of graph.attributes) {
-    const moved = new Array<unknown>(ids.length);
-    for (const [node, position] of positions.entries()) moved[position] = column[node];
-    attributes.set(name, moved);
-  }
+  for (const [name, column] of graph.attributes)
+    attributes.set(
+      name,
+      nodes.map(({ node }) => column[node]),
+    );
   for (const [name, column] of columns)
     attributes.set(
       name,
-      ids.map((_, row) => column[row]),
+      nodes.map(({ row }) => column[row]),
     );
-  return { rows: renumberRows(graph, positions, ids.length), ids, attributes, warnings, origin: graph.origin };
+  return {
+    rows: renumberRows(graph, positions, nodes.length),
+    ids: nodes.map(({ id }) => id),
+    attributes,
+    warnings,
+    origin: graph.origin,
+  };
 }

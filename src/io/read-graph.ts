@@ -64,7 +64,7 @@ export async function withNodeFile(graph: Graph, source: Source, packed: Uint8Ar
   const table = readKeyedTable(source, await decodeText(source, await unpack(source, packed)), NODE_ID_NAMES, (id) =>
     known.has(idKey(id ?? "")),
   );
-  const parts = source.at(undefined, () => joinNodeTable(graph, table.ids, table.columns));
+  const parts = source.at(undefined, () => joinNodeTable(graph, table.ids, table.columns, "table"));
   const notes = [...(graph.origin?.notes ?? []), ...source.notes.map((note) => `node table: ${note}`)];
   return new Graph({
     ...parts,

@@ -17,6 +17,8 @@ export interface EigenRequest {
   tolerance: number;
   /** Pairs after this many may stop early, if they lie in the noise bulk. */
   essential?: number;
+  /** So may pairs that do not exceed this. */
+  noise?: number;
   maxProducts?: number;
 }
 
@@ -67,10 +69,16 @@ class Ranking {
    * thousands of products to resolve and tells nothing. It shows itself by being far closer to the next than to them.
    */
   private inBulk(pairs: readonly RitzPair[], index: number): boolean {
-    const { count, essential = count } = this.request;
+    const { count, essential = count, noise } = this.request;
+    const { value, residual } = pairs[index];
+    if (noise)
+      return (
+        this.key(value) <= noise &&
+        residual <= (index > 0 && this.key(pairs[index - 1].value) <= noise ? 10 : 1) * BULK_TOLERANCE * noise
+      );
     if (index < essential) return false;
     const [signal, own, next] = [essential - 1, index, count].map((i) => this.key(pairs[i].value));
-    return pairs[index].residual <= BULK_TOLERANCE * Math.abs(own) && own - next <= 0.25 * (signal - own);
+    return residual <= BULK_TOLERANCE * Math.abs(own) && own - next <= 0.25 * (signal - own);
   }
 
   /** The best pair of the other sign, which could still overtake the last wanted one. */
@@ -153,7 +161,13 @@ export async function leadingEigenpairs(
   const capacity = basisCapacity(count);
   if (rows <= Math.max(DENSE_ROWS, capacity + 1)) return solveDense(space, operator, count, ranking);
 
-  const basis = new KrylovBasis(space, operator, capacity, request.essential ? request.tolerance : 0);
+  const rough = request.essential ?? request.noise;
+  const basis = new KrylovBasis(
+    space,
+    operator,
+    capacity,
+    rough ? Math.min(request.tolerance, 8 * Math.sqrt(space.epsilon)) : 0,
+  );
   // The dense problem costs about capacity^3 and a step rows * capacity, so small matrices are checked less often.
   const checkEvery = Math.ceil((24 * capacity * capacity) / rows);
   const converge = async (
@@ -184,7 +198,7 @@ export async function leadingEigenpairs(
     const targets = ranking.probeTargets(pairs, basis.norm);
     if (converged && targets.length > 0) {
       seed = run.nextSeed();
-      const risk = request.essential ? 1e-2 : 1e-6;
+      const risk = rough ? 1e-2 : 1e-6;
       const probe = await probeForCopies(space, operator, {
         found: basis.span(),
         targets,

@@ -33,6 +33,9 @@ export class KrylovBasis {
   private drift = { latest: 0, before: 0 };
   /** About the largest magnitude among H's eigenvalues. */
   private reach = 0;
+  /** The largest drift measured. Vectors kept at a restart are off by that much, and pass it on at every step. */
+  private worstDrift = 0;
+  private defect = 0;
 
   /** `slack` is the loss of orthogonality to put up with; with 0, every vector is fully orthogonalised. */
   constructor(
@@ -104,6 +107,7 @@ export class KrylovBasis {
     this.coupling = pairs.map((pair) => this.couplingOf(pair.coordinates));
     this.frozen = pairs.map((pair) => pair.frozen);
     this.size = pairs.length;
+    this.defect = this.worstDrift;
     this.projected.fill(0);
     for (const [i, pair] of pairs.entries()) this.projected[i * this.capacity + i] = pair.value;
   }
@@ -129,7 +133,7 @@ export class KrylovBasis {
     );
     const [previousBeta, alpha] = row;
     if (row.length === 2) this.reach = Math.max(this.reach, previousBeta + Math.abs(alpha) + beta);
-    const grown = ((this.reach + Math.abs(alpha)) * drift.latest + previousBeta * drift.before) / beta;
+    const grown = ((this.reach + Math.abs(alpha)) * (drift.latest + this.defect) + previousBeta * drift.before) / beta;
     const local = row.length === 2 && count < this.capacity - 1 && beta > 0.1 * norm && grown < this.slack;
     this.drift = {
       latest: local ? grown : space.epsilon,
@@ -149,6 +153,8 @@ export class KrylovBasis {
   private async orthogonalize(x: Pointer, count: number, known: readonly number[]): Promise<number> {
     const { space } = this;
     let before = await space.subtract(x, space.at(this.vectors, count - known.length), known, this.span(count));
+    if (known.length > 0)
+      this.worstDrift = Math.max(this.worstDrift, ...before.dots.map((dot) => Math.abs(dot) / this.norm));
     for (let pass = 0; ; pass++) {
       const { norm } = await space.subtract(x, this.vectors, before.dots);
       // Another pass is needed only where this one cancelled most of the vector.

@@ -5,6 +5,7 @@ import type { NodeId } from "../graph/collector.js";
 import { degreeOf } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import { range } from "../linalg/matrix.js";
+import { type Check, integer, isList, listOf, oneOf } from "../options.js";
 
 /** What every community fit returns. */
 export interface Fit {
@@ -55,16 +56,46 @@ export function checkRoomFor(graph: Graph, k: number, unplaced: number): void {
 export function finishFit(
   run: Run,
   graph: Graph,
-  found: { method: string; k: number; labels: Int32Array; converged: boolean; unplaced: readonly number[] },
+  found: {
+    method: string;
+    k: number;
+    labels: Int32Array;
+    converged: boolean;
+    unplaced: readonly number[];
+    dropEmpty?: boolean;
+  },
 ): { fit: Fit; order: number[] } {
-  const { method, k, labels, converged, unplaced } = found;
+  const { method, labels, converged, unplaced } = found;
   for (const node of unplaced) labels[node] = -1;
   if (unplaced.length > 0) {
     const some = showSome(unplaced.slice(0, 6).map((node) => graph.ids[node]));
     run.warn(`${counted(unplaced.length, "isolated node")} cannot be placed and got the label -1: ${some}.`);
   }
-  const { order, sizes } = renumberBySize(labels, k);
+  const { order, sizes } = renumberBySize(labels, found.k);
+  if (found.dropEmpty && sizes.includes(0)) sizes.length = sizes.indexOf(0);
+  const k = sizes.length;
   if (sizes.includes(0)) run.warn(`Only ${sizes.indexOf(0)} of the ${k} communities have members. Try a lower k.`);
   const warnings = [...graph.warnings, ...run.warnings];
   return { fit: { method, k, ids: graph.ids.slice(), labels, sizes, converged, warnings }, order };
+}
+
+/** The nodes with no edge and no covariate value, of which nothing is known. */
+export function undescribedIsolated(graph: Graph, covariates: readonly { values: Float64Array }[]): number[] {
+  return isolatedNodes(graph).filter((node) => covariates.every(({ values }) => Number.isNaN(values[node])));
+}
+
+export function warnOfWeights(run: Run, graph: Graph, method: string): void {
+  if (graph.weights) run.warn(`${method} models only whether nodes are linked, so the edge weights were ignored.`);
+}
+
+/** For an option that is one of some names, or labels to start from. */
+export function startCheck(...names: string[]): Check {
+  return (value, name) => (isList(value) || names.length === 0 ? listOf(integer(-1)) : oneOf(...names))(value, name);
+}
+
+/** A copy of the user's starting labels, where -1 joins the first community. */
+export function givenLabels(graph: Graph, labels: ArrayLike<number>, k = graph.nodeCount): Int32Array {
+  const copy = Int32Array.from(labels, (label) => Math.max(0, label));
+  if (copy.length === graph.nodeCount && copy.every((label) => label < k)) return copy;
+  throw new BlockfitError("invalid-option", `start must give each of the ${graph.nodeCount} nodes a label below ${k}.`);
 }

@@ -40,3 +40,25 @@ export function bestMatching(rows: number, columns: number, cells: readonly Cell
   }
   return Int32Array.from(held, ({ column }) => (column < columns ? column : -1));
 }
+
+export function labelCount(labels: Int32Array): number {
+  let most = -1;
+  for (let node = 0; node < labels.length; node++) if (labels[node] > most) most = labels[node];
+  return most + 1;
+}
+
+/** Matches the communities of `labels` to those of `reference`. `agreement` counts the nodes that then coincide. */
+export function alignLabels(labels: Int32Array, reference: Int32Array): { matching: Int32Array; agreement: number } {
+  const [rows, columns] = [labelCount(labels), labelCount(reference)];
+  const counts = new Int32Array(rows * columns);
+  for (let node = 0; node < labels.length; node++)
+    if (labels[node] >= 0 && reference[node] >= 0) counts[labels[node] * columns + reference[node]]++;
+  const cells: Cell[] = [];
+  for (const [i, count] of counts.entries())
+    if (count > 0) cells.push({ row: Math.floor(i / columns), column: i % columns, count });
+  const matching = bestMatching(rows, columns, cells);
+  return {
+    matching,
+    agreement: matching.reduce((total, column, row) => total + (column < 0 ? 0 : counts[row * columns + column]), 0),
+  };
+}

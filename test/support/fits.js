@@ -8,6 +8,15 @@ const withK = (lib, nodes) => ({
   options: { k: 2 },
 });
 
+function described(lib, nodes, options) {
+  const { data, truth } = withK(lib, nodes);
+  const covariates = {
+    x: Array.from(truth, (label, i) => label + ((i * 37) % 101) / 50),
+    c: Array.from(truth, (label, i) => "ab"[i % 5 ? label : 1 - label]),
+  };
+  return { data, truth, options: { covariates, ...options } };
+}
+
 /** Each entry gives `{ data, options, truth }` at a size. `large` is a size at which threads start. */
 export const FITS = {
   drsc: { make: withK, large: 40_000 },
@@ -18,9 +27,15 @@ export const FITS = {
   scorePlus: { make: withK, large: 40_000 },
   slim: { make: withK, large: 40_000 },
   occam: { make: withK, large: 40_000, accuracy: 0.6 },
+  casc: { make: (lib, nodes) => described(lib, nodes, { k: 2 }), large: 20_000, accuracy: 0.75 },
+  bcdc: { make: (lib, nodes) => described(lib, nodes, { degreeCorrected: true, sweeps: 60 }), large: 2000 },
+  bsbm: {
+    make: (lib, nodes) => ({ ...withK(lib, nodes), options: { degreeCorrected: true, sweeps: 60 } }),
+    large: 2000,
+  },
 };
 
-export const NOT_FITS = /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity)$/;
+export const NOT_FITS = /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|bic)$/;
 
 /** A digest of every bit of a result. */
 export function fingerprint(result) {

@@ -13,6 +13,8 @@ export interface EmbeddingPlan {
   shrinkage?: number;
   /** Divides each row by its entry in the leading eigenvector, and clips the ratios to this magnitude. */
   ratioLimit?: number;
+  /** No warning of components, for a start that another method will refine. */
+  quiet?: boolean;
 }
 
 export interface EmbeddedNodes {
@@ -59,7 +61,7 @@ export async function embed(problem: SpectralProblem, pairs: Eigenpairs, plan: E
     Number(size > 1 && masses.some((mass) => mass[c] > (1e-3 * size) / space.rows)),
   );
   const described = range(sizes.length).filter((c) => factors[c] > 0);
-  warnOfComponents(problem, factors);
+  if (!plan.quiet) warnOfComponents(problem, factors);
 
   let sources = range(plan.weights.length);
   let divisors = 0;

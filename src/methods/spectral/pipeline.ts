@@ -27,6 +27,8 @@ export interface Recipe {
   /** Eigenvectors beyond k. */
   extra: number;
   spectrum(problem: SpectralProblem): Promise<Spectrum>;
+  /** Default: the isolated nodes. */
+  unplaced?: number[];
   medians?: boolean;
   /** May change the labels in place, before they are numbered. */
   relabel?(run: Run, partition: Partition, points: Float32Array): void;
@@ -98,7 +100,7 @@ export function fitSpectral(
   const { k } = options;
   const { method, extra } = recipe;
   checkGraph(graph, method);
-  const unplaced = isolatedNodes(graph);
+  const unplaced = recipe.unplaced ?? isolatedNodes(graph);
   checkRoomFor(graph, k, unplaced.length);
   return Run.start(options, SpectralProblem.work(graph, k + extra), async (run) => {
     const problem = await SpectralProblem.prepare(run, graph, k + extra, options.tolerance);

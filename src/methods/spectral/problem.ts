@@ -4,7 +4,7 @@ import type { Run } from "../../engine/run.js";
 import { type Components, findComponents } from "../../graph/components.js";
 import { maxDegree, uploadRows } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
-import { basisCapacity, type Eigenpairs, leadingEigenpairs } from "../../linalg/eigensolver.js";
+import { basisCapacity, type Eigenpairs, leadingEigenpairs, type Which } from "../../linalg/eigensolver.js";
 import { type Operator, VectorSpace } from "../../linalg/space.js";
 import { SparseMatrix } from "../../linalg/sparse.js";
 
@@ -27,7 +27,7 @@ export class SpectralProblem {
     readonly space: VectorSpace,
     readonly csr: Pointer,
     readonly adjacency: SparseMatrix,
-    readonly components: Components,
+    public components: Components,
     readonly tolerance: number,
     /** Whether eigenpairs beyond k may stop early in the noise bulk. */
     readonly adaptive: boolean,
@@ -65,6 +65,14 @@ export class SpectralProblem {
     );
   }
 
+  /** For an operator that links all nodes but the `unplaced`, whatever their edges. */
+  joinComponents(unplaced: readonly number[]): void {
+    const { rows, run } = this.space;
+    const labels = run.arena.view(Int32Array, this.components.labels, rows).fill(0);
+    for (const node of unplaced) labels[node] = 1;
+    this.components = { ...this.components, sizes: Int32Array.of(rows - unplaced.length, 0) };
+  }
+
   /** Applies `depth` levels of L -> D^-1/2 L D^-1/2. `tauAt` gets a level, from 0, and the sum of L's entries. */
   async regularize(
     depth: number,
@@ -84,12 +92,12 @@ export class SpectralProblem {
   }
 
   /** The k + extra eigenpairs of largest magnitude, or as many as there are. */
-  async solve(operator: Operator, k: number, extra: number): Promise<Eigenpairs> {
+  async solve(operator: Operator, k: number, extra: number, which: Which = "magnitude"): Promise<Eigenpairs> {
     const { space, tolerance } = this;
     const count = Math.min(k + extra, space.rows);
     const essential = this.adaptive ? k : undefined;
     const pairs = await space.run.within(0.05, 0.9, () =>
-      leadingEigenpairs(space, operator, { count, essential, tolerance, which: "magnitude" }),
+      leadingEigenpairs(space, operator, { count, essential, tolerance, which }),
     );
     if (!pairs.converged)
       space.run.warn(`The eigenvectors had not converged after ${pairs.products} products. Raise tolerance.`);

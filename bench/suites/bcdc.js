@@ -1,0 +1,54 @@
+import { misclassified, simulateBcdc, simulateSbm } from "blockfit";
+import { contest, javascript, python } from "../lib/contest.js";
+import { duration, printTable, times } from "../lib/table.js";
+
+const ours = (name, sweeps, options, more) => javascript(name, "sweeps", { sweeps, options, ...more });
+const graphTool = (sweep, sweeps) =>
+  python(`graph-tool ${sweep}`, "graph_tool_sweep", ["graph_tool"], { sweep, sweeps });
+const planted = (nodes) => simulateSbm({ nodes, k: 10, meanDegree: 20, mixing: 0.4 });
+
+async function race(title, { graph, labels }, contestants, repeats) {
+  const results = await contest(contestants, { indptr: graph.indptr, indices: graph.indices, labels }, { repeats });
+  printTable(
+    title,
+    ["", "a sweep", "against the first", "peak memory", "errors", "effective draws a second"],
+    results.map((result) => [
+      result.name,
+      duration(result.seconds),
+      times(result.seconds / results[0].seconds),
+      `${Math.round(result.megabytes)} MB`,
+      misclassified(labels, result.labels),
+      result.effectivePerSecond?.toFixed(1) ?? "",
+    ]),
+  );
+}
+
+export default async function bcdc({ quick }) {
+  const samplers = (sweeps, more) => [
+    ours("default", sweeps, more?.options, more && { design: more.design }),
+    ...[
+      ["without split-merge", 1, { splitMerge: false }],
+      ["the paper's sampler", 5, { sampler: "gibbs", splitMerge: false }],
+      ["collapsed", 10, { sampler: "collapsed" }],
+    ].map(([name, fewer, options]) =>
+      ours(name, sweeps / fewer, { ...more?.options, ...options }, more && { design: more.design }),
+    ),
+  ];
+  const peers = [graphTool("gibbs_sweep", 5), graphTool("mcmc_sweep", 30)];
+  await race(
+    "One chain: 10,000 nodes, K = 10, mean degree 20",
+    planted(1e4),
+    [...samplers(quick ? 100 : 500), ...peers],
+    3,
+  );
+  const sparse = { design: "sparse", options: { concentration: 10, standardize: false } };
+  await race("Section 3.3: 800 nodes, 100 covariates", simulateBcdc({ design: "sparse" }), samplers(4000, sparse), 3);
+  if (quick) return;
+  await race(
+    "Memory against sweeps, at 10,000 nodes",
+    planted(1e4),
+    [ours("400 sweeps", 400), ours("4,000 sweeps", 4000)],
+    1,
+  );
+  for (const nodes of [1e5, 1e6]) await race(`${nodes} nodes`, planted(nodes), [ours("default", 4e7 / nodes)], 1);
+}

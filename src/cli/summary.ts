@@ -1,0 +1,36 @@
+// A fit in a few lines, for standard error.
+import type { CovariateInfo } from "../covariates/infer.js";
+import { counted } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
+import type { BayesianFit } from "../methods/bayesian/types.js";
+import type { Fit } from "../methods/fit.js";
+
+const MOST_LISTED = 20;
+
+function listed(items: readonly unknown[]): string {
+  return items.slice(0, MOST_LISTED).join(", ") + (items.length > MOST_LISTED ? ", ..." : "");
+}
+
+export function describeCovariates(covariates: readonly CovariateInfo[] = []): string[] {
+  const parts = covariates.map(({ name, levels, missing }) => {
+    const type = levels ? `categorical, ${levels.length} levels` : "continuous";
+    return `${name} (${type}${missing > 0 ? `, ${missing} missing` : ""})`;
+  });
+  return parts.length > 0 ? [`covariates: ${listed(parts)}`] : [];
+}
+
+export function describeFit(method: string, graph: Graph, fit: Fit & Partial<BayesianFit>): string[] {
+  const communities = counted(fit.k, "community", "communities");
+  const lines = [
+    `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${listed(fit.sizes)}`,
+    ...describeCovariates(fit.covariates),
+  ];
+  if (fit.kPosterior) {
+    const likely = fit.kPosterior.filter(({ probability }) => probability >= 0.05);
+    lines.push(
+      `posterior of k: ${listed(likely.map(({ k, probability }) => `${k} (${Math.round(100 * probability)}%)`))}; R-hat ${fit.rHat?.toFixed(2)}`,
+    );
+  }
+  if (fit.bic !== undefined) lines.push(`BIC ${fit.bic.toFixed(1)}`);
+  return lines;
+}

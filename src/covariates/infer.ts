@@ -1,0 +1,203 @@
+// Columns of any values to typed covariates.
+import { BlockfitError, show, showSome } from "../errors.js";
+import type { Attributes } from "../graph/collector.js";
+import { isMissingValue } from "../graph/columns.js";
+import type { Graph } from "../graph/graph.js";
+import { range } from "../linalg/matrix.js";
+import { type Checks, checkedLater, oneOf, satisfying } from "../options.js";
+import { isNameList, nodeColumns, type TableInput } from "./table.js";
+
+/** Whether a covariate is a measurement or a category. */
+export type CovariateType = "continuous" | "categorical";
+
+/** The options of fits that use node data. */
+export interface CovariateOptions {
+  /** Names of the graph's attributes, each with an optional `:categorical` or `:continuous`; or a table. */
+  covariates?: readonly string[] | TableInput;
+  /** Overrides the inferred types. */
+  types?: Readonly<Record<string, CovariateType>>;
+}
+
+/** How a column was understood. */
+export interface CovariateInfo {
+  name: string;
+  type: CovariateType;
+  /** How many values are missing. */
+  missing: number;
+  /** A categorical covariate's categories, in order. */
+  levels?: string[];
+}
+
+export interface Covariate extends CovariateInfo {
+  /** The number, or the category's position; NaN where missing. */
+  values: Float64Array;
+}
+
+/** Whole numbers are taken as codes when there are at most this many, and each is used by several rows. */
+const MOST_CODES = 12;
+const ROWS_PER_CODE = 4;
+const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
+
+export function covariateChecks(): Checks<CovariateOptions> {
+  return {
+    covariates: checkedLater,
+    types(value, name) {
+      satisfying("an object", (types) => typeof types === "object" && types !== null)(value, name);
+      for (const [column, type] of Object.entries(value ?? {}))
+        oneOf("continuous", "categorical")(type, `The type of ${show(column)}`);
+    },
+  };
+}
+
+export function numberOf(value: unknown): number {
+  return typeof value === "number"
+    ? value
+    : typeof value === "bigint" || (typeof value === "string" && NUMBER.test(value))
+      ? Number(value)
+      : NaN;
+}
+
+function inferType(name: string, present: unknown[]): CovariateType {
+  const text = present.filter((value) => Number.isNaN(numberOf(value)));
+  const distinct = new Set<number>();
+  for (let i = 0; i < present.length && distinct.size <= MOST_CODES; i++)
+    if (!Number.isNaN(numberOf(present[i]))) distinct.add(numberOf(present[i]));
+  if (text.length > 0 && text.length < 0.2 * present.length && distinct.size > MOST_CODES) {
+    throw new BlockfitError(
+      "invalid-data",
+      `The column ${show(name)} is numeric but for ${showSome(text, 3)}. Mend that, or mark it ${name}:categorical.`,
+    );
+  }
+  const coded =
+    distinct.size <= MOST_CODES &&
+    present.length >= ROWS_PER_CODE * distinct.size &&
+    [...distinct].every(Number.isInteger);
+  return text.length > 0 || coded ? "categorical" : "continuous";
+}
+
+function typedColumn(name: string, column: ArrayLike<unknown>, given: CovariateType | undefined): Covariate {
+  const cells = Array.from(column);
+  const present = cells.filter((value) => !isMissingValue(value));
+  const type = given ?? inferType(name, present);
+  const missing = cells.length - present.length;
+  const usable = (value: unknown): boolean =>
+    type === "continuous" ? Math.abs(numberOf(value)) < 1e100 : typeof value !== "object";
+  const bad = present.find((value) => !usable(value));
+  if (bad !== undefined) {
+    const wanted = type === "continuous" ? "a finite number" : "text, a number or a boolean";
+    throw new BlockfitError("invalid-data", `The column ${show(name)} holds ${show(bad)}, which is not ${wanted}.`);
+  }
+  if (type === "continuous") return { name, type, missing, values: new Float64Array(cells.map(numberOf)) };
+  const levels = [...new Set(present.map(String))].sort((a, b) => numberOf(a) - numberOf(b) || (a < b ? -1 : 1));
+  const codes = new Map(levels.map((level, code) => [level, code]));
+  return {
+    name,
+    type,
+    missing,
+    levels,
+    values: new Float64Array(cells.map((value) => (isMissingValue(value) ? NaN : (codes.get(String(value)) ?? NaN)))),
+  };
+}
+
+export function meanAndSpread(values: ArrayLike<number>): { mean: number; spread: number } {
+  let [count, mean, squares] = [0, 0, 0];
+  for (let i = 0; i < values.length; i++) {
+    if (Number.isNaN(values[i])) continue;
+    const gap = values[i] - mean;
+    mean += gap / ++count;
+    squares += gap * (values[i] - mean);
+  }
+  return { mean, spread: Math.sqrt(squares / Math.max(1, count - 1)) };
+}
+
+function whyUseless({ values, missing, levels }: Covariate): string | undefined {
+  const present = values.length - missing;
+  if (present === 0) return "all its values are missing";
+  if (levels ? levels.length === 1 : meanAndSpread(values).spread === 0) return "it is constant";
+  return levels?.length === present && present > 2 ? "every row has a category of its own" : undefined;
+}
+
+/** A test of whether a column is a linear function of those that passed it before. It keeps an orthonormal basis. */
+export function collinearityTest(): (values: Float64Array) => boolean {
+  const basis: Float64Array[] = [];
+  return (values) => {
+    const { mean, spread } = meanAndSpread(values);
+    const rest = values.map((value) => (value - mean) / spread || 0);
+    const dot = (other: Float64Array): number => {
+      let total = 0;
+      for (let i = 0; i < rest.length; i++) total += rest[i] * other[i];
+      return total;
+    };
+    for (const unit of basis) for (let i = 0, amount = dot(unit); i < rest.length; i++) rest[i] -= amount * unit[i];
+    const length = Math.sqrt(dot(rest));
+    if (length <= 1e-6 * Math.sqrt(rest.length)) return true;
+    basis.push(rest.map((value) => value / length));
+    return false;
+  };
+}
+
+function sameGrouping(a: Covariate, b: Covariate): boolean {
+  const partner = range(a.levels?.length ?? 0).fill(-1);
+  const agrees = (code: number, row: number): boolean => {
+    if (partner[code] === -1) partner[code] = b.values[row];
+    return Object.is(partner[code] ?? NaN, b.values[row]);
+  };
+  return a.levels?.length === b.levels?.length && a.missing === b.missing && a.values.every(agrees);
+}
+
+/** Types the columns, and drops with a warning those that say nothing or nothing new. */
+export function inferCovariates(
+  columns: Attributes,
+  types: CovariateOptions["types"],
+  warn: (message: string) => void,
+): Covariate[] {
+  const given = new Map(Object.entries(types ?? {}));
+  for (const name of given.keys())
+    if (!columns.has(name))
+      throw new BlockfitError("invalid-option", `types names ${show(name)}, which is not a covariate.`);
+  const kept: Covariate[] = [];
+  const isCollinear = collinearityTest();
+  for (const [name, column] of columns) {
+    const covariate = typedColumn(name, column, given.get(name));
+    // With nearly as many columns as rows, collinearity is no fault of the data; with very many, the test is slow.
+    const testable = 2 * columns.size < column.length && columns.size ** 2 * column.length < 2e8;
+    const repeats = (): boolean =>
+      covariate.levels
+        ? kept.some((other) => sameGrouping(covariate, other))
+        : testable && isCollinear(covariate.values);
+    const reason = whyUseless(covariate) ?? (repeats() ? "it is collinear with earlier covariates" : undefined);
+    if (reason) warn(`Dropped the covariate ${show(name)}: ${reason}.`);
+    else kept.push(covariate);
+  }
+  return kept;
+}
+
+/** Takes the `:type` suffixes off a list of names. */
+export function splitTypes(
+  names: readonly string[],
+  types: CovariateOptions["types"],
+): { names: string[]; types: CovariateOptions["types"] } {
+  const parts = names.map((name) => name.match(/^(.*):(continuous|categorical)$/)?.slice(1) ?? [name]);
+  return {
+    names: parts.map(([name]) => name),
+    types: { ...Object.fromEntries(parts.filter(([, type]) => type)), ...types },
+  };
+}
+
+export interface NodeCovariates {
+  /** With any nodes that only the table lists. */
+  graph: Graph;
+  covariates: Covariate[];
+  warnings: string[];
+}
+
+export function nodeCovariates(input: Graph, { covariates: table = [], types }: CovariateOptions): NodeCovariates {
+  const chosen = isNameList(table) ? splitTypes(table, types) : { names: table, types };
+  const { graph, columns } = nodeColumns(input, chosen.names);
+  const warnings: string[] = [];
+  return { graph, warnings, covariates: inferCovariates(columns, chosen.types, (message) => warnings.push(message)) };
+}
+
+export function describeCovariates(covariates: readonly Covariate[]): CovariateInfo[] {
+  return covariates.map(({ values: _, ...info }) => info);
+}

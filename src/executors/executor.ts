@@ -1,0 +1,98 @@
+// Chains, shards, grid points and resamples are jobs: pure functions of plain data and a seed.
+import type { Arena } from "../engine/arena.js";
+import type { Run, RunOptions, Steps } from "../engine/run.js";
+import { runChecks } from "../engine/run.js";
+import { type Checks, satisfying } from "../options.js";
+
+/** Jobs of one kind over the same data. Everything in it is plain data: objects, arrays, typed arrays and numbers. */
+export interface JobBatch {
+  kind: string;
+  /** The large part. Later batches of a fit pass the same object, so it need be sent only once. */
+  data: object;
+  /** One for each job. */
+  parameters: object[];
+}
+
+/** Runs jobs somewhere else. Results do not depend on where. */
+export interface Executor {
+  /** Resolves to the jobs' results, in order. */
+  run(batch: JobBatch, control: { signal?: AbortSignal; onDone(count: number): void }): Promise<unknown[]>;
+}
+
+/** The options of fits whose work divides into jobs. */
+export interface JobOptions extends RunOptions {
+  /** Where the jobs run. Default: this process's threads. */
+  executor?: Executor;
+}
+
+export function jobChecks(): Checks<JobOptions> {
+  return {
+    ...runChecks(),
+    executor: satisfying("an executor", (value) => typeof (value as Executor | null)?.run === "function"),
+  };
+}
+
+export interface JobContext {
+  arena: Arena;
+  /** How many threads may run the job's chunks, for sizing scratch space. */
+  threads: number;
+  report(fraction: number): void;
+}
+
+export interface JobKind<Data extends object, Loaded, Parameters extends object, Result> {
+  name: string;
+  /** Copies the data into an arena, once for all the jobs that share it. */
+  load(arena: Arena, data: Data): Loaded;
+  run(context: JobContext, loaded: Loaded, parameters: Parameters): Steps<Result>;
+}
+
+/** Runs as many jobs side by side as there are threads. Their kernel calls are posted together, a step at a time. */
+export async function runJobsHere<Loaded, Parameters extends object, Result>(
+  run: Run,
+  kind: Pick<JobKind<object, Loaded, Parameters, Result>, "run">,
+  loaded: Loaded,
+  parameters: readonly Parameters[],
+  stage: string,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  const fractions = parameters.map(() => 0);
+  for (let first = 0; first < parameters.length; first += run.threads) {
+    await run.scoped(async () => {
+      let active = parameters.slice(first, first + run.threads).map((own, offset) => {
+        const index = first + offset;
+        const report = (fraction: number): void => {
+          fractions[index] = fraction;
+        };
+        return { index, steps: kind.run({ arena: run.arena, threads: run.threads, report }, loaded, own) };
+      });
+      while (active.length > 0) {
+        const advanced = active.map((job) => ({ job, step: job.steps.next() }));
+        for (const { job, step } of advanced)
+          if (step.done) [results[job.index], fractions[job.index]] = [step.value, 1];
+        active = advanced.filter(({ step }) => !step.done).map(({ job }) => job);
+        await run.together(advanced.flatMap(({ step }) => (step.done ? [] : [step.value])));
+        run.progress(stage, fractions.reduce((a, b) => a + b) / fractions.length);
+      }
+    });
+  }
+  return results;
+}
+
+export type JobRunner<Parameters, Result> = (parameters: Parameters[], stage: string) => Promise<Result[]>;
+
+/** A function that runs batches of jobs on this data, here or on the user's executor. */
+export function jobRunner<Data extends object, Loaded, Parameters extends object, Result>(
+  run: Run,
+  { executor, signal }: JobOptions,
+  kind: JobKind<Data, Loaded, Parameters, Result>,
+  data: Data,
+): JobRunner<Parameters, Result> {
+  if (!executor) {
+    const loaded = kind.load(run.arena, data);
+    return (parameters, stage) => runJobsHere(run, kind, loaded, parameters, stage);
+  }
+  return async (parameters, stage) => {
+    const onDone = (count: number): void => run.progress(stage, count / parameters.length);
+    return (await executor.run({ kind: kind.name, data, parameters }, { signal, onDone })) as Result[];
+  };
+}

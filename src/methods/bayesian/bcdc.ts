@@ -1,0 +1,165 @@
+// Shen, Amini, Josephs and Lin, "Bayesian community detection for networks with covariates".
+import { covariateChecks, nodeCovariates } from "../../covariates/infer.js";
+import { Run } from "../../engine/run.js";
+import { BlockfitError, showSome } from "../../errors.js";
+import { jobChecks, jobRunner } from "../../executors/executor.js";
+import { checkGraph, type Graph } from "../../graph/graph.js";
+import { range } from "../../linalg/matrix.js";
+import { bic } from "../../metrics/bic.js";
+import { labelCount } from "../../metrics/matching.js";
+import { type Checks, checkOptions, flag, integer, oneOf, oneOrListOf, real } from "../../options.js";
+import { checkRoomFor, finishFit, givenLabels, startCheck, undescribedIsolated, warnOfWeights } from "../fit.js";
+import { clusterSpectrum, signalSpectrum, spectralStart } from "../spectral/bethe-hessian.js";
+import { type ChainParameters, chainJob } from "./chain-job.js";
+import { consensus } from "./consensus.js";
+import { diagnose } from "./diagnostics.js";
+import { modelData } from "./model-data.js";
+import { blockProbabilities, covariateProfile, kPosterior } from "./summaries.js";
+import { type BayesianFit, type BcdcOptions, type BsbmOptions, SAMPLERS } from "./types.js";
+
+const SPECTRAL_START_NODES = 1000;
+const MOST_SPECTRAL_COMMUNITIES = 64;
+const TRACE_POINTS = 2000;
+const AGREEING_R_HAT = 1.1;
+
+function bsbmChecks(): Checks<BsbmOptions> {
+  return {
+    ...jobChecks(),
+    k: integer(1),
+    concentration: real(1e-9, 1e9),
+    edgePrior: oneOrListOf(real(1e-3, 1e9)),
+    degreeCorrected: flag,
+    sampler: oneOf(...SAMPLERS),
+    splitMerge: flag,
+    chains: integer(1, 1000),
+    sweeps: integer(1, 1e9),
+    burnIn: integer(0),
+    start: startCheck("prior", "spectral"),
+    draws: (value, name) => typeof value === "boolean" || integer(0)(value, name),
+  };
+}
+
+function planChains(graph: Graph, options: BsbmOptions): Omit<ChainParameters["schedule"], "seed"> {
+  const { sampler = "conjugate", splitMerge = true, chains = 4, draws } = options;
+  const sweeps =
+    options.sweeps ?? Math.max(2 * (options.burnIn ?? 0), 100, Math.min(1000, Math.round(2e7 / graph.nodeCount)));
+  const { burnIn = Math.floor(sweeps / 2) } = options;
+  const kept = sweeps - burnIn;
+  if (kept < 1)
+    throw new BlockfitError(
+      "invalid-option",
+      `burnIn is ${burnIn}, which leaves none of the ${sweeps} sweeps. Lower it.`,
+    );
+  // The point partition needs some draws even if the user does not; their number does not grow with the sweeps.
+  const needed = Math.max(4, Math.ceil(Math.min(Math.max(100, 2e5 / graph.nodeCount), 1e7 / graph.nodeCount) / chains));
+  const drawCount = Math.min(kept, draws === true ? kept : Math.max(needed, Number(draws ?? 0)));
+  return {
+    sampler: SAMPLERS.indexOf(sampler),
+    splitEffort: splitMerge ? Math.min(0.5, Math.max(0.01, 30 / graph.nodeCount)) : 0,
+    sweeps,
+    burnIn,
+    traceStep: Math.min(kept, Math.ceil(sweeps / TRACE_POINTS)),
+    drawStep: Math.floor(kept / drawCount),
+    drawCount,
+  };
+}
+
+/** From a random start, a large sparse graph takes very long to show its communities. */
+async function startingLabels(run: Run, graph: Graph, { start, k }: BsbmOptions): Promise<Int32Array | undefined> {
+  if (typeof start === "object") return givenLabels(graph, start, k);
+  if ((start ?? (graph.nodeCount < SPECTRAL_START_NODES ? "prior" : "spectral")) === "prior" || graph.edgeCount === 0)
+    return undefined;
+  if (k) return spectralStart(run, graph, k);
+  return run.scoped(async () => {
+    const spectrum = await signalSpectrum(run, graph, MOST_SPECTRAL_COMMUNITIES);
+    return spectrum.count > 1 ? clusterSpectrum(spectrum, spectrum.count) : undefined;
+  });
+}
+
+function sample(method: string, input: Graph, options: BcdcOptions): Promise<BayesianFit> {
+  checkGraph(input, method);
+  const { graph, covariates, warnings } = nodeCovariates(input, options);
+  const unplaced = undescribedIsolated(graph, covariates);
+  checkRoomFor(graph, options.k ?? 1, unplaced.length);
+  const { chains = 4 } = options;
+  const schedule = planChains(graph, options);
+  const data = modelData(graph, covariates, options);
+  const work = chains * schedule.sweeps * (2 * graph.edgeCount + graph.nodeCount * (200 + 4 * covariates.length));
+
+  return Run.start(options, work, async (run) => {
+    for (const warning of warnings) run.warn(warning);
+    warnOfWeights(run, graph, method);
+    if (method === "bcdc" && options.covariates === undefined && graph.attributes.size > 0) {
+      run.warn(`No covariates were named, so none was used. The nodes have ${showSome([...graph.attributes.keys()])}.`);
+    }
+    run.progress("starting", 0);
+    run.arena.ensureRoom(4 * graph.nodeCount * schedule.drawCount);
+    const seeds = range(chains).map(() => run.nextSeed());
+    const start = await run.within(0, 0.05, () => startingLabels(run, graph, options));
+    const jobs = seeds.map((seed) => ({ schedule: { ...schedule, seed }, start }));
+    const results = await run.within(0.05, 0.98, () => jobRunner(run, options, chainJob, data)(jobs, "sampling"));
+
+    const settled = (trace: number[]): number[] => trace.slice(Math.floor(schedule.burnIn / schedule.traceStep));
+    const trace = {
+      step: schedule.traceStep,
+      burnIn: schedule.burnIn,
+      logPosterior: results.map((chain) => chain.logPosterior),
+      k: results.map((chain) => chain.k),
+    };
+    const { effectiveSampleSize, ...ofPosterior } = diagnose(trace.logPosterior.map(settled));
+    const rHat = Math.max(ofPosterior.rHat, diagnose(trace.k.map(settled)).rHat);
+    const converged = rHat <= AGREEING_R_HAT;
+    if (!converged)
+      run.warn(`The chains disagree (R-hat ${rHat.toFixed(2)}), so the uncertainty is not reliable. Raise sweeps.`);
+
+    const { labels, confidence } = await consensus(
+      run,
+      results.flatMap((chain) => chain.draws),
+    );
+    for (const node of unplaced) confidence[node] = 0;
+    const { fit } = finishFit(run, graph, {
+      method,
+      k: labelCount(labels),
+      labels,
+      converged,
+      unplaced,
+      dropEmpty: true,
+    });
+    const wanted =
+      options.draws === true ? schedule.drawCount : Math.min(schedule.drawCount, Number(options.draws ?? 0));
+    const thinned = (draws: Int32Array[]): Int32Array[] =>
+      range(wanted).map((i) => draws[Math.floor((i * draws.length) / wanted)]);
+    return {
+      ...fit,
+      confidence,
+      kPosterior: kPosterior(trace.k.flatMap(settled)),
+      blockProbabilities: blockProbabilities(run.kernels, data, fit),
+      covariates: covariates.map((covariate) => covariateProfile(covariate, data, fit, options)),
+      trace,
+      rHat,
+      effectiveSampleSize,
+      bic: bic(graph, fit.labels),
+      ...(wanted > 0 && { draws: results.flatMap((chain) => thinned(chain.draws)) }),
+    };
+  });
+}
+
+/** Bayesian community detection with covariates: learns the number of communities, and how sure each label is. */
+export async function bcdc(graph: Graph, options: BcdcOptions = {}): Promise<BayesianFit> {
+  const spread = real(1e-9, 1e9);
+  checkOptions("bcdc", options, {
+    ...bsbmChecks(),
+    ...covariateChecks(),
+    standardize: flag,
+    withinSpread: spread,
+    betweenSpread: spread,
+    categoryPrior: real(1e-3, 1e9),
+  });
+  return sample("bcdc", graph, options);
+}
+
+/** The Bayesian stochastic block model: {@link bcdc} without covariates. */
+export async function bsbm(graph: Graph, options: BsbmOptions = {}): Promise<BayesianFit> {
+  checkOptions("bsbm", options, bsbmChecks());
+  return sample("bsbm", graph, options);
+}
