@@ -12,6 +12,13 @@ export { bcdc, bsbm } from "./methods/bayesian/bcdc.js";
 export type { BayesianFit, BcdcOptions, BsbmOptions, CovariateProfile } from "./methods/bayesian/types.js";
 export { type EigsOptions, type EigsResult, eigs, type SymmetricOperator } from "./methods/eigs.js";
 export type { Fit } from "./methods/fit.js";
+export { mcem } from "./methods/mcem/mcem.js";
+export type { Effect, McemFit, McemOptions, PairRule, PairValues } from "./methods/mcem/types.js";
+export {
+  type PseudoLikelihoodFit,
+  type PseudoLikelihoodOptions,
+  pseudoLikelihood,
+} from "./methods/pseudo-likelihood/pseudo-likelihood.js";
 export { rsc, score, scorePlus, slim } from "./methods/spectral/baselines.js";
 export { type CascFit, type CascOptions, casc } from "./methods/spectral/casc.js";
 export { drsc, drscore, drslim } from "./methods/spectral/dual.js";
@@ -36,3 +43,4 @@ export {
   simulateSbm,
 } from "./simulate/block-model.js";
 export { type BcdcDesignOptions, simulateBcdc } from "./simulate/covariate-designs.js";
+export { type McemDesignOptions, type McemSimulation, simulateMcem } from "./simulate/pair-design.js";

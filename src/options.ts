@@ -47,6 +47,13 @@ export function listOf(check: Check): Check {
   };
 }
 
+export function recordOf(check: Check): Check {
+  return (value, name) => {
+    satisfying("an object", (record) => typeof record === "object" && record !== null && !isList(record))(value, name);
+    for (const [key, entry] of Object.entries(value ?? {})) check(entry, `${name}.${key}`);
+  };
+}
+
 export function oneOrListOf(check: Check): Check {
   return (value, name) => (isList(value) ? listOf(check) : check)(value, name);
 }

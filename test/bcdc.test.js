@@ -121,7 +121,7 @@ test("the trace is the log posterior, up to a constant", async () => {
 
 test("the number of communities has no cap", async () => {
   const graph = Graph.fromEdges(range(40).flatMap((clique) => cliqueEdges(12, 12 * clique)));
-  const fit = await bsbm(graph, { start: range(480).fill(0), edgePrior: 0.05, sweeps: 400, chains: 1 });
+  const fit = await bsbm(graph, { start: range(480).fill(0), edgePrior: 0.05, sweeps: 3000, chains: 1 });
   expect(
     misclassified(
       range(480).map((node) => Math.floor(node / 12)),

@@ -83,6 +83,32 @@ test("bcdc takes covariates by name, shows their types and reports a BIC", () =>
   expect(run.stderr).toMatch(/x1 \(continuous\)/);
 });
 
+test.each([
+  ["nodes", ["--covariates", "group,age"], { group: 1, age: -2 }],
+  ["pairs", ["--pair-covariates", join(folder, "pairs/pairs.csv")], { x1: 1, x2: -2, x3: 1 }],
+])("mcem chooses k and reports the effects of covariates on %s", (design, flags, effects) => {
+  const out = join(folder, design);
+  cli(["simulate", "mcem", "--design", design, "-n", 240, "--mean-degree", 14, "--out", out]);
+  const fit = cli([
+    "detect",
+    join(out, "edges.csv"),
+    "--method",
+    "mcem",
+    "-k",
+    "2-4",
+    "--starts",
+    2,
+    "--nodes",
+    join(out, "nodes.csv"),
+    ...flags,
+    "--json",
+  ]).json();
+  expect(fit).toMatchObject({ k: 3, bic: expect.any(Number) });
+  expect(fit.beta.map(({ name }) => name)).toEqual(Object.keys(effects));
+  for (const { name, estimate, standardError } of fit.beta)
+    expect(Math.abs(estimate - effects[name])).toBeLessThan(3.5 * standardError);
+});
+
 test("info reads standard input", () => {
   expect(cli(["info", "-", "--json"], "a b\nb a\nb b\nc d\n").json()).toMatchObject({
     nodes: 4,

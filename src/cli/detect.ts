@@ -7,9 +7,10 @@ import { jsonPieces, savedResult } from "../io/json.js";
 import { range } from "../linalg/matrix.js";
 import type { Fit } from "../methods/fit.js";
 import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
-import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, numberValue } from "./flags.js";
+import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, numberOrRange } from "./flags.js";
 import { addMethodFlags, methodOption, methodOptions, runMethod } from "./methods.js";
 import { checkOutput, print, say, sayWarnings, withProgress } from "./output.js";
+import { withFiles } from "./side-files.js";
 import { describeFit } from "./summary.js";
 
 interface DetectFlags extends FileFlags {
@@ -42,9 +43,10 @@ function scorer(column: ArrayLike<unknown>, name: string): (fit: Fit) => Score {
 
 async function detect(path: string, flags: DetectFlags, command: Command): Promise<void> {
   const { method, seed, threads, out } = flags;
-  const options = methodOptions(method, command);
-  await checkOutput(out, [path, flags.nodes]);
+  const given = methodOptions(method, command);
+  await checkOutput(out, [path, flags.nodes, given.pairCovariates, given.features]);
   const graph = await readGraph(path, fileOptions(flags));
+  const options = await withFiles(given, flags);
   const scoreOf =
     flags.truth === undefined ? undefined : scorer(columnNamed(graph.attributes, flags.truth), flags.truth);
   const fit = await withProgress((onProgress) => runMethod(method, graph, { ...options, seed, threads, onProgress }));
@@ -69,7 +71,7 @@ export function detectCommand(): Command {
     .summary("find the communities in a graph")
     .description("Find the communities in a graph, and print id,community as CSV. The summary goes to standard error.")
     .addOption(methodOption())
-    .option("-k, --k <n>", "the number of communities", numberValue)
+    .option("-k, --k <n>", "the number of communities; for mcem also a range, 2-6", numberOrRange)
     .option("--truth <column>", "score the result against this node column")
     .option("--out <file>", "write the result there: JSON if the name ends in .json, otherwise CSV")
     .addHelpText(

@@ -88,3 +88,13 @@ export function nameList(text: string): string[] {
 export function numberOrName(text: string): number | string {
   return /^[a-z]/i.test(text) ? text : numberValue(text);
 }
+
+/** One number, a list such as 2,4,8, or a range such as 2-6. */
+export function numberOrRange(text: string): number | number[] {
+  const [first, last] =
+    text
+      .match(/^(\d{1,4})(?:-|:|\.\.)(\d{1,4})$/)
+      ?.slice(1)
+      .map(Number) ?? [];
+  return first === undefined ? numberOrList(text) : Array.from({ length: last - first + 1 }, (_, i) => first + i);
+}

@@ -48,22 +48,51 @@ const METHODS: Record<string, Method> = {
     options: [...BAYESIAN, ...COVARIATES, "withinSpread", "betweenSpread", "categoryPrior"],
     choosesK: true,
   },
+  mcem: {
+    fit: library.mcem,
+    options: [
+      "k",
+      "covariates",
+      "pairCovariates",
+      "criterion",
+      "sumToZero",
+      "algorithm",
+      "controlRatio",
+      "shards",
+      "shardSize",
+      "starts",
+      "sweeps",
+      "maxIterations",
+      "finalSweeps",
+    ],
+  },
+  "pseudo-likelihood": { fit: library.pseudoLikelihood, options: ["k", "degreeCorrected", "maxIterations"] },
   bsbm: { fit: library.bsbm, options: BAYESIAN, choosesK: true },
 };
 
 type Flag = [flags: string, help: string, parse?: (text: string) => unknown];
 
 const FLAG_GROUPS: Record<string, Flag[]> = {
+  "Several methods:": [
+    ["--tolerance <x>", "how closely to converge", numberValue],
+    ["--max-iterations <n>", "when to give up", numberValue],
+    ["--starts <n>", "how many starts to try", numberValue],
+    ["--sweeps <n>", "Gibbs sweeps in each chain, or in each E-step", numberValue],
+    ["--degree-corrected", "let each node keep its own degree"],
+    ["--no-degree-corrected", "treat the nodes of a community as alike"],
+  ],
   "Spectral methods:": [
     ["--depth <n>", "how many times to regularise (default: 2)", numberValue],
     ["--extra <n>", "eigenvectors beyond k (default: 1, and 2 for drslim)", numberValue],
     ["--tau <values>", "the regulariser, or one for each level: 5,0.5", numberOrList],
     ["--gamma <x>", "how fast slim and drslim discount long walks (default: 0.25)", numberValue],
-    ["--tolerance <x>", "how closely to converge", numberValue],
-    ["--starts <n>", "how many starts to try", numberValue],
   ],
   "Covariates:": [
-    ["--covariates <columns>", "node columns, each with an optional type: age,dorm:categorical", nameList],
+    [
+      "--covariates <columns>",
+      "node columns, each with an optional type, or mcem's rule: age:product,dorm:categorical",
+      nameList,
+    ],
     ["--no-standardize", "leave continuous covariates in their own units"],
     ["--covariate-weight <x>", "casc: a number, or the rule likelihood (default) or cost", numberOrName],
     ["--no-assortative", "casc: square the Laplacian, to find disassortative communities too"],
@@ -74,14 +103,22 @@ const FLAG_GROUPS: Record<string, Flag[]> = {
     ["--within-spread <x>", "a continuous covariate's spread in a community (default: 1)", numberValue],
     ["--between-spread <x>", "the spread of the communities' centres (default: 1)", numberValue],
     ["--category-prior <x>", "the Dirichlet prior on category shares (default: 1)", numberValue],
-    ["--degree-corrected", "let each node keep its own degree"],
     ["--sampler <name>", "gibbs, conjugate or collapsed (default: conjugate)"],
     ["--no-split-merge", "use single-node moves only"],
     ["--chains <n>", "(default: 4)", numberValue],
-    ["--sweeps <n>", "in each chain (default: 1000, fewer on large graphs)", numberValue],
     ["--burn-in <n>", "sweeps to discard (default: half)", numberValue],
     ["--start <name>", "prior or spectral"],
     ["--draws <n>", "keep this many partitions from each chain in the JSON", numberValue],
+  ],
+  "mcem:": [
+    ["--pair-covariates <file>", "a table of source, target and a column for each covariate; unlisted pairs are 0"],
+    ["--sum-to-zero", "constrain the effects to sum to zero"],
+    ["--criterion <name>", "bic (default) or icl, to choose from a range such as -k 2-6"],
+    ["--algorithm <name>", "full, case-control, independent or communicating (default: by size)"],
+    ["--control-ratio <x>", "controls from each block over the mean degree (default: 7 or 3)", numberValue],
+    ["--shards <n>", "subsamples for the parallel algorithms (default: 4)", numberValue],
+    ["--shard-size <n>", "nodes in each subsample", numberValue],
+    ["--final-sweeps <n>", "sweeps for memberships and standard errors", numberValue],
   ],
 };
 

@@ -7,6 +7,7 @@ import { fileError, writeAtomically } from "../io/files.js";
 import { jsonPieces } from "../io/json.js";
 import { type Simulation, simulateDcsbm, simulateSbm } from "../simulate/block-model.js";
 import { simulateBcdc } from "../simulate/covariate-designs.js";
+import { type McemSimulation, simulateMcem } from "../simulate/pair-design.js";
 import { numberList, numberRows, numberValue } from "./flags.js";
 import { print, say } from "./output.js";
 
@@ -39,6 +40,19 @@ function graphOutput({ graph, labels }: Simulation): Output {
   };
   const summary = `${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}`;
   return { files, summary, facts: { nodes: graph.nodeCount, edges: graph.edgeCount, labels } };
+}
+
+function pairOutput(simulation: McemSimulation): Output {
+  const { graph, pairCovariates, blockLogOdds, effects } = simulation;
+  const { files, facts, summary } = graphOutput(simulation);
+  const matrices = Object.values(pairCovariates);
+  function* pairs(): Generator<number[]> {
+    for (let i = 0; i < graph.nodeCount; i++)
+      for (let j = 0; j < i; j++) yield [j, i, ...matrices.map((rows) => rows[i][j])];
+  }
+  if (matrices.length > 0)
+    files["pairs.csv"] = csvPieces(["source", "target", ...Object.keys(pairCovariates)], pairs());
+  return { files, summary, facts: { ...facts, blockLogOdds, effects } };
 }
 
 const BLOCK_FLAGS: Flag[] = [
@@ -76,6 +90,18 @@ const MODELS: Record<string, Model> = {
       ["--signal <x>", "continuous: half the distance between the two means (default: 1)", numberValue],
     ],
     run: (options: object) => graphOutput(simulateBcdc({ design: "continuous", ...options })),
+  },
+  mcem: {
+    description: "block model with pair covariates, from the Monte Carlo EM paper",
+    flags: [
+      ["--design <name>", "nodes (default: covariates group and age), or pairs (the paper's, in pairs.csv)", String],
+      ["-n, --nodes <n>", "the number of nodes (default: 1000)", numberValue],
+      ["--shares <list>", "the blocks' relative sizes (default: 1,1,1)", numberList],
+      ["--mean-degree <x>", "(default: 8)", numberValue],
+      ["--out-in-ratio <x>", "the odds of a link between communities over those inside (default: 0.04)", numberValue],
+      ["--effects <list>", "the covariates' effects", numberList],
+    ],
+    run: (options: object) => pairOutput(simulateMcem({ design: "nodes", ...options })),
   },
 };
 

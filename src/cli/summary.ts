@@ -4,6 +4,7 @@ import { counted } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { BayesianFit } from "../methods/bayesian/types.js";
 import type { Fit } from "../methods/fit.js";
+import type { McemFit } from "../methods/mcem/types.js";
 
 const MOST_LISTED = 20;
 
@@ -19,7 +20,11 @@ export function describeCovariates(covariates: readonly CovariateInfo[] = []): s
   return parts.length > 0 ? [`covariates: ${listed(parts)}`] : [];
 }
 
-export function describeFit(method: string, graph: Graph, fit: Fit & Partial<BayesianFit>): string[] {
+export function describeFit(
+  method: string,
+  graph: Graph,
+  fit: Fit & Partial<BayesianFit> & Partial<McemFit>,
+): string[] {
   const communities = counted(fit.k, "community", "communities");
   const lines = [
     `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${listed(fit.sizes)}`,
@@ -29,6 +34,11 @@ export function describeFit(method: string, graph: Graph, fit: Fit & Partial<Bay
     const likely = fit.kPosterior.filter(({ probability }) => probability >= 0.05);
     lines.push(
       `posterior of k: ${listed(likely.map(({ k, probability }) => `${k} (${Math.round(100 * probability)}%)`))}; R-hat ${fit.rHat?.toFixed(2)}`,
+    );
+  }
+  for (const { name, rule, estimate, lower, upper } of fit.beta ?? []) {
+    lines.push(
+      `effect of ${name} (${rule}): ${estimate.toPrecision(4)}, 95% interval ${lower.toPrecision(4)} to ${upper.toPrecision(4)}`,
     );
   }
   if (fit.bic !== undefined) lines.push(`BIC ${fit.bic.toFixed(1)}`);

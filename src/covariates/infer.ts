@@ -4,7 +4,7 @@ import type { Attributes } from "../graph/collector.js";
 import { isMissingValue } from "../graph/columns.js";
 import type { Graph } from "../graph/graph.js";
 import { range } from "../linalg/matrix.js";
-import { type Checks, checkedLater, oneOf, satisfying } from "../options.js";
+import { type Checks, checkedLater, oneOf, recordOf } from "../options.js";
 import { isNameList, nodeColumns, type TableInput } from "./table.js";
 
 /** Whether a covariate is a measurement or a category. */
@@ -41,11 +41,7 @@ const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
 export function covariateChecks(): Checks<CovariateOptions> {
   return {
     covariates: checkedLater,
-    types(value, name) {
-      satisfying("an object", (types) => typeof types === "object" && types !== null)(value, name);
-      for (const [column, type] of Object.entries(value ?? {}))
-        oneOf("continuous", "categorical")(type, `The type of ${show(column)}`);
-    },
+    types: recordOf(oneOf("continuous", "categorical")),
   };
 }
 
@@ -154,7 +150,7 @@ export function inferCovariates(
   const given = new Map(Object.entries(types ?? {}));
   for (const name of given.keys())
     if (!columns.has(name))
-      throw new BlockfitError("invalid-option", `types names ${show(name)}, which is not a covariate.`);
+      throw new BlockfitError("invalid-option", `A type or rule is given for ${show(name)}, which is not a covariate.`);
   const kept: Covariate[] = [];
   const isCollinear = collinearityTest();
   for (const [name, column] of columns) {

@@ -29,3 +29,18 @@ export function argMax(values: ArrayLike<number>, start = 0, count = values.leng
   for (let i = 1; i < count; i++) if (values[start + i] > values[start + best]) best = i;
   return best;
 }
+
+/** Membership rows with column c taken from `order[c]`, and zeros for the nodes without a label. */
+export function reorderColumns(values: ArrayLike<number>, order: readonly number[], labels: Int32Array): Matrix {
+  const columns = order.length;
+  const reordered = new Float32Array(values.length);
+  for (let row = 0; row < labels.length; row++) {
+    for (let column = 0; column < columns && labels[row] >= 0; column++)
+      reordered[row * columns + column] = values[row * columns + order[column]];
+  }
+  return { rows: labels.length, columns, values: reordered };
+}
+
+export function rowMaxima({ rows, columns, values }: Matrix): Float32Array {
+  return new Float32Array(rows).map((_, row) => values[row * columns + argMax(values, row * columns, columns)]);
+}

@@ -29,6 +29,18 @@ export const FITS = {
   occam: { make: withK, large: 40_000, accuracy: 0.6 },
   casc: { make: (lib, nodes) => described(lib, nodes, { k: 2 }), large: 20_000, accuracy: 0.75 },
   bcdc: { make: (lib, nodes) => described(lib, nodes, { degreeCorrected: true, sweeps: 60 }), large: 2000 },
+  mcem: {
+    make: (lib, nodes) => ({
+      ...described(lib, nodes),
+      options: { k: 2, covariates: { c: Array.from({ length: nodes }, (_, i) => i % 3) } },
+    }),
+    large: 3000,
+    accuracy: 0.6,
+  },
+  pseudoLikelihood: {
+    make: (lib, nodes) => ({ ...withK(lib, nodes), options: { k: 2, degreeCorrected: true } }),
+    large: 40_000,
+  },
   bsbm: {
     make: (lib, nodes) => ({ ...withK(lib, nodes), options: { degreeCorrected: true, sweeps: 60 } }),
     large: 2000,

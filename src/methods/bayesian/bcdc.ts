@@ -9,7 +9,8 @@ import { bic } from "../../metrics/bic.js";
 import { labelCount } from "../../metrics/matching.js";
 import { type Checks, checkOptions, flag, integer, oneOf, oneOrListOf, real } from "../../options.js";
 import { checkRoomFor, finishFit, givenLabels, startCheck, undescribedIsolated, warnOfWeights } from "../fit.js";
-import { clusterSpectrum, signalSpectrum, spectralStart } from "../spectral/bethe-hessian.js";
+import { signalSpectrum } from "../spectral/bethe-hessian.js";
+import { clusterSpectrum, spectralStart } from "../spectral/start.js";
 import { type ChainParameters, chainJob } from "./chain-job.js";
 import { consensus } from "./consensus.js";
 import { diagnose } from "./diagnostics.js";
@@ -72,7 +73,7 @@ async function startingLabels(run: Run, graph: Graph, { start, k }: BsbmOptions)
   if (k) return spectralStart(run, graph, k);
   return run.scoped(async () => {
     const spectrum = await signalSpectrum(run, graph, MOST_SPECTRAL_COMMUNITIES);
-    return spectrum.count > 1 ? clusterSpectrum(spectrum, spectrum.count) : undefined;
+    return spectrum.count > 1 ? clusterSpectrum(spectrum.problem, spectrum.pairs, spectrum.count) : undefined;
   });
 }
 

@@ -3,11 +3,10 @@
 // By Sylvester's law of inertia those are the eigenvalues beyond 1 / r of the Laplacian regularised by r^2 - 1.
 import type { Run } from "../../engine/run.js";
 import { degreeOf } from "../../graph/csr.js";
-import { Graph } from "../../graph/graph.js";
+import type { Graph } from "../../graph/graph.js";
 import { type Eigenpairs, leadingEigenpairs } from "../../linalg/eigensolver.js";
-import { embed } from "./embedding.js";
-import { clusterNodes } from "./pipeline.js";
 import { SpectralProblem } from "./problem.js";
+import { withWeights } from "./start.js";
 
 export interface SignalSpectrum {
   problem: SpectralProblem;
@@ -17,17 +16,13 @@ export interface SignalSpectrum {
   count: number;
 }
 
-export function withoutWeights(graph: Graph): Graph {
-  return graph.weights ? new Graph({ ...graph, rows: { indptr: graph.indptr, indices: graph.indices } }) : graph;
-}
-
 /** The graph needs an edge. Its weights are ignored. */
 export async function signalSpectrum(run: Run, graph: Graph, most: number): Promise<SignalSpectrum> {
   let squares = 0;
   for (let node = 0; node < graph.nodeCount; node++) squares += degreeOf(graph, node) ** 2;
   const branching = Math.max(1, squares / (2 * graph.edgeCount) - 1);
   const threshold = 1 / Math.sqrt(branching);
-  const problem = await SpectralProblem.prepare(run, withoutWeights(graph), 12);
+  const problem = await SpectralProblem.prepare(run, withWeights(graph), 12);
   const operator = problem.adjacency.scaled((await problem.regularize(1, () => branching - 1)).scale);
   const limit = Math.min(most + 1, graph.nodeCount);
   for (let wanted = 12, top = run.arena.top; ; wanted = Math.ceil(2.4 * wanted)) {
@@ -43,33 +38,4 @@ export async function signalSpectrum(run: Run, graph: Graph, most: number): Prom
     if (count < request.count || request.count === limit)
       return { problem, pairs, threshold, count: Math.min(count, most) };
   }
-}
-
-/** k-means on the first eigenvectors, weighted by their eigenvalues, in rows of unit length. */
-export function clusterSpectrum(
-  { problem, pairs }: Pick<SignalSpectrum, "problem" | "pairs">,
-  k: number,
-  vectors = k,
-  starts?: number,
-): Promise<Int32Array> {
-  const { run, rows } = problem.space;
-  return run.scoped(async () => {
-    const nodes = await embed(problem, pairs, { weights: pairs.values.slice(0, vectors), shrinkage: 0, quiet: true });
-    return (await clusterNodes(run, nodes, rows, { k, starts })).labels;
-  });
-}
-
-/** Labels to start a likelihood method from: spectral clustering, regularised by `tau` times the mean degree. */
-export function spectralStart(run: Run, graph: Graph, k: number, tau = 1, extra = 0): Promise<Int32Array> {
-  return run.scoped(async () => {
-    const problem = await SpectralProblem.prepare(
-      run,
-      withoutWeights(graph),
-      k + extra,
-      graph.nodeCount > 5000 ? undefined : 1e-3,
-    );
-    const { scale } = await problem.regularize(1, (_, total) => (tau * total) / graph.nodeCount);
-    const pairs = await problem.solve(problem.adjacency.scaled(scale), k, extra);
-    return clusterSpectrum({ problem, pairs }, k, k + extra, 10);
-  });
 }

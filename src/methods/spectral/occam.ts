@@ -2,7 +2,7 @@
 import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { identity, solve } from "../../linalg/dense.js";
-import { argMax } from "../../linalg/matrix.js";
+import { argMax, reorderColumns } from "../../linalg/matrix.js";
 import { checkOptions, real } from "../../options.js";
 import { fitSpectral, type Partition, spectralChecks } from "./pipeline.js";
 import type { OccamFit, RegularizedOptions } from "./types.js";
@@ -60,6 +60,5 @@ export async function occam(graph: Graph, options: RegularizedOptions): Promise<
       shares = projectOntoCentres(run, partition, points, k);
     },
   });
-  const values = shares.map((_, i) => (fit.labels[Math.floor(i / k)] < 0 ? 0 : shares[i - (i % k) + order[i % k]]));
-  return { ...fit, memberships: { rows: graph.nodeCount, columns: k, values } };
+  return { ...fit, memberships: reorderColumns(shares, order, fit.labels) };
 }

@@ -1,0 +1,194 @@
+// The labels of one EM run, with what makes a node's pairs quick to sum: counts by pattern where the covariates take
+// few values, and otherwise the nodes listed by block.
+import { rowStart } from "../../graph/csr";
+import { addScaled, dot, mulAdd } from "../../linalg/lanes";
+import { below, selectStream, shuffle } from "../../math/random";
+import { softplus } from "../../math/scalar";
+import { exp64 } from "../../math/vector";
+import { add, at, clear, get, put } from "../../memory";
+import { PairModel, pairColumn } from "./pairs";
+
+@unmanaged
+export class EmState {
+  model: PairModel;
+  k: i32;
+  labels: usize;
+  /** k by k, for centred covariates. */
+  logOdds: usize;
+  effects: usize;
+  logShares: usize;
+  /** types by k by patterns: how many nodes of each block a node of this type meets in each pattern. Or null. */
+  histograms: usize;
+  /** With histograms: k by k by patterns, -log(1 - p). Without: k by k, exp(logOdds). */
+  table: usize;
+  /** The nodes in block order, where each block begins, and where each node is. */
+  members: usize;
+  blockStarts: usize;
+  positions: usize;
+  /** How many non-neighbours to sample from each block; all of them if it is no smaller. */
+  controls: i32;
+  /** Marks the current node and its neighbours with the node's number plus 1. */
+  stamps: usize;
+  /** Scratch: a list of nodes, columns of doubles as long, one pair's covariates, and k counts and scores. */
+  partners: usize;
+  odds: usize;
+  values: usize;
+  neighbours: usize;
+  scores: usize;
+}
+
+export function histogramOf(state: EmState, node: i32): usize {
+  return at<f64>(state.histograms, get<i32>(state.model.types, node) * state.k * state.model.patternCount);
+}
+
+export function selfPattern(model: PairModel, node: i32): i32 {
+  return get<u8>(model.patternOf, get<i32>(model.types, node) * (model.typeCount + 1));
+}
+
+function countInHistograms(state: EmState, node: i32, block: i32, amount: f64): void {
+  const model = state.model;
+  const patterns = model.patternOf + <usize>(get<i32>(model.types, node) * model.typeCount);
+  const rowBytes = <usize>(state.k * model.patternCount) * 8;
+  let row = at<f64>(state.histograms, block * model.patternCount);
+  for (let type = 0, types = model.typeCount; type < types; type++, row += rowBytes)
+    add<f64>(row, get<u8>(patterns, type), amount);
+}
+
+function swapMembers(state: EmState, node: i32, place: i32): void {
+  const other = get<i32>(state.members, place);
+  put<i32>(state.members, get<i32>(state.positions, node), other);
+  put<i32>(state.positions, other, get<i32>(state.positions, node));
+  put<i32>(state.members, place, node);
+  put<i32>(state.positions, node, place);
+}
+
+export function relabel(state: EmState, node: i32, target: i32): void {
+  let block = get<i32>(state.labels, node);
+  put<i32>(state.labels, node, target);
+  if (state.histograms) {
+    countInHistograms(state, node, block, -1);
+    countInHistograms(state, node, target, 1);
+    return;
+  }
+  for (; block < target; block++) {
+    add<i32>(state.blockStarts, block + 1, -1);
+    swapMembers(state, node, get<i32>(state.blockStarts, block + 1));
+  }
+  for (; block > target; block--) {
+    swapMembers(state, node, get<i32>(state.blockStarts, block));
+    add<i32>(state.blockStarts, block, 1);
+  }
+}
+
+/** Builds the counts or lists for the current labels, in zeroed memory. */
+export function indexLabels(_chunk: i32, state: EmState, seed: f64): void {
+  const nodes = state.model.graph.rows;
+  if (state.histograms) {
+    for (let node = 0; node < nodes; node++) countInHistograms(state, node, get<i32>(state.labels, node), 1);
+    return;
+  }
+  selectStream(seed, 0);
+  let place = 0;
+  for (let block = 0; block < state.k; block++) {
+    const start = place;
+    for (let node = 0; node < nodes; node++)
+      if (get<i32>(state.labels, node) === block) put<i32>(state.members, place++, node);
+    shuffle(at<i32>(state.members, start), place - start);
+    put<i32>(state.blockStarts, block + 1, place);
+  }
+  for (let i = 0; i < nodes; i++) put<i32>(state.positions, get<i32>(state.members, i), i);
+}
+
+/** Call after the parameters change. */
+export function tabulate(state: EmState): void {
+  const model = state.model;
+  for (let block = 0; block < state.k * state.k; block++) {
+    const logOdds = get<f64>(state.logOdds, block);
+    if (!state.histograms) put<f64>(state.table, block, Math.exp(min(logOdds, 60)));
+    for (let pattern = 0; state.histograms && pattern < model.patternCount; pattern++) {
+      const term = dot<f64>(state.effects, at<f64>(model.patterns, pattern * model.dims), model.dims);
+      put<f64>(state.table, block * model.patternCount + pattern, softplus(logOdds + term));
+    }
+  }
+}
+
+/** Counts the node's neighbours by block and, for the sake of sampling controls, marks them. */
+export function meetNeighbours(state: EmState, node: i32): void {
+  const graph = state.model.graph;
+  const stamps = state.stamps;
+  clear<i32>(state.neighbours, state.k);
+  for (let entry = rowStart(graph, node), end = rowStart(graph, node + 1); entry < end; entry++) {
+    const other = get<i32>(graph.indices, entry);
+    add<i32>(state.neighbours, get<i32>(state.labels, other), 1);
+    if (stamps) put<i32>(stamps, other, node + 1);
+  }
+  if (stamps) put<i32>(stamps, node, node + 1);
+}
+
+/** A covariate's values for the listed partners. Two more such columns follow the last, as scratch. */
+export function partnerColumn(state: EmState, dim: i32): usize {
+  return at<f64>(state.odds, (dim + 1) * (state.model.graph.rows + 2));
+}
+
+/** Each listed control stands for this many. */
+export function controlWeight(state: EmState, block: i32): f64 {
+  return max(1.0, <f64>(get<i32>(state.blockStarts, block + 1) - get<i32>(state.blockStarts, block)) / state.controls);
+}
+
+/**
+ * Lists the node's neighbours in a block (the cases) and then its controls there, with exp(effects . covariates) for
+ * each, and returns the length. The controls are the non-neighbours in a window at a random place in the block's
+ * list: each has the same chance, so the weighted sum is unbiased.
+ */
+export function listPartners(state: EmState, node: i32, block: i32): i32 {
+  const graph = state.model.graph;
+  const partners = state.partners;
+  let count = 0;
+  for (let entry = rowStart(graph, node), cases = get<i32>(state.neighbours, block); count < cases; entry++) {
+    const other = get<i32>(graph.indices, entry);
+    if (get<i32>(state.labels, other) === block) put<i32>(partners, count++, other);
+  }
+  const size = get<i32>(state.blockStarts, block + 1) - get<i32>(state.blockStarts, block);
+  const members = at<i32>(state.members, get<i32>(state.blockStarts, block));
+  const stamps = state.stamps;
+  for (let left = min(size, state.controls), place = left < size ? below(size) : 0; left > 0; left--) {
+    const other = get<i32>(members, place);
+    put<i32>(partners, count, other);
+    count += i32(get<i32>(stamps, other) !== node + 1);
+    if (++place === size) place = 0;
+  }
+  const odds = state.odds;
+  put<i32>(partners, count, node);
+  for (let i = 0; 2 * i < count; i++) put<v128>(odds, i, f64x2.splat(0));
+  for (let dim = 0; dim < state.model.dims; dim++) {
+    pairColumn(state.model, dim, node, partners, count, partnerColumn(state, dim));
+    addScaled<f64>(odds, get<f64>(state.effects, dim), partnerColumn(state, dim), count);
+  }
+  for (let i = 0; 2 * i < count; i++) put<v128>(odds, i, exp64(f64x2.pmin(get<v128>(odds, i), f64x2.splat(60))));
+  return count;
+}
+
+/** The sum of log(1 + scale * odds[i]), with one logarithm for a long product. */
+export function sumLogOnePlus(odds: usize, count: i32, scale: f64): f64 {
+  const ones = f64x2.splat(1);
+  const scales = f64x2.splat(scale);
+  let total: f64 = 0;
+  let even = ones;
+  let odd = ones;
+  let i = 0;
+  for (; i + 4 <= count; i += 4) {
+    even = f64x2.mul(even, mulAdd<f64>(ones, scales, v128.load(at<f64>(odds, i))));
+    odd = f64x2.mul(odd, mulAdd<f64>(ones, scales, v128.load(at<f64>(odds, i), 16)));
+    if (!v128.any_true(f64x2.gt(f64x2.pmax(even, odd), f64x2.splat(1e15)))) continue;
+    total += Math.log(productOfLanes(f64x2.mul(even, odd)));
+    even = ones;
+    odd = ones;
+  }
+  let product = productOfLanes(f64x2.mul(even, odd));
+  for (; i < count; i++) product *= 1 + scale * get<f64>(odds, i);
+  return count === 0 ? 0 : total + Math.log(product);
+}
+
+function productOfLanes(lanes: v128): f64 {
+  return f64x2.extract_lane(lanes, 0) * f64x2.extract_lane(lanes, 1);
+}

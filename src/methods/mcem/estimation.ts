@@ -1,0 +1,188 @@
+// One fit's plan: which algorithm, how many sweeps, and the jobs that estimate the model at each k.
+
+import { PairModel } from "../../engine/generated/structs.js";
+import type { Run } from "../../engine/run.js";
+import { BlockfitError, show } from "../../errors.js";
+import { type JobRunner, jobRunner } from "../../executors/executor.js";
+import type { Graph } from "../../graph/graph.js";
+import { argMax, sum } from "../../linalg/matrix.js";
+import { blockLogLikelihood } from "../../metrics/bic.js";
+import { givenLabels } from "../fit.js";
+import { refineLabels } from "../pseudo-likelihood/refine.js";
+import type { EmResult, EmTask } from "./em.js";
+import type { Inference } from "./inference.js";
+import { type GraphTask, graphJob } from "./jobs.js";
+import { countsByPattern, type LoadedPairs, loadPairs, type PairData } from "./pair-data.js";
+import type { SamplerSetup } from "./sampler.js";
+import { fitOnShards } from "./shards.js";
+import { initialParameters, startingLabels } from "./starts.js";
+import type { McemFit, McemOptions } from "./types.js";
+
+/** Pairs visited in a sweep, beyond which fewer sweeps and starts are the default. */
+const COSTLY_PAIRS = 2e6;
+
+export class Estimation {
+  readonly pairs: LoadedPairs;
+  readonly algorithm: McemFit["algorithm"];
+  private readonly runJobs: JobRunner<GraphTask, EmResult | Inference>;
+  private readonly costly: boolean;
+  private readonly controls: number;
+
+  constructor(
+    private readonly run: Run,
+    private readonly graph: Graph,
+    private readonly data: PairData,
+    private readonly options: McemOptions,
+    mostK: number,
+  ) {
+    const { nodeCount: nodes, edgeCount } = graph;
+    this.pairs = loadPairs(run.arena, data);
+    this.runJobs = jobRunner(run, options, { ...graphJob, load: () => this.pairs }, data);
+    const counted = countsByPattern(this.pairs, mostK);
+    const controls = Math.max(
+      10,
+      Math.ceil(((options.controlRatio ?? (nodes > 5000 ? 3 : 7)) * 2 * edgeCount) / nodes),
+    );
+    const affordable =
+      counted || nodes <= Math.max(1000, 2 * mostK * controls) || (options.fixLabels && nodes <= 10_000);
+    const sharded = (options.shards ?? options.shardSize) !== undefined;
+    this.algorithm = options.algorithm ?? (sharded ? "communicating" : affordable ? "full" : "case-control");
+    // On subsamples, controls are sampled only where non-edges cannot be counted exactly, which is faster.
+    this.controls = this.algorithm === "full" || (counted && this.algorithm !== "case-control") ? 0 : controls;
+    this.costly =
+      (counted && !this.controls ? 4 * edgeCount : nodes * Math.min(nodes, mostK * (this.controls || nodes))) >
+      COSTLY_PAIRS;
+  }
+
+  /** The effects with all nodes in one block. Refuses covariates that cannot be told apart. */
+  async pooledEffects(): Promise<number[]> {
+    const { columns } = this.data;
+    if (columns.length === 0) return [];
+    const labels = new Int32Array(this.graph.nodeCount);
+    const task = {
+      ...this.emTask(
+        labels,
+        1,
+        columns.map(() => 0),
+      ),
+      maxIterations: 0,
+      sumToZero: false,
+    };
+    const [{ parameters, variances = [] }] = (await this.runJobs([{ labels, em: task }], "starting")) as EmResult[];
+    const vague = columns.filter(
+      (_, dim) =>
+        !(variances[dim] * this.pairs.spreads[dim] ** 2 * this.graph.edgeCount < 1e8) &&
+        Math.abs(parameters.effects[dim]) * this.pairs.spreads[dim] < 3,
+    );
+    if (vague.length > 0) {
+      const names = vague.map(({ name }) => show(name)).join(", ");
+      throw new BlockfitError(
+        "invalid-data",
+        `The pair covariates ${names} are constant or collinear, so their effects cannot be told apart. Leave one out.`,
+      );
+    }
+    return parameters.effects;
+  }
+
+  /** The best estimate for each k. */
+  async estimate(ks: readonly number[], effects: number[]): Promise<EmResult[]> {
+    const { run, graph, options } = this;
+    const starts: Int32Array[][] = [];
+    for (const [i, k] of ks.entries()) {
+      const spectral = (): Promise<Int32Array[]> =>
+        startingLabels(run, graph, this.pairs, k, options.starts ?? (this.costly ? 2 : 4), effects);
+      starts.push(
+        options.start
+          ? [givenLabels(graph, options.start, k)]
+          : await run.within((0.2 * i) / ks.length, (0.2 * (i + 1)) / ks.length, spectral),
+      );
+    }
+    if (!options.fixLabels && (this.algorithm === "independent" || this.algorithm === "communicating")) {
+      const results: EmResult[] = [];
+      for (const [i, k] of ks.entries()) {
+        results.push(
+          await run.within(0.2 + (0.8 * i) / ks.length, 0.2 + (0.8 * (i + 1)) / ks.length, () =>
+            this.estimateOnShards(k, starts[i], effects),
+          ),
+        );
+      }
+      return results;
+    }
+    const jobs = ks.flatMap((k, i) => starts[i].map((labels) => ({ labels, em: this.emTask(labels, k, effects) })));
+    const results = (await run.within(0.2, 1, () => this.runJobs(jobs, "EM"))) as EmResult[];
+    return ks.map((k) => {
+      const ofK = results.filter((_, job) => jobs[job].em.k === k);
+      return ofK[argMax(ofK.map(({ merit }) => merit))];
+    });
+  }
+
+  async infer(estimates: readonly EmResult[], pathSampling: boolean): Promise<Inference[]> {
+    const { fixLabels, finalSweeps = this.costly ? 10 : 40 } = this.options;
+    const sweeps = fixLabels ? 0 : finalSweeps;
+    const burnIn = Math.ceil(sweeps / 4);
+    const jobs = estimates.map(({ parameters, labels }) => ({
+      labels: labels as Int32Array,
+      inference: { ...this.setup(parameters.shares.length), parameters, sweeps, burnIn, pathSampling },
+    }));
+    return (await this.runJobs(jobs, "inference")) as Inference[];
+  }
+
+  /** EM on the whole graph is what subsamples avoid, so their start is chosen by pseudo-likelihood. */
+  private async estimateOnShards(k: number, starts: Int32Array[], effects: number[]): Promise<EmResult> {
+    const { run, graph } = this;
+    const csr = run.arena.field(PairModel.graph, this.pairs.model);
+    const refined: Int32Array[] = [];
+    for (const start of starts) {
+      const plan = { k, degreeCorrected: false, maxIterations: 10, mixtureSteps: 5, tolerance: 1e-3 };
+      refined.push(
+        this.options.start ? start : (await run.within(0, 0, () => refineLabels(run, graph, csr, start, plan))).labels,
+      );
+    }
+    // With covariates, the start that merely repeats them would fit the edges best; the second one discounts them.
+    const tasks = refined.map((labels) => ({ labels, em: { ...this.emTask(labels, k, effects), maxIterations: 0 } }));
+    const merits =
+      effects.length > 0 && starts.length > 1
+        ? ((await run.within(0, 0.1, () => this.runJobs(tasks, "starting"))) as EmResult[]).map(({ merit }) => merit)
+        : refined.map((labels) => blockLogLikelihood(graph, labels, k));
+    const labels = refined[argMax(merits)];
+    return fitOnShards(
+      run,
+      this.options,
+      this.data,
+      labels,
+      this.emTask(labels, k, effects),
+      this.algorithm === "communicating",
+    );
+  }
+
+  private setup(k: number): SamplerSetup {
+    return {
+      k,
+      seed: this.run.nextSeed(),
+      controls: this.controls,
+      sumToZero: (this.options.sumToZero ?? false) && this.data.columns.length > 0,
+    };
+  }
+
+  private emTask(labels: Int32Array, k: number, effects: number[]): EmTask {
+    const { sweeps = this.costly ? 2 : 5, maxIterations = 60, fixLabels } = this.options;
+    const excess = this.options.sumToZero ? sum(effects) / effects.length : 0;
+    const parameters = initialParameters(
+      this.run,
+      this.graph,
+      this.pairs,
+      labels,
+      k,
+      effects.map((effect) => effect - excess),
+    );
+    return {
+      ...this.setup(k),
+      parameters,
+      fitStart: true,
+      burnIn: 0,
+      sweeps,
+      maxIterations: fixLabels ? 0 : maxIterations,
+      wantLabels: true,
+    };
+  }
+}

@@ -1,0 +1,188 @@
+// The labels and parameters of one EM run, and the kernel calls that advance them.
+import type { Arena, Pointer } from "../../engine/arena.js";
+import { EmState } from "../../engine/generated/structs.js";
+import type { Steps } from "../../engine/run.js";
+import type { JobContext } from "../../executors/executor.js";
+import { range, sum } from "../../linalg/matrix.js";
+import { countsByPattern, type LoadedPairs } from "./pair-data.js";
+
+export interface Parameters {
+  /** k by k, row after row, for pairs whose covariates are 0. */
+  logOdds: number[];
+  effects: number[];
+  shares: number[];
+}
+
+export interface SamplerSetup {
+  k: number;
+  seed: number;
+  /** From each block; 0 for all the data. */
+  controls: number;
+  sumToZero: boolean;
+}
+
+export interface NewtonStep {
+  /** Its squared length, in standard errors. */
+  length: number;
+  effects: number[];
+  /** The effects' variances, were the labels known. */
+  variances: number[];
+}
+
+/** Pairs visited in one kernel call: few enough not to delay an abort. */
+const SLICE_PAIRS = 1e6;
+
+export class Sampler {
+  private readonly arena: Arena;
+  private readonly state: Pointer;
+  private readonly statistics: Pointer;
+  private readonly statisticsSize: number;
+  private readonly cells: Pointer;
+  private readonly step: Pointer;
+  private readonly sliceNodes: number;
+  private streams = 0;
+  private draws = 0;
+
+  constructor(
+    { arena }: JobContext,
+    private readonly pairs: LoadedPairs,
+    private readonly setup: SamplerSetup,
+    labels: Int32Array,
+  ) {
+    const { model, nodes, edges, typeCount, patternCount, centres } = pairs;
+    const { k, controls } = setup;
+    const dims = centres.length;
+    const counted = !controls && countsByPattern(pairs, k);
+    const doubles = (count: number): Pointer => arena.allocate(8 * count);
+    const lists = (): object => ({
+      members: arena.allocate(4 * nodes),
+      blockStarts: arena.allocate(4 * (k + 1)),
+      positions: arena.allocate(4 * nodes),
+      stamps: arena.allocate(4 * nodes),
+      partners: arena.allocate(4 * (nodes + 1)),
+      odds: doubles((nodes + 2) * (dims + 3)),
+    });
+    this.arena = arena;
+    this.state = arena.struct(EmState, {
+      model,
+      k,
+      controls: controls || nodes,
+      labels: arena.write(Int32Array, labels),
+      logOdds: doubles(k * k),
+      effects: doubles(dims),
+      logShares: doubles(k),
+      table: doubles(k * k * (counted ? patternCount : 1)),
+      values: doubles(dims),
+      neighbours: doubles(k),
+      scores: doubles(2 * k + 4),
+      ...(counted ? { histograms: doubles(typeCount * k * patternCount) } : lists()),
+    });
+    this.statisticsSize = k * k * (4 + dims) + dims * (dims + 1) + k + 1;
+    this.statistics = doubles(this.statisticsSize);
+    this.cells = doubles(counted ? k * k * patternCount : 0);
+    this.step = doubles(k * k + dims * (dims + 2));
+    const perNode = counted
+      ? 8 + (k * k * patternCount + typeCount) / 16 + edges / nodes
+      : Math.min(nodes, k * (controls || nodes)) * (1 + k / 8);
+    this.sliceNodes = Math.ceil(SLICE_PAIRS / perNode);
+  }
+
+  *begin(parameters: Parameters): Steps<void> {
+    this.parameters = parameters;
+    yield [1, "indexLabels", this.state, this.nextSeed()];
+  }
+
+  get labels(): Int32Array {
+    return this.arena.read(Int32Array, this.arena.field(EmState.labels, this.state), this.pairs.nodes);
+  }
+
+  get parameters(): Parameters {
+    const [logOdds, effects, logShares] = this.parameterViews().map((view) => Array.from(view));
+    const shift = this.centring(effects);
+    return {
+      logOdds: logOdds.map((value) => value - shift),
+      effects,
+      shares: logShares.map((value) => this.arena.kernels.exp(value)),
+    };
+  }
+
+  set parameters({ logOdds, effects, shares }: Parameters) {
+    const shift = this.centring(effects);
+    const values = [
+      logOdds.map((value) => value + shift),
+      effects,
+      shares.map((share) => this.arena.kernels.log(share)),
+    ];
+    for (const [i, view] of this.parameterViews().entries()) view.set(values[i]);
+    this.arena.kernels.tabulate(this.state);
+  }
+
+  *sweep(memberships: Pointer = 0, reference: Pointer = 0, power = 1): Steps<void> {
+    const seed = this.nextSeed();
+    for (const [from, to] of this.slices())
+      yield [1, "sweepLabels", this.state, from, to, seed, memberships, reference, power];
+  }
+
+  /** Adds the current labels to the statistics, and returns their complete-data log likelihood. */
+  *gather(): Steps<number> {
+    const seed = this.nextSeed();
+    this.statisticsView()[this.statisticsSize - 1] = 0;
+    for (const [from, to] of this.slices())
+      yield [1, "gatherStatistics", this.state, from, to, seed, this.statistics, this.cells];
+    this.draws++;
+    return this.statisticsView()[this.statisticsSize - 1];
+  }
+
+  /** Newton's step from the statistics gathered, which are then forgotten. With `take`, the parameters follow it. */
+  newton(take: boolean): NewtonStep {
+    const { arena, state, statistics, draws } = this;
+    const [{ k, sumToZero }, dims] = [this.setup, this.pairs.centres.length];
+    const length = arena.kernels.newtonStep(state, statistics, draws, sumToZero, this.step);
+    if (take) {
+      arena.kernels.applyStep(state, statistics, draws, this.step);
+      arena.kernels.tabulate(state);
+    }
+    this.statisticsView().fill(0);
+    this.draws = 0;
+    const out = arena.view(Float64Array, this.step + 8 * k * k, dims * (dims + 1));
+    return {
+      length,
+      effects: Array.from(out.subarray(0, dims)),
+      variances: range(dims).map((dim) => Math.max(0, out[dims + dim * (dims + 1)]) * draws),
+    };
+  }
+
+  private nextSeed(): number {
+    return this.arena.kernels.deriveSeed(this.setup.seed, this.streams++);
+  }
+
+  private slices(): [number, number][] {
+    const { nodes } = this.pairs;
+    return range(Math.ceil(nodes / this.sliceNodes)).map((i) => [
+      i * this.sliceNodes,
+      Math.min(nodes, (i + 1) * this.sliceNodes),
+    ]);
+  }
+
+  private centring(effects: number[]): number {
+    return sum(effects.map((effect, dim) => effect * this.pairs.centres[dim]));
+  }
+
+  private statisticsView(): Float64Array {
+    return this.arena.view(Float64Array, this.statistics, this.statisticsSize);
+  }
+
+  private parameterViews(): Float64Array[] {
+    const { arena, state } = this;
+    const lengths = [this.setup.k * this.setup.k, this.pairs.centres.length, this.setup.k];
+    return [EmState.logOdds, EmState.effects, EmState.logShares].map((field, i) =>
+      arena.view(Float64Array, arena.field(field, state), lengths[i]),
+    );
+  }
+}
+
+export function meanParameters(all: readonly Parameters[]): Parameters {
+  const mean = (field: keyof Parameters): number[] =>
+    all[0][field].map((_, i) => sum(all.map((one) => one[field][i])) / all.length);
+  return { logOdds: mean("logOdds"), effects: mean("effects"), shares: mean("shares") };
+}

@@ -1,0 +1,71 @@
+// Amini, Chen, Bickel and Levina, "Pseudo-likelihood methods for community detection in large sparse networks".
+import { Run, type RunOptions, runChecks } from "../../engine/run.js";
+import { uploadRows } from "../../graph/csr.js";
+import { checkGraph, type Graph } from "../../graph/graph.js";
+import { range } from "../../linalg/matrix.js";
+import { blockCounts } from "../../metrics/bic.js";
+import { checkOptions, flag, integer, required } from "../../options.js";
+import { checkRoomFor, type Fit, finishFit, givenLabels, isolatedNodes, startCheck, warnOfWeights } from "../fit.js";
+import { SpectralProblem } from "../spectral/problem.js";
+import { spectralStart } from "../spectral/start.js";
+import { refineLabels } from "./refine.js";
+
+/** The options of {@link pseudoLikelihood}. */
+export interface PseudoLikelihoodOptions extends RunOptions {
+  k: number;
+  /** Condition on each node's degree, which suits networks with hubs. Default false. */
+  degreeCorrected?: boolean;
+  /** Labels to refine. Default: spectral clustering with perturbation. */
+  start?: ArrayLike<number>;
+  /** Default 30. */
+  maxIterations?: number;
+}
+
+/** What {@link pseudoLikelihood} returns. */
+export interface PseudoLikelihoodFit extends Fit {
+  /** Each node's probability of being in its community, given its neighbours' labels. */
+  confidence: Float32Array;
+  shares: number[];
+  /** The share of pairs that are linked, for each two communities. */
+  blockDensities: number[][];
+  iterations: number;
+}
+
+/** Fits the block model by pseudo-likelihood: a fast refinement of spectral clustering. */
+export async function pseudoLikelihood(graph: Graph, options: PseudoLikelihoodOptions): Promise<PseudoLikelihoodFit> {
+  checkOptions("pseudoLikelihood", options, {
+    ...runChecks(),
+    k: required(integer(1, 1024)),
+    degreeCorrected: flag,
+    start: startCheck(),
+    maxIterations: integer(1),
+  });
+  checkGraph(graph, "pseudoLikelihood");
+  const { k, degreeCorrected = false, maxIterations = 30 } = options;
+  const unplaced = isolatedNodes(graph);
+  checkRoomFor(graph, k, unplaced.length);
+  return Run.start(options, SpectralProblem.work(graph, k), async (run) => {
+    warnOfWeights(run, graph, "pseudoLikelihood");
+    const start = options.start
+      ? givenLabels(graph, options.start, k)
+      : await run.within(0, 0.5, () => spectralStart(run, graph, k, { perturbation: 0.25 }));
+    const csr = await uploadRows(run, graph);
+    const plan = { k, degreeCorrected, maxIterations, mixtureSteps: 20, tolerance: 1e-4 };
+    const { labels, confidence, converged, iterations } = await run.within(0.5, 1, () =>
+      refineLabels(run, graph, csr, start, plan),
+    );
+    if (!converged) run.warn(`The labels were still changing after ${iterations} iterations. Raise maxIterations.`);
+    const { fit } = finishFit(run, graph, { method: "pseudoLikelihood", k, labels, converged, unplaced });
+    const { edges, sizes } = blockCounts(graph, labels, k);
+    const density = (a: number, b: number): number =>
+      edges[a * k + b] && edges[a * k + b] / (a === b ? (sizes[a] * (sizes[a] - 1)) / 2 : sizes[a] * sizes[b]);
+    const shares = fit.sizes.map((size) => size / (graph.nodeCount - unplaced.length));
+    return {
+      ...fit,
+      confidence,
+      shares,
+      blockDensities: range(k).map((a) => range(k).map((b) => density(a, b))),
+      iterations,
+    };
+  });
+}
