@@ -6,11 +6,25 @@ export { denseEigen } from "./linalg/dense-eigen";
 export { assignChunk, gatherChunks, lloydSteps, packPoints, relocateCentre, seedCentres } from "./linalg/kmeans";
 export { countTiles, fillTiles, multiply, placeTiles } from "./linalg/product";
 export { randomVector, rotateBasis, scaleVector, updateAndMeasure } from "./linalg/vectors";
+export { probitLogOdds } from "./math/gaussian";
 export { below, deriveSeed, normal, selectStream, uniform } from "./math/random";
 export { betaQuantile, exp, log, logBeta, logGamma } from "./math/scalar";
 export { heapBase, setThreadSlot } from "./memory";
+export {
+  drawFeatureRow,
+  featureEvidence,
+  outputResponse,
+  passFeatures,
+  publishWeights,
+  rescaleRows,
+  sumColumns,
+  updateWeights,
+  weightMean,
+  weightVariance,
+} from "./models/amp";
 export { prepareBayesModel } from "./models/bcdc/marginal";
 export { advanceChain, drawPriorLabels, startChain } from "./models/bcdc/schedule";
+export { deliverMessages, reverseEntries, selfAgreement, settleBatch, startBeliefs, updateBeliefs } from "./models/bp";
 export { sweepLabels } from "./models/mcem/gibbs";
 export { applyStep, gatherStatistics, newtonStep } from "./models/mcem/newton";
 export { findPatterns, measurePairs, sumOverEdges } from "./models/mcem/pairs";

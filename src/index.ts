@@ -14,6 +14,10 @@ export { type EigsOptions, type EigsResult, eigs, type SymmetricOperator } from 
 export type { Fit } from "./methods/fit.js";
 export { mcem } from "./methods/mcem/mcem.js";
 export type { Effect, McemFit, McemOptions, PairRule, PairValues } from "./methods/mcem/types.js";
+export { type AmpBpFit, type AmpBpOptions, ampBp, ampBpThreshold, classify } from "./methods/propagation/amp-bp.js";
+export { type BpFit, type BpOptions, bp } from "./methods/propagation/bp.js";
+export type { KnownLabels, PropagationFit, PropagationOptions } from "./methods/propagation/common.js";
+export type { Features } from "./methods/propagation/features.js";
 export {
   type PseudoLikelihoodFit,
   type PseudoLikelihoodOptions,
@@ -35,6 +39,7 @@ export type {
 export { ami, ari, misclassified, nmi } from "./metrics/agreement.js";
 export { bic } from "./metrics/bic.js";
 export { modularity } from "./metrics/modularity.js";
+export { labelOverlap, weightOverlap } from "./metrics/overlap.js";
 export {
   type DcsbmOptions,
   type SbmOptions,
@@ -43,4 +48,5 @@ export {
   simulateSbm,
 } from "./simulate/block-model.js";
 export { type BcdcDesignOptions, simulateBcdc } from "./simulate/covariate-designs.js";
+export { type GlmSbmOptions, type GlmSbmSimulation, simulateGlmSbm } from "./simulate/glm-sbm.js";
 export { type McemDesignOptions, type McemSimulation, simulateMcem } from "./simulate/pair-design.js";

@@ -1,1 +1,1 @@
-export { type ReadGraphOptions, readGraph } from "./io/files.js";
+export { type ReadGraphOptions, readFeatures, readGraph } from "./io/files.js";

@@ -109,6 +109,23 @@ test.each([
     expect(Math.abs(estimate - effects[name])).toBeLessThan(3.5 * standardError);
 });
 
+test("amp-bp reads the simulator's .npy features and its known labels", () => {
+  const out = join(folder, "glm");
+  cli(["simulate", "glm-sbm", "--nodes-per-feature", 10, "--known-share", 0.1, "--out", out]);
+  const flags = [
+    "--nodes",
+    join(out, "nodes.csv"),
+    "--features",
+    join(out, "features.npy"),
+    "--known",
+    "known",
+    "--truth",
+    "label",
+    "--json",
+  ];
+  expect(cli(["detect", join(out, "edges.csv"), "--method", "amp-bp", ...flags]).json().score.errors).toBeLessThan(100);
+});
+
 test("info reads standard input", () => {
   expect(cli(["info", "-", "--json"], "a b\nb a\nb b\nc d\n").json()).toMatchObject({
     nodes: 4,

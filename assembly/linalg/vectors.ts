@@ -17,7 +17,7 @@ function chunkLength(space: Space, chunk: i32): usize {
 }
 
 /** target += sum over j of coefficients[j] * basis[j], four vectors to a pass. */
-function addCombination<T extends number>(
+export function addCombination<T extends number>(
   target: usize,
   bytes: usize,
   basis: usize,

@@ -46,7 +46,7 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   const given = methodOptions(method, command);
   await checkOutput(out, [path, flags.nodes, given.pairCovariates, given.features]);
   const graph = await readGraph(path, fileOptions(flags));
-  const options = await withFiles(given, flags);
+  const options = await withFiles(given, graph, flags);
   const scoreOf =
     flags.truth === undefined ? undefined : scorer(columnNamed(graph.attributes, flags.truth), flags.truth);
   const fit = await withProgress((onProgress) => runMethod(method, graph, { ...options, seed, threads, onProgress }));

@@ -4,14 +4,14 @@ import { BlockfitError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import * as library from "../index.js";
 import type { Fit } from "../methods/fit.js";
-import { kebabCase, nameList, numberOrList, numberOrName, numberValue } from "./flags.js";
+import { kebabCase, nameList, numberList, numberOrList, numberOrName, numberRows, numberValue } from "./flags.js";
 
 type Options = Record<string, unknown>;
 
 interface Method {
   fit(graph: Graph, options: never): Promise<Fit>;
   options: readonly string[];
-  /** Whether it can choose the number of communities. */
+  /** Whether it can do without -k. */
   choosesK?: boolean;
 }
 
@@ -31,6 +31,7 @@ const BAYESIAN = [
   "start",
   "draws",
 ];
+const PROPAGATION = ["k", "known", "affinities", "degreeCorrected", "damping", "tolerance", "maxIterations"];
 const COVARIATES = ["covariates", "standardize"];
 
 const METHODS: Record<string, Method> = {
@@ -67,6 +68,12 @@ const METHODS: Record<string, Method> = {
     ],
   },
   "pseudo-likelihood": { fit: library.pseudoLikelihood, options: ["k", "degreeCorrected", "maxIterations"] },
+  bp: { fit: library.bp, options: [...PROPAGATION, "covariates", "shares", "starts"], choosesK: true },
+  "amp-bp": {
+    fit: library.ampBp,
+    options: [...PROPAGATION, "features", "prior", "standardize", "noise", "intercept"],
+    choosesK: true,
+  },
   bsbm: { fit: library.bsbm, options: BAYESIAN, choosesK: true },
 };
 
@@ -109,6 +116,17 @@ const FLAG_GROUPS: Record<string, Flag[]> = {
     ["--burn-in <n>", "sweeps to discard (default: half)", numberValue],
     ["--start <name>", "prior or spectral"],
     ["--draws <n>", "keep this many partitions from each chain in the JSON", numberValue],
+  ],
+  "bp and amp-bp:": [
+    ["--known <column>", "a node column of known labels, empty where unknown"],
+    ["--features <file>", "amp-bp: node features as CSV, Matrix Market or .npy"],
+    ["--affinities <rows>", 'n times the link probabilities: "8,2;2,8" (default: learned)', numberRows],
+    ["--shares <list>", "bp: the communities' relative sizes", numberList],
+    ["--damping <x>", "the share of the old value that an update keeps", numberValue],
+    ["--prior <name>", "amp-bp: gaussian (default) or rademacher weights"],
+    ["--noise <x>", "amp-bp: the variance of the label noise (default: learned)", numberValue],
+    ["--intercept", "amp-bp: learn an intercept"],
+    ["--no-intercept", "amp-bp: do not"],
   ],
   "mcem:": [
     ["--pair-covariates <file>", "a table of source, target and a column for each covariate; unlisted pairs are 0"],

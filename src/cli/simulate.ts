@@ -5,8 +5,10 @@ import { counted } from "../errors.js";
 import { csvPieces, zipColumns } from "../io/csv.js";
 import { fileError, writeAtomically } from "../io/files.js";
 import { jsonPieces } from "../io/json.js";
+import { npyPieces } from "../io/npy.js";
 import { type Simulation, simulateDcsbm, simulateSbm } from "../simulate/block-model.js";
 import { simulateBcdc } from "../simulate/covariate-designs.js";
+import { simulateGlmSbm } from "../simulate/glm-sbm.js";
 import { type McemSimulation, simulateMcem } from "../simulate/pair-design.js";
 import { numberList, numberRows, numberValue } from "./flags.js";
 import { print, say } from "./output.js";
@@ -27,15 +29,15 @@ interface Model {
   run(options: never): Output;
 }
 
-function graphOutput({ graph, labels }: Simulation): Output {
+function graphOutput({ graph, labels }: Simulation, more: Record<string, unknown[]> = {}): Output {
   function* edges(): Generator<unknown[]> {
     for (const [source, target] of graph.edges()) yield [source, target];
   }
   const files = {
     "edges.csv": csvPieces(["source", "target"], edges()),
     "nodes.csv": csvPieces(
-      ["id", "label", ...graph.attributes.keys()],
-      zipColumns([graph.ids, labels, ...graph.attributes.values()]),
+      ["id", "label", ...graph.attributes.keys(), ...Object.keys(more)],
+      zipColumns([graph.ids, labels, ...graph.attributes.values(), ...Object.values(more)]),
     ),
   };
   const summary = `${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}`;
@@ -90,6 +92,27 @@ const MODELS: Record<string, Model> = {
       ["--signal <x>", "continuous: half the distance between the two means (default: 1)", numberValue],
     ],
     run: (options: object) => graphOutput(simulateBcdc({ design: "continuous", ...options })),
+  },
+  "glm-sbm": {
+    description: "two groups made by a linear classifier of node features: a benchmark for graph neural networks",
+    flags: [
+      ["-n, --nodes <n>", "the number of nodes (default: 1000)", numberValue],
+      ["--nodes-per-feature <x>", "the paper's alpha (default: 3)", numberValue],
+      ["--mean-degree <x>", "(default: 5)", numberValue],
+      ["--signal <x>", "the paper's lambda (default: 1)", numberValue],
+      ["--prior <name>", "gaussian (default) or rademacher weights", String],
+      ["--known-share <x>", "the share of labels shown in the column known (default: 0)", numberValue],
+    ],
+    run(options) {
+      const { graph, labels, known, features, weights, affinities } = simulateGlmSbm(options);
+      const { files, facts, summary } = graphOutput(
+        { graph, labels },
+        { known: Array.from(known, (label) => (label < 0 ? "" : label)) },
+      );
+      files["features.npy"] = npyPieces([features.rows, features.columns], features.values);
+      files["weights.npy"] = npyPieces([weights.length], weights);
+      return { files, facts: { ...facts, affinities }, summary: `${summary}, affinities ${affinities.join(";")}` };
+    },
   },
   mcem: {
     description: "block model with pair covariates, from the Monte Carlo EM paper",

@@ -5,6 +5,7 @@ import type { Graph } from "../graph/graph.js";
 import type { BayesianFit } from "../methods/bayesian/types.js";
 import type { Fit } from "../methods/fit.js";
 import type { McemFit } from "../methods/mcem/types.js";
+import type { PropagationFit } from "../methods/propagation/common.js";
 
 const MOST_LISTED = 20;
 
@@ -23,13 +24,15 @@ export function describeCovariates(covariates: readonly CovariateInfo[] = []): s
 export function describeFit(
   method: string,
   graph: Graph,
-  fit: Fit & Partial<BayesianFit> & Partial<McemFit>,
+  fit: Fit & Partial<BayesianFit> & Partial<McemFit> & Pick<Partial<PropagationFit>, "classes">,
 ): string[] {
   const communities = counted(fit.k, "community", "communities");
   const lines = [
     `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${listed(fit.sizes)}`,
     ...describeCovariates(fit.covariates),
   ];
+  if (fit.classes)
+    lines.push(`known labels: ${listed(fit.classes.map((name, community) => `${community} is ${name ?? "new"}`))}`);
   if (fit.kPosterior) {
     const likely = fit.kPosterior.filter(({ probability }) => probability >= 0.05);
     lines.push(

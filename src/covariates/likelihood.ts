@@ -1,5 +1,5 @@
 import { portableMath } from "../engine/core.js";
-import { sum } from "../linalg/matrix.js";
+import { range, sum } from "../linalg/matrix.js";
 import { type Covariate, meanAndSpread } from "./infer.js";
 
 /** The covariates' log likelihood at its maximum, with a mean or category shares for each community. */
@@ -21,4 +21,42 @@ export function covariateLogLikelihood(covariates: readonly Covariate[], labels:
       return -0.5 * sum(sizes) * log(1 - explained);
     }),
   );
+}
+
+/**
+ * One EM step for covariates that are independent given the community: fits each community's mean or category shares
+ * to the memberships, and writes every node's log likelihood under each. Both arrays have `width` columns.
+ */
+export function writeCovariateEvidence(
+  covariates: readonly Covariate[],
+  memberships: Float32Array,
+  out: Float32Array,
+  width: number,
+): void {
+  const { log } = portableMath();
+  out.fill(0);
+  for (const { values, levels } of covariates) {
+    const { mean, spread } = meanAndSpread(values);
+    const described = range(values.length).filter((node) => !Number.isNaN(values[node]));
+    const sizes = new Float64Array(width).fill(levels?.length ?? 1);
+    const totals = new Float64Array(width * (levels?.length ?? 1)).fill(levels ? 1 : 0);
+    for (const node of described) {
+      const [row, amount] = levels ? [values[node] * width, 1] : [0, (values[node] - mean) / spread];
+      for (let c = 0; c < width; c++) {
+        sizes[c] += memberships[node * width + c];
+        totals[row + c] += amount * memberships[node * width + c];
+      }
+    }
+    const fitted = totals.map((total, i) => (levels ? log(total / sizes[i % width]) : total / sizes[i]));
+    const variance = levels
+      ? 1
+      : Math.max(0.01, 1 - sum(fitted.map((centre, c) => centre * centre * sizes[c])) / described.length);
+    const constant = 0.5 * log(variance);
+    for (const node of described) {
+      for (let c = 0; c < width; c++) {
+        const gap = (values[node] - mean) / spread - fitted[c];
+        out[node * width + c] += levels ? fitted[values[node] * width + c] : (-0.5 * gap * gap) / variance - constant;
+      }
+    }
+  }
 }

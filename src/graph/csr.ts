@@ -113,3 +113,9 @@ export function writeRows(arena: Arena, { indptr, indices, weights }: SparseRows
     weights: weights && arena.write(Float64Array, weights),
   });
 }
+
+/** Each node's degree over the mean degree. */
+export function degreeMasses(rows: SparseRows): Float64Array {
+  const nodes = rows.indptr.length - 1;
+  return new Float64Array(nodes).map((_, node) => (degreeOf(rows, node) * nodes) / (rows.indices.length || 1));
+}

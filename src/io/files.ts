@@ -3,11 +3,13 @@ import { chmod, open, realpath, rename, rm, stat, writeFile } from "node:fs/prom
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BlockfitError, messageOf, show } from "../errors.js";
-import type { Graph } from "../graph/graph.js";
+import { checkGraph, type Graph } from "../graph/graph.js";
+import type { Features } from "../methods/propagation/features.js";
 import { checkOptions, satisfying } from "../options.js";
 import { checkFileSize, joinBytes } from "./bytes.js";
+import { featuresFromBytes } from "./features.js";
 import { graphFromBytes, withNodeFile } from "./read-graph.js";
-import { type GraphFileOptions, graphFileChecks, Source } from "./source.js";
+import { type GraphFileOptions, graphFileChecks, Source, type TableOptions, tableChecks } from "./source.js";
 
 /** The options of {@link readGraph}. */
 export interface ReadGraphOptions extends GraphFileOptions {
@@ -80,6 +82,13 @@ export async function readGraph(path: string | URL, options: ReadGraphOptions = 
     graph,
     ...(await openFile(options.nodes, { encoding: options.encoding, decimal: options.decimal })),
   );
+}
+
+/** Reads node features for `ampBp` from a table, a Matrix Market file or a .npy array, in the graph's node order. */
+export async function readFeatures(path: string | URL, graph: Graph, options: TableOptions = {}): Promise<Features> {
+  checkOptions("readFeatures", options, tableChecks());
+  checkGraph(graph, "readFeatures");
+  return featuresFromBytes(...(await openFile(path, options)), graph);
 }
 
 /** Writes beside the file and then renames, so that a failure leaves an existing file untouched. */

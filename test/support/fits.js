@@ -41,13 +41,22 @@ export const FITS = {
     make: (lib, nodes) => ({ ...withK(lib, nodes), options: { k: 2, degreeCorrected: true } }),
     large: 40_000,
   },
+  bp: { make: (lib, nodes) => ({ ...withK(lib, nodes), options: { k: 2, degreeCorrected: true } }), large: 40_000 },
+  ampBp: {
+    make(lib, nodes) {
+      const { graph, labels, features } = lib.simulateGlmSbm({ nodes, nodesPerFeature: nodes / 30, signal: 1.6 });
+      return { data: graph, truth: labels, options: { features } };
+    },
+    large: 25_000,
+  },
   bsbm: {
     make: (lib, nodes) => ({ ...withK(lib, nodes), options: { degreeCorrected: true, sweeps: 60 } }),
     large: 2000,
   },
 };
 
-export const NOT_FITS = /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|bic)$/;
+export const NOT_FITS =
+  /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|classify|ampBpThreshold|labelOverlap|weightOverlap|bic)$/;
 
 /** A digest of every bit of a result. */
 export function fingerprint(result) {

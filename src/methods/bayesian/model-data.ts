@@ -1,6 +1,6 @@
 import { type Covariate, meanAndSpread } from "../../covariates/infer.js";
 import { BlockfitError } from "../../errors.js";
-import { degreeOf } from "../../graph/csr.js";
+import { degreeMasses } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import type { ChainData } from "./chain-job.js";
 import type { BcdcOptions } from "./types.js";
@@ -46,10 +46,7 @@ export function modelData(graph: Graph, covariates: readonly Covariate[], option
   }
 
   const meanDegree = indices.length / nodes;
-  const masses =
-    options.degreeCorrected && meanDegree > 0
-      ? new Float64Array(nodes).map((_, node) => degreeOf(graph, node) / meanDegree)
-      : undefined;
+  const masses = options.degreeCorrected && meanDegree > 0 ? degreeMasses(graph) : undefined;
   return {
     rows: { indptr, indices },
     masses,

@@ -50,7 +50,7 @@ export class Estimation {
     // On subsamples, controls are sampled only where non-edges cannot be counted exactly, which is faster.
     this.controls = this.algorithm === "full" || (counted && this.algorithm !== "case-control") ? 0 : controls;
     this.costly =
-      (counted && !this.controls ? 4 * edgeCount : nodes * Math.min(nodes, mostK * (this.controls || nodes))) >
+      (counted && !this.controls ? 4 * edgeCount : 8 * nodes * Math.min(nodes, mostK * (this.controls || nodes))) >
       COSTLY_PAIRS;
   }
 

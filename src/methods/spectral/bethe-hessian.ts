@@ -19,7 +19,7 @@ export interface SignalSpectrum {
 /** The graph needs an edge. Its weights are ignored. */
 export async function signalSpectrum(run: Run, graph: Graph, most: number): Promise<SignalSpectrum> {
   let squares = 0;
-  for (let node = 0; node < graph.nodeCount; node++) squares += degreeOf(graph, node) ** 2;
+  for (let node = 0; node < graph.nodeCount; node++) squares += degreeOf(graph, node) * degreeOf(graph, node);
   const branching = Math.max(1, squares / (2 * graph.edgeCount) - 1);
   const threshold = 1 / Math.sqrt(branching);
   const problem = await SpectralProblem.prepare(run, withWeights(graph), 12);

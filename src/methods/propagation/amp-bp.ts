@@ -1,0 +1,243 @@
+// Duranthon and Zdeborova, "Neural-prior stochastic block model".
+import type { Pointer } from "../../engine/arena.js";
+import { portableMath } from "../../engine/core.js";
+import { Glm } from "../../engine/generated/structs.js";
+import { Run } from "../../engine/run.js";
+import { BlockfitError, show } from "../../errors.js";
+import { checkGraph, type Graph } from "../../graph/graph.js";
+import { reorderColumns, rowMaxima } from "../../linalg/matrix.js";
+import { checkedLater, checkOptions, flag, oneOf, real, required } from "../../options.js";
+import { checkRoomFor, finishFit, warnOfWeights } from "../fit.js";
+import { BeliefState } from "./beliefs.js";
+import {
+  checkedAffinities,
+  evidenceOverChance,
+  hasConverged,
+  knownLabels,
+  mostLikely,
+  NOTHING_FOUND,
+  nextDamping,
+  type PropagationFit,
+  type PropagationOptions,
+  plantedAffinities,
+  propagationChecks,
+  UNINFORMATIVE,
+} from "./common.js";
+import { type FeatureScaling, type Features, featureRows, loadFeatures } from "./features.js";
+
+/** The options of {@link ampBp}. */
+export interface AmpBpOptions extends PropagationOptions {
+  features: Features;
+  /** The prior on the features' weights. Default `gaussian`. */
+  prior?: "gaussian" | "rademacher";
+  /** Centre each feature and scale it to a variance of 1 / columns, as the theory assumes. Default true. */
+  standardize?: boolean;
+  /** The variance of noise added before the sign is taken. Default: 0 if the affinities are given, else learned. */
+  noise?: number;
+  /** Learn an intercept, for groups of unequal size. Default: only with known labels and learned affinities. */
+  intercept?: boolean;
+}
+
+/** What {@link ampBp} returns. A positive score favours community 0. */
+export interface AmpBpFit extends PropagationFit {
+  /** The posterior of each scaled feature's weight. */
+  weights: { means: Float64Array; variances: Float64Array };
+  scaling: FeatureScaling;
+  intercept: number;
+  noise: number;
+}
+
+interface Outcome {
+  changes: number[];
+  converged: boolean;
+  informative: boolean;
+  intercept: number;
+  noise: number;
+}
+
+/** Below this many features, the averages that AMP relies on are rough, and it needs damping. */
+const FEW_FEATURES = 100;
+/** Learning starts once the beliefs have formed this far, or have had this long to. */
+const FORMED = { polarisation: 0.3, iterations: 40 };
+
+async function iterate(
+  run: Run,
+  graph: Graph,
+  state: BeliefState,
+  { glm, chunks }: { glm: Pointer; chunks: number },
+  options: AmpBpOptions,
+  affinities: number[][],
+): Promise<Outcome> {
+  const { arena, kernels } = run;
+  const { maxIterations = 500, tolerance = 2e-4 } = options;
+  const learning = !options.affinities;
+  const learnsIntercept = options.intercept ?? (learning && options.known !== undefined);
+  const [rows, columns] = [arena.field(Glm.rows, glm), arena.field(Glm.columns, glm)];
+  const sums = arena.allocate(40);
+  state.start({ affinities, shares: [0.5, 0.5] });
+  state.rows("external").fill(0);
+  arena.view(Float64Array, arena.field(Glm.responses, glm), rows).fill(0);
+  arena.view(Float64Array, arena.field(Glm.means, glm), columns).fill(0);
+  arena.view(Float64Array, arena.field(Glm.variances, glm), columns).fill(1);
+
+  const [changes, polarisations]: number[][] = [[], []];
+  let [intercept, noise, damping, formed] = [
+    0,
+    options.noise ?? (learning ? 0.02 : 0),
+    options.damping ?? (learning || columns < FEW_FEATURES ? 0.3 : 0),
+    false,
+  ];
+  for (;;) {
+    state.damping = Math.max(0, 2 * damping - 1);
+    const sweep = await state.sweep();
+    arena.setFields(Glm, glm, { noise, damping });
+    kernels.publishWeights(glm, intercept);
+    await run.parallel(chunks, "passFeatures", glm, state.struct);
+    kernels.updateWeights(glm, chunks, options.prior === "rademacher", sums);
+    const [responses, squares, slopes, moved, size] = arena.view(Float64Array, sums, 5);
+    if (!Number.isFinite(moved))
+      throw new BlockfitError("invalid-data", "AMP diverged on these features. Standardise them, or raise damping.");
+    changes.push(sweep.change);
+    polarisations.push(sweep.polarisation);
+    const informative = sweep.polarisation > UNINFORMATIVE;
+    const converged =
+      hasConverged(changes, sweep, tolerance) && (!informative || Math.sqrt(moved / size) < 20 * tolerance);
+    if (converged || changes.length === maxIterations) {
+      const evidence =
+        evidenceOverChance(graph, sweep) + kernels.featureEvidence(glm, state.struct, options.prior === "rademacher");
+      const overfitted = learning && options.known === undefined && evidence < 2 * kernels.log(rows);
+      return { changes, converged, informative: informative && !overfitted, intercept, noise };
+    }
+
+    run.progress("message passing", changes.length / (changes.length + 40));
+    if (options.damping === undefined) damping = nextDamping(damping, changes, polarisations);
+    formed ||= changes.length > 5 && (sweep.polarisation > FORMED.polarisation || changes.length > FORMED.iterations);
+    if (!formed || squares === 0) continue;
+    if (learning) state.parameters = { affinities: sweep.learned.affinities, shares: [0.5, 0.5] };
+    if (learnsIntercept) intercept += (0.5 * (1 - damping) * responses) / squares;
+    // At the right noise, the responses' mean square equals their mean slope.
+    if (learning && options.noise === undefined)
+      noise = Math.min(100, Math.max(1e-4, noise * kernels.exp(Math.max(-0.2, Math.min(0.2, 1 + slopes / squares)))));
+  }
+}
+
+/** AMP-BP: two communities from a graph and node features, where a linear classifier of the features made the labels. */
+export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpFit> {
+  checkOptions("ampBp", options, {
+    ...propagationChecks(),
+    features: required(checkedLater),
+    prior: oneOf("gaussian", "rademacher"),
+    standardize: flag,
+    noise: real(0, 1e6),
+    intercept: flag,
+  });
+  checkGraph(graph, "ampBp");
+  const known = knownLabels(graph, options.known);
+  const groups = Math.max(options.k ?? 2, known?.classes.length ?? 2);
+  if (groups !== 2)
+    throw new BlockfitError(
+      "invalid-option",
+      `ampBp finds exactly two groups, not ${groups}. For others use bp, or bcdc with covariates.`,
+    );
+  checkRoomFor(graph, 2, 0);
+  const features = featureRows(options.features);
+  if (features.rows !== graph.nodeCount)
+    throw new BlockfitError(
+      "invalid-data",
+      `features has ${features.rows} rows, but the graph has ${graph.nodeCount} nodes.`,
+    );
+  const given = options.affinities && checkedAffinities(options.affinities, 2);
+  const { standardize = true, degreeCorrected = false } = options;
+
+  return Run.start(
+    options,
+    100 * (graph.edgeCount + (features.sparse?.indices.length ?? features.rows * features.columns)),
+    async (run) => {
+      warnOfWeights(run, graph, "ampBp");
+      run.progress("starting", 0);
+      const loaded = await loadFeatures(run, features, standardize);
+      const state = await BeliefState.create(run, graph, {
+        k: 2,
+        degreeCorrected: degreeCorrected && graph.edgeCount > 0,
+        meanField: true,
+        damping: 0,
+        known: known?.codes,
+        external: true,
+      });
+      let outcome = await run.within(0, 0.9, () =>
+        iterate(run, graph, state, loaded, options, given ?? plantedAffinities(graph, 2, 1)),
+      );
+      if (!given && !outcome.informative)
+        outcome = await run.within(0.9, 1, () =>
+          iterate(run, graph, state, loaded, options, plantedAffinities(graph, 2, -1)),
+        );
+      const { changes, converged, informative, noise } = outcome;
+      if (!informative) run.warn(NOTHING_FOUND);
+      if (!converged)
+        run.warn(`The messages had not converged after ${changes.length} iterations. Raise damping or maxIterations.`);
+
+      const { marginals, parameters } = state;
+      const { fit, order } = finishFit(run, graph, {
+        method: "ampBp",
+        k: 2,
+        labels: mostLikely(marginals, 2),
+        converged,
+        unplaced: [],
+      });
+      const memberships = reorderColumns(marginals, order, fit.labels);
+      const [means, variances] = [Glm.means, Glm.variances].map((field) =>
+        run.arena.read(Float64Array, run.arena.field(field, loaded.glm), features.columns),
+      );
+      const sign = order[0] === 0 ? 1 : -1;
+      return {
+        ...fit,
+        memberships,
+        confidence: rowMaxima(memberships),
+        affinities: order.map((a) => order.map((b) => parameters.affinities[a][b])),
+        ...(known && { classes: order.map((c) => known.classes[c] ?? null) }),
+        weights: { means: means.map((mean) => sign * mean || 0), variances },
+        scaling: loaded.scaling,
+        intercept: sign * outcome.intercept || 0,
+        noise,
+        informative,
+        iterations: changes.length,
+        trace: { change: changes },
+      };
+    },
+  );
+}
+
+/** Places new nodes by their features alone, with the probability of each label. */
+export function classify(fit: AmpBpFit, features: Features): { labels: Int32Array; confidence: Float32Array } {
+  if (!fit?.weights?.means)
+    throw new BlockfitError("invalid-data", `classify takes a result of ampBp, but got ${show(fit)}.`);
+  const { rows, columns, row } = featureRows(features);
+  const { weights, scaling } = fit;
+  if (columns !== weights.means.length)
+    throw new BlockfitError(
+      "invalid-data",
+      `The fit has ${weights.means.length} features, but these rows have ${columns}.`,
+    );
+  const { exp, probitLogOdds } = portableMath();
+  const scores = new Float64Array(rows).map((_, index) => {
+    let [score, variance] = [fit.intercept, fit.noise + 1e-12];
+    for (let column = 0, values = row(index); column < columns; column++) {
+      const value = (values[column] - scaling.centres[column]) * scaling.scales[column];
+      score += value * weights.means[column];
+      variance += value * value * weights.variances[column];
+    }
+    if (Number.isNaN(score))
+      throw new BlockfitError("invalid-data", `Row ${index} of features has a value that is missing or not finite.`);
+    return probitLogOdds(score / Math.sqrt(variance));
+  });
+  return {
+    labels: Int32Array.from(scores, (score) => Number(score < 0)),
+    confidence: Float32Array.from(scores, (score) => 1 / (1 + exp(-Math.abs(score)))),
+  };
+}
+
+/** The signal-to-noise ratio above which AMP-BP finds the groups without known labels, for nodes per feature. */
+export function ampBpThreshold(nodesPerFeature: number): number {
+  required(real(0))(nodesPerFeature, "nodesPerFeature");
+  return 1 / Math.sqrt(1 + (4 * nodesPerFeature) / (Math.PI * Math.PI));
+}

@@ -1,0 +1,214 @@
+// Charts as SVG text.
+import { interpolateBlues, interpolatePuOr } from "d3-scale-chromatic";
+import { range } from "../linalg/matrix.js";
+import { type Axis, extent, frame, type Labelled, type Legend } from "./frame.js";
+import { shortNumber, tag } from "./markup.js";
+import { communityColor } from "./palette.js";
+
+/** What {@link lineChart} draws. */
+export interface LineChart extends Labelled {
+  series: { name?: string; points: (readonly [x: number, y: number])[]; color?: string }[];
+  /** Dashed vertical lines. */
+  marks?: { x: number; color?: string }[];
+  /** A dashed horizontal line. */
+  level?: number;
+}
+
+/** Lines over a shared pair of axes, as SVG. */
+export function lineChart(chart: LineChart): string {
+  const { marks = [], level } = chart;
+  const series = chart.series.map((line, i) => ({ color: communityColor(i), ...line }));
+  const all = series.flatMap(({ points }) => points);
+  const xAxis = {
+    domain: extent([...all.map(([x]) => x), ...marks.map(({ x }) => x)]),
+    whole: all.every(([x]) => Number.isInteger(x)),
+  };
+  const yAxis = {
+    domain: extent([...all.map(([, y]) => y), level ?? NaN]),
+    whole: all.every(([, y]) => Number.isInteger(y)),
+  };
+  const dashed = { "stroke-dasharray": "4 3", stroke: "#555555" };
+  return frame(
+    chart,
+    xAxis,
+    yAxis,
+    (x, y) => [
+      marks.map((mark) =>
+        tag("line", {
+          x1: x(mark.x),
+          x2: x(mark.x),
+          y1: y.range()[0],
+          y2: y.range()[1],
+          ...dashed,
+          stroke: mark.color ?? dashed.stroke,
+        }),
+      ),
+      level !== undefined && tag("line", { x1: x.range()[0], x2: x.range()[1], y1: y(level), y2: y(level), ...dashed }),
+      series.map(({ points, color }) => [
+        tag("polyline", {
+          points: points.map(([a, b]) => `${x(a).toFixed(1)},${y(b).toFixed(1)}`).join(" "),
+          fill: "none",
+          stroke: color,
+          "stroke-width": points.length > 200 ? 0.8 : 1.5,
+        }),
+        points.length <= 70 && points.map(([a, b]) => tag("circle", { cx: x(a), cy: y(b), r: 2.6, fill: color })),
+      ]),
+    ],
+    series.flatMap(({ name, color }) => (name === undefined ? [] : [{ name, color }])),
+  );
+}
+
+function namedAxis(names: readonly string[], downward = false): Axis {
+  return {
+    domain: downward ? [names.length, 0] : [0, names.length],
+    names: names.map((name, i) => [i + 0.5, name]),
+    exact: true,
+  };
+}
+
+export function barChart(labels: Labelled, bars: readonly { name: string; value: number; color?: string }[]): string {
+  const heights = {
+    domain: extent([0, ...bars.map(({ value }) => value)]),
+    whole: bars.every(({ value }) => Number.isInteger(value)),
+  };
+  return frame(labels, namedAxis(bars.map(({ name }) => name)), heights, (x, y) =>
+    bars.map(({ name, value, color = communityColor(0) }, i) =>
+      tag(
+        "rect",
+        {
+          x: x(i + 0.1),
+          width: x(0.8) - x(0),
+          y: y(Math.max(0, value)),
+          height: Math.abs(y(0) - y(value)),
+          fill: color,
+        },
+        tag("title", {}, `${name}: ${shortNumber(value)}`),
+      ),
+    ),
+  );
+}
+
+export function scatterChart(
+  labels: Labelled,
+  points: readonly { x: number; y: number; color: string }[],
+  legend: Legend,
+): string {
+  const r = points.length > 1000 ? 1.5 : points.length > 200 ? 2.2 : 3.2;
+  const [xAxis, yAxis] = [{ domain: extent(points.map(({ x }) => x)) }, { domain: extent(points.map(({ y }) => y)) }];
+  return frame(
+    labels,
+    xAxis,
+    yAxis,
+    (x, y) =>
+      tag(
+        "g",
+        { "fill-opacity": 0.7 },
+        points.map((point) => tag("circle", { cx: x(point.x), cy: y(point.y), r, fill: point.color })),
+      ),
+    legend,
+  );
+}
+
+export interface Interval {
+  name: string;
+  estimate: number;
+  lower: number;
+  upper: number;
+  color?: string;
+}
+
+export function intervalChart(labels: Labelled, rows: readonly Interval[], reference?: number): string {
+  const values = { domain: extent([...rows.flatMap(({ lower, upper }) => [lower, upper]), reference ?? NaN]) };
+  return frame(
+    labels,
+    values,
+    namedAxis(
+      rows.map(({ name }) => name),
+      true,
+    ),
+    (x, y) => [
+      reference !== undefined &&
+        tag("line", {
+          x1: x(reference),
+          x2: x(reference),
+          y1: y(0),
+          y2: y(rows.length),
+          stroke: "#555555",
+          "stroke-dasharray": "4 3",
+        }),
+      rows.map(({ estimate, lower, upper, color = communityColor(0) }, i) => [
+        tag("line", { x1: x(lower), x2: x(upper), y1: y(i + 0.5), y2: y(i + 0.5), stroke: color, "stroke-width": 2 }),
+        tag("circle", { cx: x(estimate), cy: y(i + 0.5), r: 3.5, fill: color }),
+      ]),
+    ],
+  );
+}
+
+export interface Heat {
+  cells: readonly ArrayLike<number>[];
+  /** Names for the columns and rows; or else the cells span `size` nodes each way. */
+  names?: { x: readonly string[]; y: readonly string[] };
+  size?: number;
+  /** Node positions at which communities end. */
+  boundaries?: readonly number[];
+}
+
+const SHADES = 16;
+
+/** Blue by the square root where all values are positive; orange through white to purple otherwise. */
+export function heatMap(labels: Labelled, { cells, names, size = cells.length, boundaries = [] }: Heat): string {
+  const [low, high] = extent([0, ...cells.flatMap((row) => Array.from(row))]);
+  const signed = low < 0 && cells.some((row) => Array.from(row).some((value) => value < 0));
+  const peak = Math.max(-low, high);
+  const shadeOf = (value: number): number =>
+    Math.sign(value) * Math.ceil(SHADES * (signed ? Math.abs(value) / peak : Math.sqrt(value / peak)));
+  const colour = (shade: number): string =>
+    shade === 0
+      ? "#ffffff"
+      : signed
+        ? interpolatePuOr(0.5 + (0.06 * Math.sign(shade) + (0.42 * shade) / SHADES))
+        : interpolateBlues(0.05 + (0.95 * shade) / SHADES);
+  const legend = (signed ? [1, 0.5, 0, -0.5, -1] : [1, 0.5, 0.25, 0.05, 0]).map((share) => ({
+    name: shortNumber(Number((share * peak).toPrecision(2))),
+    color: colour(shadeOf(share * peak)),
+  }));
+  // One path for each shade keeps a large map small.
+  const paths = new Map<number, string>();
+  for (const [row, values] of cells.entries()) {
+    for (const column of range(values.length)) {
+      const shade = shadeOf(values[column]);
+      if (shade) paths.set(shade, `${paths.get(shade) ?? ""}M${column} ${row}h1v1h-1z`);
+    }
+  }
+  const [columns, rows] = [cells[0]?.length || 1, cells.length || 1];
+  const xAxis: Axis = names ? namedAxis(names.x) : { domain: [0, size], exact: true, whole: true };
+  const yAxis: Axis = names ? namedAxis(names.y, true) : { domain: [size, 0], exact: true, whole: true };
+  return frame(
+    labels,
+    xAxis,
+    yAxis,
+    (x, y) => [
+      tag(
+        "g",
+        {
+          transform: `translate(${x(0)} ${y(0)}) scale(${(x.range()[1] - x(0)) / columns} ${(y.range()[0] - y(0)) / rows})`,
+          "shape-rendering": "crispEdges",
+        },
+        [...paths].map(([shade, d]) => tag("path", { d, fill: colour(shade) })),
+      ),
+      boundaries.map((end, label) => {
+        const start = boundaries[label - 1] ?? 0;
+        return tag("rect", {
+          x: x(start),
+          y: y(start),
+          width: x(end) - x(start),
+          height: y(end) - y(start),
+          fill: "none",
+          stroke: communityColor(label),
+          "stroke-width": 1.5,
+        });
+      }),
+    ],
+    legend,
+  );
+}

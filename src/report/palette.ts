@@ -1,0 +1,20 @@
+/** Okabe and Ito's colours, then Paul Tol's muted ones: both sets stay distinct under colour blindness. */
+const COLOURS = [
+  "#0072b2",
+  "#e69f00",
+  "#009e73",
+  "#cc79a7",
+  "#56b4e9",
+  "#d55e00",
+  "#332288",
+  "#999933",
+  "#882255",
+  "#44aa99",
+  "#ddcc77",
+  "#117733",
+];
+
+/** The colour that every picture gives a community. Twelve repeat in turn; an unplaced node is grey. */
+export function communityColor(label: number): string {
+  return label < 0 ? "#999999" : COLOURS[label % COLOURS.length];
+}
