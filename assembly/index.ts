@@ -30,6 +30,16 @@ export { applyStep, gatherStatistics, newtonStep } from "./models/mcem/newton";
 export { findPatterns, measurePairs, sumOverEdges } from "./models/mcem/pairs";
 export { indexLabels, tabulate } from "./models/mcem/state";
 export { sumBlocks, updateMixture, weighComponents } from "./models/pseudo-likelihood";
+export {
+  aimAtMeans,
+  aimAtNewton,
+  fillColumn,
+  rowDerivatives,
+  sweepRows,
+  writeIntercepts,
+} from "./models/regression/factors";
+export { screenEdges, selectLargest, updateSlopes } from "./models/regression/slopes";
+export { meanOf, sumResponses } from "./models/regression/study";
 export { simulateEdges } from "./models/simulate-edges";
 export { exactReturns, twoStepReturns, walkScales } from "./models/slim";
 export { componentMass, embedRows, regularizeRows, sumEntries, weightedDegrees } from "./models/spectral";

@@ -23,6 +23,14 @@ export {
   type PseudoLikelihoodOptions,
   pseudoLikelihood,
 } from "./methods/pseudo-likelihood/pseudo-likelihood.js";
+export { predictNetwork, regressNetworks } from "./methods/regression/regress.js";
+export type {
+  EdgeEffect,
+  NetworkStack,
+  Networks,
+  RegressionFit,
+  RegressionOptions,
+} from "./methods/regression/types.js";
 export { rsc, score, scorePlus, slim } from "./methods/spectral/baselines.js";
 export { type CascFit, type CascOptions, casc } from "./methods/spectral/casc.js";
 export { drsc, drscore, drslim } from "./methods/spectral/dual.js";
@@ -49,4 +57,5 @@ export {
 } from "./simulate/block-model.js";
 export { type BcdcDesignOptions, simulateBcdc } from "./simulate/covariate-designs.js";
 export { type GlmSbmOptions, type GlmSbmSimulation, simulateGlmSbm } from "./simulate/glm-sbm.js";
+export { type NetworksDesignOptions, type NetworksSimulation, simulateNetworks } from "./simulate/networks.js";
 export { type McemDesignOptions, type McemSimulation, simulateMcem } from "./simulate/pair-design.js";

@@ -126,6 +126,23 @@ test("amp-bp reads the simulator's .npy features and its known labels", () => {
   expect(cli(["detect", join(out, "edges.csv"), "--method", "amp-bp", ...flags]).json().score.errors).toBeLessThan(100);
 });
 
+test("regress prints the effects as CSV or JSON", () => {
+  const out = join(folder, "study");
+  const truth = cli(["simulate", "networks", "-n", 12, "--covariates", 2, "--out", out, "--json"]).json().effects;
+  const args = ["regress", join(out, "edges.csv"), "--subjects", join(out, "subjects.csv"), "--covariates", "x1,x2"];
+  const fit = cli([...args, "--json"]).json();
+  const key = ({ source, target, covariate }) => `${source},${target},${covariate}`;
+  expect([fit.rank, fit.ids[11], fit.intercept.length, fit.effects.map(key).sort()]).toEqual([
+    2,
+    "11",
+    12,
+    truth.map(key).sort(),
+  ]);
+  expect(cli(args).stdout).toBe(
+    `source,target,covariate,estimate\n${fit.effects.map((effect) => `${key(effect)},${effect.estimate}\n`).join("")}`,
+  );
+});
+
 test("info reads standard input", () => {
   expect(cli(["info", "-", "--json"], "a b\nb a\nb b\nc d\n").json()).toMatchObject({
     nodes: 4,

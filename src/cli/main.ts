@@ -4,6 +4,7 @@ import { messageOf } from "../errors.js";
 import { detectCommand } from "./detect.js";
 import { infoCommand } from "./info.js";
 import { printable } from "./output.js";
+import { regressCommand } from "./regress.js";
 import { simulateCommand } from "./simulate.js";
 
 declare const PACKAGE_VERSION: string;
@@ -12,6 +13,7 @@ const program = new Command("blockfit")
   .description("Statistical community detection in networks.")
   .version(PACKAGE_VERSION)
   .addCommand(detectCommand())
+  .addCommand(regressCommand())
   .addCommand(infoCommand())
   .addCommand(simulateCommand());
 

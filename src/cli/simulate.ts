@@ -6,9 +6,11 @@ import { csvPieces, zipColumns } from "../io/csv.js";
 import { fileError, writeAtomically } from "../io/files.js";
 import { jsonPieces } from "../io/json.js";
 import { npyPieces } from "../io/npy.js";
+import { range } from "../linalg/matrix.js";
 import { type Simulation, simulateDcsbm, simulateSbm } from "../simulate/block-model.js";
 import { simulateBcdc } from "../simulate/covariate-designs.js";
 import { simulateGlmSbm } from "../simulate/glm-sbm.js";
+import { type NetworksDesignOptions, type NetworksSimulation, simulateNetworks } from "../simulate/networks.js";
 import { type McemSimulation, simulateMcem } from "../simulate/pair-design.js";
 import { numberList, numberRows, numberValue } from "./flags.js";
 import { print, say } from "./output.js";
@@ -55,6 +57,32 @@ function pairOutput(simulation: McemSimulation): Output {
   if (matrices.length > 0)
     files["pairs.csv"] = csvPieces(["source", "target", ...Object.keys(pairCovariates)], pairs());
   return { files, summary, facts: { ...facts, blockLogOdds, effects } };
+}
+
+function studyOutput(
+  { networks: { nodes, values }, covariates, effects }: NetworksSimulation,
+  directed = false,
+): Output {
+  const subjects = range(values.length / (nodes * nodes));
+  function* edges(): Generator<number[]> {
+    for (const [at, value] of values.entries()) {
+      const [source, target] = [Math.floor(at / nodes) % nodes, at % nodes];
+      if (value !== 0 && (directed || source < target)) yield [Math.floor(at / (nodes * nodes)), source, target, value];
+    }
+  }
+  const files = {
+    "edges.csv": csvPieces(["subject", "source", "target", "weight"], edges()),
+    "subjects.csv": csvPieces(
+      ["subject", ...Object.keys(covariates)],
+      zipColumns([subjects, ...Object.values(covariates)]),
+    ),
+    "effects.csv": csvPieces(["source", "target", "covariate", "estimate"], effects.map(Object.values)),
+  };
+  return {
+    files,
+    facts: { nodes, subjects: subjects.length, effects },
+    summary: `${subjects.length} networks of ${nodes} nodes`,
+  };
 }
 
 const BLOCK_FLAGS: Flag[] = [
@@ -114,6 +142,22 @@ const MODELS: Record<string, Model> = {
       return { files, facts: { ...facts, affinities }, summary: `${summary}, affinities ${affinities.join(";")}` };
     },
   },
+  networks: {
+    description: "one network for each subject, from the regression paper",
+    flags: [
+      ["--design <name>", "low-rank (default), individual, blocks or latent-factors", String],
+      ["-n, --nodes <n>", "the number of nodes (default: 50)", numberValue],
+      ["--subjects <n>", "(default: 200)", numberValue],
+      ["--rank <n>", "(default: 2)", numberValue],
+      ["--covariates <n>", "how many (default: 10 for low-rank)", numberValue],
+      ["--slope-share <x>", "the share of slopes that are not zero (default: 0.1)", numberValue],
+      ["--effect <x>", "their size (default: 2)", numberValue],
+      ["--probability <x>", "blocks: the link probability inside a community (default: 0.3)", numberValue],
+      ["--family <name>", "binomial (default), poisson or gaussian", String],
+      ["--directed", "draw each direction separately", () => true],
+    ],
+    run: (options: NetworksDesignOptions) => studyOutput(simulateNetworks(options), options.directed),
+  },
   mcem: {
     description: "block model with pair covariates, from the Monte Carlo EM paper",
     flags: [
@@ -151,7 +195,7 @@ export function simulateCommand(): Command {
     for (const [flags, help, parse] of model.flags) subcommand.addOption(new Option(flags, help).argParser(parse));
     subcommand
       .option("--seed <n>", "the same seed gives the same graph (default: 1)", numberValue)
-      .option("--out <folder>", "write edges.csv and nodes.csv there, instead of printing the edges")
+      .option("--out <folder>", "write edges.csv and the truth there, instead of printing the edges")
       .option("--json", "print JSON")
       .action((flags) => simulate(model, flags));
   }

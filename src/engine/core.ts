@@ -40,7 +40,10 @@ export function instantiateCore(shared: boolean): { memory: WebAssembly.Memory; 
 let scalars: Kernels | undefined;
 
 /** Functions that give the same bits in every JavaScript engine, which Math's do not. */
-export function portableMath(): Pick<Kernels, "exp" | "log" | "probitLogOdds" | "logBeta" | "logGamma" | "deriveSeed"> {
+export function portableMath(): Pick<
+  Kernels,
+  "exp" | "log" | "meanOf" | "probitLogOdds" | "logBeta" | "logGamma" | "deriveSeed"
+> {
   scalars ??= instantiateCore(false).kernels;
   return scalars;
 }

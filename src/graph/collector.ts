@@ -68,7 +68,7 @@ export class Collector {
   readonly warnings: string[] = [];
   /** Set by a source that knows its edges have directions. */
   directed = false;
-  private ids: NodeId[] = [];
+  private readonly ids: NodeId[] = [];
   private readonly numbers = new Map<NodeId, number>();
   private readonly attributes = new Map<string, unknown[]>();
   private ends = new Int32Array(1024);
@@ -125,7 +125,8 @@ export class Collector {
   /** `weighted` makes repeats add up even where every weight is 1. */
   finish(layout: "list" | "matrix" = "list", weighted = false): GraphParts {
     const ends = this.ends.subarray(0, 2 * this.edges);
-    this.sortWholeNumberIds(ends);
+    const { ids, positions } = this.order();
+    for (let i = 0; i < ends.length; i++) ends[i] = positions[ends[i]];
     if (weighted) this.weights ??= new Float64Array(this.edges).fill(1);
     const arena = new Arena();
     const records = {
@@ -139,7 +140,22 @@ export class Collector {
     if (this.directed && layout === "list") warnings.unshift("The graph has directed edges, which were symmetrised.");
     if (this.zeros > 0 && layout === "list") warnings.push(`Dropped ${counted(this.zeros, "edge")} of weight 0.`);
     for (const column of this.attributes.values()) column.length = this.ids.length;
-    return { rows: built.rows, ids: this.ids, attributes: this.attributes, warnings };
+    return { rows: built.rows, ids, attributes: this.attributes, warnings };
+  }
+
+  /**
+   * The ids in their final order, and where each node goes. Numbered nodes come out sorted, as arrays indexed by node
+   * expect, whatever the order of the edges.
+   */
+  order(): { ids: NodeId[]; positions: Int32Array } {
+    const { ids, declared } = this;
+    const positions = new Int32Array(ids.length).map((_, node) => node);
+    const rest = ids.slice(declared);
+    if (!rest.every((id) => WHOLE_NUMBER.test(String(id)))) return { ids, positions };
+    const keys = Float64Array.from(ids, Number);
+    const order = rest.map((_, i) => declared + i).sort((a, b) => keys[a] - keys[b]);
+    for (const [rank, node] of order.entries()) positions[node] = declared + rank;
+    return { positions, ids: ids.slice(0, declared).concat(order.map((node) => ids[node])) };
   }
 
   numberOf(id: unknown): number {
@@ -173,18 +189,5 @@ export class Collector {
     const weights = new Float64Array(ends.length / 2).fill(1);
     weights.set(this.weights);
     this.weights = weights;
-  }
-
-  /** Numbered nodes come out in order, as arrays indexed by node expect, whatever the order of the edges. */
-  private sortWholeNumberIds(ends: Int32Array): void {
-    const { ids, declared } = this;
-    const rest = ids.slice(declared);
-    if (rest.length < 2 || !rest.every((id) => WHOLE_NUMBER.test(String(id)))) return;
-    const keys = Float64Array.from(ids, Number);
-    const order = rest.map((_, i) => declared + i).sort((a, b) => keys[a] - keys[b]);
-    const position = Int32Array.from(ids.keys());
-    for (const [rank, node] of order.entries()) position[node] = declared + rank;
-    for (let i = 0; i < ends.length; i++) ends[i] = position[ends[i]];
-    this.ids = ids.slice(0, declared).concat(order.map((node) => ids[node]));
   }
 }

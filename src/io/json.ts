@@ -1,4 +1,6 @@
 // Results as JSON.
+import type { Fit } from "../methods/fit.js";
+import type { RegressionFit } from "../methods/regression/types.js";
 
 /** Raised when a saved result's layout changes. */
 export const SCHEMA_VERSION = 1;
@@ -51,6 +53,18 @@ export function* jsonPieces(value: object): Generator<string> {
 }
 
 /** A result as it is saved: with the schema's version, and ids as text. */
-export function savedResult(result: { ids: readonly unknown[] }): object {
-  return { schemaVersion: SCHEMA_VERSION, ...result, ids: result.ids.map(String) };
+export function savedResult(result: Fit & Partial<Pick<RegressionFit, "effects" | "unselected">>): object {
+  const withTextEnds = <Edge extends { source: unknown; target: unknown }>(edge: Edge): Edge => ({
+    ...edge,
+    source: String(edge.source),
+    target: String(edge.target),
+  });
+  const { ids, effects, unselected } = result;
+  return {
+    schemaVersion: SCHEMA_VERSION,
+    ...result,
+    ids: ids.map(String),
+    effects: effects?.map(withTextEnds),
+    unselected: unselected?.map(withTextEnds),
+  };
 }

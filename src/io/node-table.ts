@@ -47,6 +47,7 @@ export function readKeyedTable(
   text: string,
   idNames: readonly string[],
   isId: (id: string) => boolean,
+  idsOptional = false,
 ): KeyedTable {
   const table = new Table(source, text, (cells) => findColumn(cells, idNames) >= 0 && !cells.some(isId));
   const header = hasHeader(table, idNames, isId);
@@ -58,14 +59,17 @@ export function readKeyedTable(
   const named = idNames.map((key) => names.map(nameKey).indexOf(key)).filter((column) => column >= 0);
   const candidates = [...named, ...(names[0] === "" ? [1, 0] : [0])].filter((column) => column < names.length);
   const matches = (column: number): number => new Set(rows.map(({ cells }) => cells[column]).filter(isId)).size;
-  const idColumn = candidates.reduce((best, column) =>
-    matches(column) > (named.includes(best) ? 2 : 1) * matches(best) ? column : best,
-  );
+  const unkeyed = idsOptional && header && named.length === 0;
+  const idColumn = unkeyed
+    ? -1
+    : candidates.reduce((best, column) =>
+        matches(column) > (named.includes(best) ? 2 : 1) * matches(best) ? column : best,
+      );
   source.notes.push(header ? `ids in ${show(names[idColumn])}` : "no header: ids in column1");
 
   const lines = new Map<string, number>();
   for (const { cells, line } of rows) {
-    const id = cells[idColumn];
+    const id = unkeyed ? String(lines.size) : cells[idColumn];
     if (!id) throw source.error("The id is empty.", line);
     if (lines.has(id))
       throw source.error(`The id ${show(id)} is already on line ${lines.get(id)}. Give each one row.`, line);

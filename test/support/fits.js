@@ -49,6 +49,19 @@ export const FITS = {
     },
     large: 25_000,
   },
+  regressNetworks: {
+    make(lib, size) {
+      const { networks, covariates, labels } = lib.simulateNetworks({
+        design: "blocks",
+        nodes: size / 10,
+        subjects: 60,
+        covariates: 2,
+        probability: 0.6,
+      });
+      return { data: networks, truth: labels, options: { covariates, k: 3, rank: [2, 3], resamples: 2 } };
+    },
+    large: 800,
+  },
   bsbm: {
     make: (lib, nodes) => ({ ...withK(lib, nodes), options: { degreeCorrected: true, sweeps: 60 } }),
     large: 2000,
@@ -56,7 +69,7 @@ export const FITS = {
 };
 
 export const NOT_FITS =
-  /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|classify|ampBpThreshold|labelOverlap|weightOverlap|bic)$/;
+  /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|predictNetwork|classify|ampBpThreshold|labelOverlap|weightOverlap|bic)$/;
 
 /** A digest of every bit of a result. */
 export function fingerprint(result) {

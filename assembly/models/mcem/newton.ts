@@ -1,6 +1,7 @@
 // The M-step: the logistic regression's score and information, and Newton's step.
 // Statistics are laid out as: k by k blocks (lower triangle used) of [edges, pairs, expected edges, variance,
 // variance * covariates]; expected covariate sums; their information matrix; block sizes; the log likelihood.
+import { invert } from "../../linalg/inverse";
 import { addScaled, dot, mulAdd, sumLanes } from "../../linalg/lanes";
 import { selectStream } from "../../math/random";
 import { add, at, clear, get, put } from "../../memory";
@@ -144,22 +145,6 @@ export function gatherStatistics(
 function blockScore(block: usize, draws: f64): f64 {
   const margin = 0.5 * min(draws, get<f64>(block, 1));
   return min(max(get<f64>(block, 0), margin), get<f64>(block, 1) - margin) - get<f64>(block, 2);
-}
-
-/** Inverts a positive definite matrix in place, by sweeping each pivot. */
-function invert(matrix: usize, size: i32): void {
-  for (let pivot = 0; pivot < size; pivot++) {
-    const row = at<f64>(matrix, pivot * size);
-    const inverse = 1 / get<f64>(row, pivot);
-    put<f64>(row, pivot, 1);
-    for (let j = 0; j < size; j++) put<f64>(row, j, get<f64>(row, j) * inverse);
-    for (let i = 0; i < size; i++) {
-      if (i === pivot) continue;
-      const factor = get<f64>(matrix, i * size + pivot);
-      put<f64>(matrix, i * size + pivot, 0);
-      addScaled<f64>(at<f64>(matrix, i * size), -factor, row, size);
-    }
-  }
 }
 
 /** Moves the step to the nearest point where the effects sum to zero, and conditions the covariance on that. */

@@ -1,0 +1,26 @@
+import { regressNetworks, simulateNetworks } from "blockfit";
+import { compete, peakMegabytes, readArray, settings } from "../lib/contestant.js";
+import { meanErrors } from "../lib/regression-errors.js";
+
+const { design, options, scored } = settings;
+const [networks, columns] = [
+  { nodes: design.nodes, values: readArray("networks", Float32Array) },
+  readArray("covariates", Float64Array),
+];
+const covariates = Object.fromEntries(
+  Array.from({ length: design.covariates }, (_, i) => [
+    `x${i + 1}`,
+    columns.subarray(i * design.subjects, (i + 1) * design.subjects),
+  ]),
+);
+await compete(async () => {
+  const start = performance.now();
+  const fit = await regressNetworks(networks, { covariates, ...options });
+  const measured = {
+    seconds: (performance.now() - start) / 1000,
+    megabytes: peakMegabytes(),
+    rank: fit.rank,
+    points: fit.path.length,
+  };
+  return { ...measured, loss: scored ? meanErrors(simulateNetworks(design), fit).loss : undefined };
+});

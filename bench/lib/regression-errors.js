@@ -1,0 +1,40 @@
+import { predictNetwork } from "blockfit";
+
+const keyOf = ({ source, target, covariate }) => `${source},${target},${covariate}`;
+
+/** The paper's Frobenius errors, which count both triangles and here leave out the diagonal, and its F1. */
+export function regressionErrors(truth, { intercept, effects }) {
+  const squares = truth.intercept.flatMap((row, i) =>
+    row.map((value, j) => (i === j ? 0 : (value - intercept[i][j]) ** 2)),
+  );
+  const gaps = new Map(truth.effects.map((effect) => [keyOf(effect), effect.estimate]));
+  const hits = effects.filter((effect) => gaps.has(keyOf(effect))).length;
+  for (const effect of effects) gaps.set(keyOf(effect), (gaps.get(keyOf(effect)) ?? 0) - effect.estimate);
+  return {
+    theta: Math.sqrt(squares.reduce((a, b) => a + b)),
+    slopes: Math.sqrt(2 * [...gaps.values()].reduce((total, gap) => total + gap * gap, 0)),
+    f1: (2 * hits) / (effects.length + truth.effects.length),
+  };
+}
+
+/** Over subjects: the mean of |mu - fitted| and of its ratio to |mu|, and the binomial negative log likelihood. */
+export function meanErrors({ networks, covariates, means }, fit) {
+  const size = networks.nodes ** 2;
+  const subjects = means.length / size;
+  const totals = { absolute: 0, relative: 0, loss: 0 };
+  for (let subject = 0; subject < subjects; subject++) {
+    const fitted = predictNetwork(
+      fit,
+      Object.fromEntries(Object.entries(covariates).map(([name, column]) => [name, column[subject]])),
+    ).flat();
+    let [squares, length] = [0, 0];
+    for (const [at, mean] of fitted.entries()) {
+      squares += (mean - means[subject * size + at]) ** 2;
+      length += means[subject * size + at] ** 2;
+      totals.loss -= Math.log(networks.values[subject * size + at] ? mean : 1 - mean) / 2;
+    }
+    totals.absolute += Math.sqrt(squares) / subjects;
+    totals.relative += Math.sqrt(squares / length) / subjects;
+  }
+  return totals;
+}

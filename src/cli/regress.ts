@@ -1,0 +1,88 @@
+import { Command, Option } from "commander";
+import { splitTypes } from "../covariates/infer.js";
+import { counted } from "../errors.js";
+import { columnNamed } from "../graph/columns.js";
+import { csvPieces } from "../io/csv.js";
+import { jsonPieces, savedResult } from "../io/json.js";
+import { type ReadNetworksOptions, readNetworks } from "../io/study-files.js";
+import { regressNetworks } from "../methods/regression/regress.js";
+import { FAMILIES, type RegressionOptions } from "../methods/regression/types.js";
+import { addRunFlags, addTableFlags, nameList, numberOrRange, numberValue } from "./flags.js";
+import { checkOutput, print, say, sayWarnings, withProgress } from "./output.js";
+import { describeCovariates } from "./summary.js";
+
+interface RegressFlags extends ReadNetworksOptions, Omit<RegressionOptions, "covariates"> {
+  covariates?: string[];
+  out?: string;
+  json?: boolean;
+}
+
+async function regress(path: string, flags: RegressFlags): Promise<void> {
+  const { subjects, delimiter, decimal, encoding, header, weight, out, json, covariates: chosen, ...options } = flags;
+  await checkOutput(out, [path, subjects]);
+  const {
+    networks,
+    covariates: table,
+    warnings,
+  } = await readNetworks(path, { subjects, delimiter, decimal, encoding, header, weight });
+  const { names, types } = splitTypes(chosen ?? [...table.keys()].slice(1), undefined);
+  const covariates = new Map([
+    ...[...table].slice(0, 1),
+    ...names.map((name) => [name, columnNamed(table, name)] as const),
+  ]);
+  const found = await withProgress((onProgress) =>
+    regressNetworks(networks, { ...options, covariates, types, onProgress }),
+  );
+  const fit = { ...found, warnings: [...warnings, ...found.warnings] };
+
+  const columns = [
+    "source",
+    "target",
+    "covariate",
+    "estimate",
+    ...(flags.resamples ? (["frequency"] as const) : []),
+  ] as const;
+  const csv = (): Iterable<string> =>
+    csvPieces(
+      columns,
+      fit.effects.map((effect) => columns.map((column) => effect[column])),
+    );
+  if (out !== undefined) await print(/\.json$/i.test(out) ? jsonPieces(savedResult(fit)) : csv(), out);
+  if (json) await print(jsonPieces(savedResult(fit)));
+  else if (out === undefined) await print(csv());
+
+  sayWarnings(fit.warnings);
+  const size = `${networks.values.length / (networks.nodes * networks.nodes)} ${fit.directed ? "directed" : "undirected"} ${fit.family} networks of ${networks.nodes} nodes`;
+  say(
+    `${size}: rank ${fit.rank}, ${counted(fit.sparsity, "effect")}${fit.dispersion === undefined ? "" : `, dispersion ${fit.dispersion.toPrecision(3)}`}`,
+    ...describeCovariates(fit.covariates),
+  );
+}
+
+export function regressCommand(): Command {
+  const command = new Command("regress")
+    .summary("find the connections that change with subjects' covariates")
+    .description("Regress one network for each subject on the subjects' covariates, and print the effects as CSV.")
+    .argument("<edges>", "a table of subject,source,target[,weight]; a folder of matrices; or a .npy stack")
+    .option("--subjects <file>", "a table with one row for each subject")
+    .option(
+      "--covariates <columns>",
+      "its columns to use, each with an optional type: age,site:categorical (default: all)",
+      nameList,
+    )
+    .addOption(new Option("--family <name>", "the edges' distribution (default: inferred)").choices(FAMILIES))
+    .option("--rank <n>", "the intercept's rank, or a range (default: by eBIC)", numberOrRange)
+    .option("--sparsity <n>", "how many effects to keep (default: by eBIC)", numberOrRange)
+    .option("--directed", "the networks are directed (default: inferred)")
+    .option("--no-directed", "they are not")
+    .option("-k, --k <n>", "node communities to find (default: the rank)", numberValue)
+    .option("--resamples <n>", "refit this many resamples, for how often each effect is selected", numberValue)
+    .option("--ridge <x>", "the precision of the prior on slopes (default: 0.16)", numberValue)
+    .option("--tolerance <x>", "how closely to converge", numberValue)
+    .option("--max-iterations <n>", "when to give up", numberValue)
+    .option("--out <file>", "write the result there: JSON if the name ends in .json, otherwise CSV");
+  addRunFlags(command)
+    .optionsGroup("Reading (detected when left out):")
+    .option("--weight <column>", "the column that holds edge values");
+  return addTableFlags(command).action(regress);
+}

@@ -1,0 +1,69 @@
+// A regression study's files, in Node.
+import { readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { BlockfitError } from "../errors.js";
+import type { NetworkStack } from "../methods/regression/types.js";
+import { checkOptions, satisfying } from "../options.js";
+import { decodeText, unpack } from "./bytes.js";
+import { openFile } from "./files.js";
+import { networksFromBytes, SUBJECT_ID_NAMES, stackMatrices } from "./networks.js";
+import { readKeyedTable } from "./node-table.js";
+import { type GraphFileOptions, graphFileChecks, type TableOptions, tableChecks } from "./source.js";
+
+/** The options of {@link readNetworks}. */
+export interface ReadNetworksOptions extends TableOptions, Pick<GraphFileOptions, "weight"> {
+  /** A table with one row for each subject. */
+  subjects?: string;
+}
+
+/** What {@link readNetworks} returns: the two arguments of `regressNetworks`, and what was guessed on the way. */
+export interface StudyFiles {
+  networks: NetworkStack;
+  /** The subject table's columns as text, with its ids as `subject`. */
+  covariates: Map<string, (string | undefined)[]>;
+  warnings: string[];
+}
+
+const MATRIX_FILE = /^([^.].*?)\.(csv|tsv|txt|dat|npy)(\.gz)?$/i;
+
+async function readFolder(folder: string, options: ReadNetworksOptions): Promise<NetworkStack> {
+  const table = options.subjects === undefined ? undefined : await stat(options.subjects).catch(() => undefined);
+  const names: string[] = [];
+  for (const name of (await readdir(folder))
+    .filter((name) => MATRIX_FILE.test(name))
+    .sort(new Intl.Collator("en", { numeric: true }).compare)) {
+    if ((await stat(join(folder, name))).ino !== table?.ino) names.push(name);
+  }
+  const subjects = names.map((name) => name.replace(MATRIX_FILE, "$1"));
+  const repeated = subjects.find((subject, i) => subjects.indexOf(subject) !== i);
+  if (names.length === 0 || repeated)
+    throw new BlockfitError(
+      "invalid-file",
+      `${folder}: Expected one .csv, .tsv, .txt or .npy matrix for each subject${repeated ? `, but ${repeated} has two` : ""}.`,
+    );
+  return stackMatrices(subjects, (index) => openFile(join(folder, names[index]), { ...options, format: "matrix" }));
+}
+
+/** Reads a long table (subject, source, target, weight), a .npy stack, or a folder of matrices named by subject. */
+export async function readNetworks(path: string, options: ReadNetworksOptions = {}): Promise<StudyFiles> {
+  checkOptions("readNetworks", options, {
+    ...tableChecks(),
+    weight: graphFileChecks().weight,
+    subjects: satisfying("a file's path", (value) => typeof value === "string"),
+  });
+  const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+  const file = isFolder ? undefined : await openFile(path, { ...options });
+  const networks = file ? await networksFromBytes(...file) : await readFolder(path, options);
+  const warnings = file?.[0].warnings ?? [];
+  if (options.subjects === undefined) return { networks, covariates: new Map(), warnings };
+  const [source, bytes] = await openFile(options.subjects, { encoding: options.encoding, decimal: options.decimal });
+  const known = new Set(networks.subjects);
+  const { ids, columns } = readKeyedTable(
+    source,
+    await decodeText(source, await unpack(source, bytes)),
+    SUBJECT_ID_NAMES,
+    (id) => known.has(id),
+    !networks.subjects,
+  );
+  return { networks, covariates: new Map([["subject", ids], ...columns]), warnings: [...warnings, ...source.warnings] };
+}

@@ -1,0 +1,90 @@
+// The subjects' covariates as standardised columns.
+import { type Covariate, collinearityTest, inferCovariates, meanAndSpread, numberOf } from "../../covariates/infer.js";
+import { checkLengths, tableColumns } from "../../covariates/table.js";
+import { BlockfitError, show, showSome } from "../../errors.js";
+import type { NodeId } from "../../graph/collector.js";
+import { isMissingValue } from "../../graph/columns.js";
+import { idKey } from "../../graph/join.js";
+import type { Responses } from "./responses.js";
+import type { RegressionOptions, Term } from "./types.js";
+
+export interface Design {
+  covariates: Covariate[];
+  terms: Term[];
+  spreads: number[];
+  /** One for each term, with mean 0 and variance 1. */
+  columns: Float64Array[];
+  warnings: string[];
+}
+
+function invalid(message: string): BlockfitError {
+  return new BlockfitError("invalid-data", message);
+}
+
+function subjectColumns(
+  { subjects, count }: Responses,
+  table: RegressionOptions["covariates"] = {},
+): Map<string, ArrayLike<unknown>> {
+  const columns = tableColumns(table, "covariates");
+  const ids = columns.get("subject") ?? columns.get("id");
+  columns.delete(columns.has("subject") ? "subject" : "id");
+  checkLengths(columns, subjects && ids ? ids.length : count, "subjects");
+  if (!subjects || !ids) return columns;
+  const rowOf = new Map(Array.from(ids, (id, row) => [idKey(id as NodeId), row]));
+  const withNetwork = new Set(subjects.map(idKey));
+  const [unlisted, unobserved] = [
+    subjects.filter((id) => !rowOf.has(idKey(id))),
+    [...rowOf.keys()].filter((id) => !withNetwork.has(id)),
+  ];
+  if (rowOf.size < ids.length)
+    throw invalid(
+      `The subject table lists ${show(Array.from(ids).find((id, row) => rowOf.get(idKey(id as NodeId)) !== row))} twice.`,
+    );
+  if (unlisted.length > 0)
+    throw invalid(`These subjects have a network but no row in the subject table: ${showSome(unlisted)}.`);
+  if (unobserved.length > 0)
+    throw invalid(`These subjects have a row in the subject table but no network: ${showSome(unobserved)}.`);
+  return new Map([...columns].map(([name, column]) => [name, subjects.map((id) => column[rowOf.get(idKey(id)) ?? 0])]));
+}
+
+export function subjectDesign(responses: Responses, options: RegressionOptions): Design {
+  const columns = subjectColumns(responses, options.covariates);
+  const numeric = [...columns].filter(([, column]) =>
+    Array.from(column).every((value) => isMissingValue(value) || !Number.isNaN(numberOf(value))),
+  );
+  const warnings: string[] = [];
+  const types = { ...Object.fromEntries(numeric.map(([name]) => [name, "continuous" as const])), ...options.types };
+  const design: Design = {
+    covariates: inferCovariates(columns, types, (message) => warnings.push(message)),
+    terms: [],
+    spreads: [],
+    columns: [],
+    warnings,
+  };
+  const isCollinear = collinearityTest();
+  for (const { name: column, levels, values } of design.covariates) {
+    const gap = values.findIndex(Number.isNaN);
+    if (gap >= 0)
+      throw invalid(
+        `Subject ${show(responses.subjects?.[gap] ?? gap)} has no value for ${show(column)}. Fill it in, or leave the subject out.`,
+      );
+    for (const level of levels?.slice(1) ?? [undefined]) {
+      const name = level === undefined ? column : `${column}=${level}`;
+      const raw = level === undefined ? values : values.map((code) => Number(levels?.[code] === level));
+      if (isCollinear(raw)) {
+        warnings.push(`Dropped the covariate ${show(name)}: it is collinear with earlier covariates.`);
+        continue;
+      }
+      const { mean, spread } = meanAndSpread(raw);
+      design.terms.push({ name, column, ...(level !== undefined && { level }), centre: mean });
+      design.spreads.push(spread);
+      design.columns.push(raw.map((value) => (value - mean) / spread));
+    }
+  }
+  if (design.terms.length > 0 && design.terms.length + 2 > responses.count) {
+    throw invalid(
+      `${responses.count} subjects cannot support ${design.terms.length} covariate terms. Use fewer covariates.`,
+    );
+  }
+  return design;
+}

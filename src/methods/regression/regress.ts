@@ -1,0 +1,196 @@
+// Zhang, Sun and Li, "Network response regression for modeling population of networks with covariates".
+import { covariateChecks, describeCovariates, numberOf } from "../../covariates/infer.js";
+import { portableMath } from "../../engine/core.js";
+import { Run } from "../../engine/run.js";
+import { BlockfitError, show, showSome } from "../../errors.js";
+import { type JobRunner, jobChecks, jobRunner } from "../../executors/executor.js";
+import { idKey } from "../../graph/join.js";
+import { kMeans } from "../../linalg/kmeans.js";
+import { range } from "../../linalg/matrix.js";
+import { checkOptions, flag, integer, oneOf, oneOrListOf, real } from "../../options.js";
+import { renumberBySize } from "../fit.js";
+import type { Estimate } from "./descent.js";
+import { type Design, subjectDesign } from "./design.js";
+import { balancedFactors, outerProduct } from "./factors.js";
+import { type FitTask, fitJob, type GridPoint } from "./fit-job.js";
+import { forEachPair, packResponses, type Responses } from "./responses.js";
+import { screen } from "./screening.js";
+import { type LoadedStudy, loadStudy } from "./study.js";
+import { baseTask, parameterCharge, tune } from "./tuning.js";
+import { type EdgeEffect, FAMILIES, type Networks, type RegressionFit, type RegressionOptions } from "./types.js";
+
+/** How often each slope is kept when the subjects are drawn again, at the same rank and sparsity. */
+async function selectionShares(
+  run: Run,
+  study: LoadedStudy,
+  runJobs: JobRunner<FitTask, GridPoint[]>,
+  estimate: Estimate,
+  options: RegressionOptions,
+): Promise<Map<number, number>> {
+  const { resamples = 0 } = options;
+  const start = { ...estimate, places: new Int32Array(), slopes: new Float64Array() };
+  const budgets = [{ count: estimate.places.length }];
+  const jobs = range(resamples)
+    .map(() => baseTask(run, study, options))
+    .map((task) => ({ ...task, rank: estimate.rank, start, budgets, resample: true, enough: 20 * task.enough }));
+  const counts = new Map<number, number>();
+  for (const [point] of await runJobs(jobs, "resampling"))
+    for (const place of point.estimate.places) counts.set(place, (counts.get(place) ?? 0) + 1);
+  return new Map([...counts].map(([place, count]) => [place, count / resamples]));
+}
+
+function effectTables(
+  { ids, directed }: Responses,
+  design: Design,
+  { places, slopes }: Estimate,
+  shares?: Map<number, number>,
+): Pick<RegressionFit, "effects" | "unselected"> {
+  const terms = design.terms.length + 1;
+  const ends: [number, number][] = [];
+  forEachPair(ids.length, directed, (_, i, j) => ends.push(directed ? [i, j] : [j, i]));
+  const describe = (place: number): Omit<EdgeEffect, "estimate"> => {
+    const [source, target] = ends[Math.floor(place / terms)].map((node) => ids[node]);
+    return { source, target, covariate: design.terms[(place % terms) - 1].name };
+  };
+  const order = range(places.length).sort(
+    (a, b) => (places[a] % terms) - (places[b] % terms) || Math.abs(slopes[b]) - Math.abs(slopes[a]),
+  );
+  const effects = order.map((i) => ({
+    ...describe(places[i]),
+    estimate: slopes[i] / design.spreads[(places[i] % terms) - 1],
+    ...(shares && { frequency: shares.get(places[i]) ?? 0 }),
+  }));
+  const selected = new Set(places);
+  const others = [...(shares ?? [])]
+    .filter(([place]) => !selected.has(place))
+    .sort((a, b) => b[1] - a[1] || a[0] - b[0]);
+  return {
+    effects,
+    ...(shares && { unselected: others.map(([place, frequency]) => ({ ...describe(place), frequency })) }),
+  };
+}
+
+/** Regresses one network for each subject on the subjects' covariates: a low-rank intercept plus sparse slopes. */
+export async function regressNetworks(networks: Networks, options: RegressionOptions = {}): Promise<RegressionFit> {
+  const checks = {
+    ...jobChecks(),
+    ...covariateChecks(),
+    family: oneOf(...FAMILIES),
+    directed: flag,
+    ridge: real(1e-9, 1e9),
+    resamples: integer(0, 1e5),
+    tolerance: real(0),
+    maxIterations: integer(1),
+  };
+  checkOptions("regressNetworks", options, {
+    ...checks,
+    rank: oneOrListOf(integer(1, 200)),
+    sparsity: oneOrListOf(integer(0)),
+    k: integer(1),
+  });
+  const responses = packResponses(networks, options);
+  const design = subjectDesign(responses, options);
+  const { ids, family, directed, count: subjects, values } = responses;
+  const [nodes, edges] = [ids.length, values.length / subjects];
+  for (const [name, most] of [
+    ["rank", nodes],
+    ["k", nodes],
+    ["sparsity", edges * design.terms.length],
+  ] as const) {
+    if ([options[name]].flat().length === 0) throw new BlockfitError("invalid-option", `${name} is an empty list.`);
+    oneOrListOf(integer(0, most))(options[name], name);
+  }
+
+  return Run.start(options, 100 * edges * (subjects + 50), async (run) => {
+    run.progress("starting", 0);
+    const unscreened = { precisions: new Float64Array(edges).fill(1), eligible: new Uint8Array(edges).fill(1) };
+    const first = loadStudy(run.arena, {
+      family,
+      nodes,
+      directed,
+      subjects,
+      responses: values,
+      columns: design.columns,
+      ridge: options.ridge ?? 0.16,
+      ...unscreened,
+    });
+    const leastGain = options.sparsity === undefined && first.terms > 1 ? parameterCharge(run, first) / 2 : 0;
+    const { dispersion, ...screened } =
+      family !== "binomial" || leastGain > 0 ? await screen(run, first, leastGain) : { ...unscreened, dispersion: 1 };
+    const study = { ...first, data: { ...first.data, ...screened } };
+    const runJobs = jobRunner(run, options, { ...fitJob, load: () => study }, study.data);
+    const share = options.resamples ? 0.3 : 0.98;
+    const { best, path } = await run.within(0, share, () => tune(run, study, runJobs, options));
+    const { estimate, converged } = best;
+    const shares = options.resamples
+      ? await run.within(share, 0.98, () => selectionShares(run, study, runJobs, estimate, options))
+      : undefined;
+    if (!converged)
+      run.warn(`The objective was still falling after ${best.trace.length - 1} iterations. Raise maxIterations.`);
+    if (options.rank === undefined && estimate.rank === 20)
+      run.warn("The eBIC chose rank 20, the highest it tries. To try higher ones, list them in rank.");
+
+    const factors = balancedFactors(run.arena, estimate, nodes);
+    const points = factors.left.map((row, node) => (directed ? [...row, ...factors.right[node]] : row));
+    const { k = estimate.rank } = options;
+    const matrix = run.arena.write(Float32Array, points.flat());
+    const { labels } = await run.within(0.98, 1, () =>
+      kMeans(run, { matrix, dims: points[0].length, rows: Int32Array.from(range(nodes)), k }),
+    );
+    return {
+      method: "regressNetworks",
+      k,
+      ids,
+      labels,
+      sizes: renumberBySize(labels, k).sizes,
+      converged,
+      warnings: [...responses.warnings, ...design.warnings, ...run.warnings],
+      family,
+      directed,
+      rank: estimate.rank,
+      sparsity: estimate.places.length,
+      intercept: outerProduct(factors.left, factors.right, factors.signs),
+      factors,
+      ...effectTables(responses, design, estimate, shares),
+      terms: design.terms,
+      covariates: describeCovariates(design.covariates),
+      ...(family !== "binomial" && { dispersion }),
+      ebic: best.ebic,
+      path: path.map((point) => ({
+        rank: point.estimate.rank,
+        sparsity: point.estimate.places.length,
+        ebic: point.ebic,
+      })),
+      trace: { objective: best.trace },
+    };
+  });
+}
+
+/** The expected network of a subject with these covariates: probabilities, counts or means, with a zero diagonal. */
+export function predictNetwork(fit: RegressionFit, subject: Readonly<Record<string, unknown>> = {}): number[][] {
+  if (!fit?.intercept)
+    throw new BlockfitError("invalid-data", `predictNetwork takes a result of regressNetworks, but got ${show(fit)}.`);
+  for (const { name, levels } of fit.covariates) {
+    if (levels ? levels.includes(String(subject[name])) : Number.isFinite(numberOf(subject[name]))) continue;
+    throw new BlockfitError(
+      "invalid-data",
+      `${show(name)} is ${show(subject[name])}, but must be ${levels ? `one of ${showSome(levels, 10)}` : "a number"}.`,
+    );
+  }
+  const offsets = new Map(
+    fit.terms.map(({ name, column, level, centre }) => [
+      name,
+      (level === undefined ? numberOf(subject[column]) : Number(String(subject[column]) === level)) - centre,
+    ]),
+  );
+  const nodeOf = new Map(fit.ids.map((id, node) => [idKey(id), node]));
+  const links = fit.intercept.map((row) => [...row]);
+  for (const { source, target, covariate, estimate } of fit.effects) {
+    const [i, j] = [source, target].map((id) => nodeOf.get(idKey(id)) ?? 0);
+    links[i][j] += estimate * (offsets.get(covariate) ?? 0);
+    if (!fit.directed) links[j][i] = links[i][j];
+  }
+  return links.map((row, i) =>
+    row.map((link, j) => (i === j ? 0 : portableMath().meanOf(FAMILIES.indexOf(fit.family), link))),
+  );
+}

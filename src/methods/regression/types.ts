@@ -1,0 +1,92 @@
+import type { CovariateInfo, CovariateOptions } from "../../covariates/infer.js";
+import type { TableInput } from "../../covariates/table.js";
+import type { JobOptions } from "../../executors/executor.js";
+import type { NodeId } from "../../graph/collector.js";
+import type { Graph } from "../../graph/graph.js";
+import type { Fit } from "../fit.js";
+
+/** In the order of their numbers in assembly/models/regression/study.ts. */
+export const FAMILIES = ["binomial", "poisson", "gaussian"] as const;
+export type Family = (typeof FAMILIES)[number];
+
+/** Adjacency matrices in one array: subject s's entry (i, j) is `values[(s * nodes + i) * nodes + j]`. */
+export interface NetworkStack {
+  nodes: number;
+  values: ArrayLike<number>;
+  ids?: readonly NodeId[];
+  /** The subjects' ids, by which a covariate table with an `id` or `subject` column is joined. */
+  subjects?: readonly NodeId[];
+}
+
+/** One network for each subject, on the same nodes: graphs, matrices as arrays of rows, or a stack. */
+export type Networks = readonly Graph[] | readonly ArrayLike<ArrayLike<number>>[] | NetworkStack;
+
+/** The options of {@link regressNetworks}. */
+export interface RegressionOptions extends JobOptions, Pick<CovariateOptions, "types"> {
+  /** One row for each subject. Numbers are continuous unless `types` says otherwise. */
+  covariates?: TableInput;
+  /** Default: binomial for 0 and 1, Poisson for other counts, and otherwise Gaussian. */
+  family?: Family;
+  /** Default: true if the matrices are neither symmetric nor hold each pair in one direction only. */
+  directed?: boolean;
+  /** The intercept's rank, or several to choose from. Default: chosen by eBIC, up to 20. */
+  rank?: number | readonly number[];
+  /** How many slopes are not zero, counting a symmetric pair once; or several to choose from. Default: by eBIC. */
+  sparsity?: number | readonly number[];
+  /** The precision of a normal prior on standardised slopes, which keeps separated edges finite. Default 0.16. */
+  ridge?: number;
+  /** How many node communities to find. Default: the rank. */
+  k?: number;
+  /** How many bootstrap resamples of the subjects to refit, for `frequency`. Default 0. */
+  resamples?: number;
+  /** Stop when an iteration lowers the negative log likelihood by less than this for each edge. Default 1e-4. */
+  tolerance?: number;
+  /** Default 100. */
+  maxIterations?: number;
+}
+
+/** A selected edge, and a covariate's effect on it. */
+export interface EdgeEffect {
+  source: NodeId;
+  target: NodeId;
+  /** A column's name, or `name=level` for a category against its first level. */
+  covariate: string;
+  /** On the link's scale, for one of the covariate's own units. */
+  estimate: number;
+  /** With `resamples`: the share of them that selected it. */
+  frequency?: number;
+}
+
+/** One column of the design. */
+export interface Term {
+  name: string;
+  column: string;
+  level?: string;
+  /** Its mean over the subjects, at which the intercept holds. */
+  centre: number;
+}
+
+/** What {@link regressNetworks} returns. Its labels are node communities, from k-means on the factors. */
+export interface RegressionFit extends Fit {
+  family: Family;
+  directed: boolean;
+  rank: number;
+  sparsity: number;
+  /** The network of a subject with average covariates, on the link's scale. Its diagonal is not fitted. */
+  intercept: number[][];
+  /** intercept = left diag(signs) right', with orthogonal columns by falling size. Undirected, `right` is `left`. */
+  factors: { left: number[][]; right: number[][]; signs: number[] };
+  /** By covariate, then by falling magnitude. */
+  effects: EdgeEffect[];
+  /** With `resamples`: the effects that some resample selected and the fit did not. */
+  unselected?: Omit<EdgeEffect, "estimate">[];
+  terms: Term[];
+  covariates: CovariateInfo[];
+  /** The mean over edges of Pearson's statistic per degree of freedom: 1 for true Poisson counts. Not for binomial edges. */
+  dispersion?: number;
+  ebic: number;
+  /** Every rank and sparsity that was fitted. */
+  path: { rank: number; sparsity: number; ebic: number }[];
+  /** The chosen fit's objective by iteration: the negative log likelihood, up to a constant, plus the ridge. */
+  trace: { objective: number[] };
+}
