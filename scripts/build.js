@@ -11,7 +11,13 @@ await buildCore();
 rmSync("dist", { recursive: true, force: true });
 await build({
   ...common,
-  entryPoints: { index: "src/index.ts", node: "src/node.ts", report: "src/report.ts", cli: "src/cli/main.ts" },
+  entryPoints: {
+    index: "src/index.ts",
+    node: "src/node.ts",
+    io: "src/io.ts",
+    report: "src/report.ts",
+    cli: "src/cli/main.ts",
+  },
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
   splitting: true,

@@ -8,6 +8,7 @@ export type { CsrInput } from "./graph/from-matrix.js";
 export type { EdgeInput } from "./graph/from-objects.js";
 export { Graph } from "./graph/graph.js";
 export type { Matrix } from "./linalg/matrix.js";
+export { type AssignTarget, assign } from "./methods/assign.js";
 export { bcdc, bsbm } from "./methods/bayesian/bcdc.js";
 export type { BayesianFit, BcdcOptions, BsbmOptions, CovariateProfile } from "./methods/bayesian/types.js";
 export { type EigsOptions, type EigsResult, eigs, type SymmetricOperator } from "./methods/eigs.js";

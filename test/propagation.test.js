@@ -15,7 +15,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { accuracy, twoClassCora } from "../bench/lib/cora.js";
 import { Arena } from "../src/engine/arena.ts";
-import { npyPieces } from "../src/io/npy.ts";
+import { npyPieces } from "../src/io/formats/npy.ts";
 import { describeWithData, loadNetwork } from "./support/data.js";
 import { integrate, labellings, normalised } from "./support/exact.js";
 import { scratch } from "./support/files.js";

@@ -8,7 +8,7 @@ import { regressionErrors } from "../bench/lib/regression-errors.js";
 import { Arena } from "../src/engine/arena.ts";
 import { LowRank, Solution } from "../src/engine/generated/structs.ts";
 import { runStepsNow } from "../src/engine/run.ts";
-import { npyPieces } from "../src/io/npy.ts";
+import { npyPieces } from "../src/io/formats/npy.ts";
 import { Descent } from "../src/methods/regression/descent.ts";
 import { forEachPair, packResponses } from "../src/methods/regression/responses.ts";
 import { loadStudy, openStudy } from "../src/methods/regression/study.ts";

@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import { BlockfitError, counted, show } from "../errors.js";
 import { columnNamed, isMissingValue } from "../graph/columns.js";
-import { csvPieces, zipColumns } from "../io/csv.js";
 import { readGraph } from "../io/files.js";
 import { jsonPieces, savedResult } from "../io/json.js";
+import { formatOfName, graphPieces } from "../io/write-graph.js";
 import { range } from "../linalg/matrix.js";
 import type { Fit } from "../methods/fit.js";
 import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
@@ -44,6 +44,7 @@ function scorer(column: ArrayLike<unknown>, name: string): (fit: Fit) => Score {
 async function detect(path: string, flags: DetectFlags, command: Command): Promise<void> {
   const { method, seed, threads, out } = flags;
   const given = methodOptions(method, command);
+  const format = formatOfName(out ?? "");
   await checkOutput(out, [path, flags.nodes, given.pairCovariates, given.features]);
   const graph = await readGraph(path, fileOptions(flags));
   const options = await withFiles(given, graph, flags);
@@ -52,11 +53,10 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   const fit = await withProgress((onProgress) => runMethod(method, graph, { ...options, seed, threads, onProgress }));
   const score = scoreOf?.(fit);
 
-  const json = (): Iterable<string> => jsonPieces({ ...savedResult(fit), method, score });
-  const csv = (): Iterable<string> => csvPieces(["id", "community"], zipColumns([fit.ids, fit.labels]));
-  if (out !== undefined) await print(/\.json$/i.test(out) ? json() : csv(), out);
-  if (flags.json) await print(json());
-  else if (out === undefined) await print(csv());
+  const result = { ...fit, method, score };
+  if (out !== undefined) await print(graphPieces(graph, result, format), out);
+  if (flags.json) await print(jsonPieces(savedResult(result)));
+  else if (out === undefined) await print(graphPieces(graph, result, "csv"));
 
   sayWarnings(fit.warnings);
   say(...describeFit(method, graph, fit));
@@ -73,7 +73,7 @@ export function detectCommand(): Command {
     .addOption(methodOption())
     .option("-k, --k <n>", "the number of communities; for mcem also a range, 2-6", numberOrRange)
     .option("--truth <column>", "score the result against this node column")
-    .option("--out <file>", "write the result there: JSON if the name ends in .json, otherwise CSV")
+    .option("--out <file>", "write the result there, as .csv, .json, .graphml or .gexf")
     .addHelpText(
       "after",
       `

@@ -71,7 +71,7 @@ const METHODS: Record<string, Method> = {
   bp: { fit: library.bp, options: [...PROPAGATION, "covariates", "shares", "starts"], choosesK: true },
   "amp-bp": {
     fit: library.ampBp,
-    options: [...PROPAGATION, "features", "prior", "standardize", "noise", "intercept"],
+    options: [...PROPAGATION, "features", "starts", "prior", "standardize", "noise", "intercept"],
     choosesK: true,
   },
   bsbm: { fit: library.bsbm, options: BAYESIAN, choosesK: true },

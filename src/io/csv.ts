@@ -1,3 +1,5 @@
+import { inLargePieces } from "./json.js";
+
 const FORMULA = /^[=+\-@\t\r]/;
 const NUMBER = /^[+-]?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 
@@ -10,15 +12,11 @@ function csvCell(value: unknown): string {
 }
 
 /** The table as CSV, in pieces that keep a large one out of a single string. */
-export function* csvPieces(header: readonly string[], rows: Iterable<readonly unknown[]>): Generator<string> {
-  let piece = `${header.map(csvCell).join(",")}\n`;
-  for (const row of rows) {
-    piece += `${row.map(csvCell).join(",")}\n`;
-    if (piece.length < 1 << 16) continue;
-    yield piece;
-    piece = "";
+export function csvPieces(header: readonly string[], rows: Iterable<readonly unknown[]>): Iterable<string> {
+  function* lines(): Generator<string> {
+    for (const part of [[header], rows]) for (const row of part) yield `${row.map(csvCell).join(",")}\n`;
   }
-  yield piece;
+  return inLargePieces(lines());
 }
 
 /** Rows from columns of equal length. */

@@ -4,12 +4,14 @@ import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BlockfitError, messageOf, show } from "../errors.js";
 import { checkGraph, type Graph } from "../graph/graph.js";
+import type { Fit } from "../methods/fit.js";
 import type { Features } from "../methods/propagation/features.js";
 import { checkOptions, satisfying } from "../options.js";
 import { checkFileSize, joinBytes } from "./bytes.js";
 import { featuresFromBytes } from "./features.js";
 import { graphFromBytes, withNodeFile } from "./read-graph.js";
 import { type GraphFileOptions, graphFileChecks, Source, type TableOptions, tableChecks } from "./source.js";
+import { formatOfName, graphPieces } from "./write-graph.js";
 
 /** The options of {@link readGraph}. */
 export interface ReadGraphOptions extends GraphFileOptions {
@@ -89,6 +91,11 @@ export async function readFeatures(path: string | URL, graph: Graph, options: Ta
   checkOptions("readFeatures", options, tableChecks());
   checkGraph(graph, "readFeatures");
   return featuresFromBytes(...(await openFile(path, options)), graph);
+}
+
+/** Writes the graph with its communities, as CSV, JSON, GraphML or GEXF by the name's ending. It never leaves half a file. */
+export async function writeGraph(path: string, graph: Graph, fit: Fit): Promise<void> {
+  await writeAtomically(path, graphPieces(graph, fit, formatOfName(path)));
 }
 
 /** Writes beside the file and then renames, so that a failure leaves an existing file untouched. */

@@ -1,6 +1,9 @@
 // Results as JSON.
+import { BlockfitError, show } from "../errors.js";
 import type { Fit } from "../methods/fit.js";
 import type { RegressionFit } from "../methods/regression/types.js";
+import { parseJson } from "./formats/json-graph.js";
+import { Source } from "./source.js";
 
 /** Raised when a saved result's layout changes. */
 export const SCHEMA_VERSION = 1;
@@ -28,6 +31,13 @@ function* pieces(value: unknown): Generator<string> {
     yield numbers.length ? "]" : "[]";
   } else if (typeof value !== "object" || value === null || (Array.isArray(value) && typeof value[0] !== "object")) {
     yield JSON.stringify(value);
+  } else if (Symbol.iterator in value && !Array.isArray(value)) {
+    let separator = "[";
+    for (const item of value as Iterable<unknown>) {
+      yield separator + JSON.stringify(item);
+      separator = ",";
+    }
+    yield separator === "[" ? "[]" : "]";
   } else {
     const list = Array.isArray(value);
     yield list ? "[" : "{";
@@ -41,15 +51,21 @@ function* pieces(value: unknown): Generator<string> {
   }
 }
 
-export function* jsonPieces(value: object): Generator<string> {
+/** Joins small pieces, since each write has a cost. */
+export function* inLargePieces(small: Iterable<string>): Generator<string> {
   let text = "";
-  for (const piece of pieces(value)) {
+  for (const piece of small) {
     text += piece;
     if (text.length < 1 << 16) continue;
     yield text;
     text = "";
   }
-  yield `${text}\n`;
+  yield text;
+}
+
+export function* jsonPieces(value: object): Generator<string> {
+  yield* inLargePieces(pieces(value));
+  yield "\n";
 }
 
 /** A result as it is saved: with the schema's version, and ids as text. */
@@ -67,4 +83,64 @@ export function savedResult(result: Fit & Partial<Pick<RegressionFit, "effects" 
     effects: effects?.map(withTextEnds),
     unselected: unselected?.map(withTextEnds),
   };
+}
+
+/** A result as JSON text, in the documented schema. {@link parseResult} reads it back. */
+export function formatResult(result: Fit): string {
+  if (!result?.ids)
+    throw new BlockfitError("invalid-data", `formatResult takes the result of a fit, but got ${show(result)}.`);
+  return [...jsonPieces(savedResult(result))].join("");
+}
+
+type Fields = Record<string, unknown>;
+
+/** The fields that are typed arrays in a result, by path. */
+const TYPED_FIELDS: Record<string, { from(values: number[]): unknown }> = {
+  labels: Int32Array,
+  confidence: Float32Array,
+  "embedding.values": Float32Array,
+  "memberships.values": Float32Array,
+  "weights.means": Float64Array,
+  "weights.variances": Float64Array,
+  "scaling.centres": Float64Array,
+  "scaling.scales": Float64Array,
+};
+
+/** Reads a result that `formatResult`, `--json` or `--out` wrote, in this release or any earlier one. */
+export function parseResult<Result extends Fit = Fit>(text: string): Result {
+  const source = new Source("the saved result", {});
+  const { schemaVersion, nodes, links, graph, multigraph, ...result } = (parseJson(
+    source,
+    String(text).replace(/^\ufeff/, ""),
+    false,
+  ) ?? {}) as Fields;
+  if (Number(schemaVersion) > SCHEMA_VERSION)
+    throw source.error(
+      `Its schema version is ${schemaVersion}, but this release reads up to ${SCHEMA_VERSION}. Upgrade blockfit.`,
+    );
+  const { ids, labels, method, k } = result;
+  const isLabel = (label: unknown): boolean =>
+    Number.isInteger(label) && Number(label) >= -1 && Number(label) < Number(k);
+  if (
+    schemaVersion !== SCHEMA_VERSION ||
+    typeof method !== "string" ||
+    !Array.isArray(ids) ||
+    !Array.isArray(labels) ||
+    labels.length !== ids.length ||
+    !labels.every(isLabel)
+  ) {
+    throw source.error(
+      "It is not a blockfit result, which has schemaVersion, method, k, and a label below k for each of its ids.",
+    );
+  }
+  if (links) delete result.directed;
+  result.method = method.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  for (const [path, type] of Object.entries(TYPED_FIELDS)) {
+    const [outer, inner] = path.split(".");
+    const owner = (inner ? result[outer] : result) as Fields | undefined;
+    const values = owner?.[inner ?? outer];
+    if (owner && Array.isArray(values)) owner[inner ?? outer] = type.from(values);
+  }
+  if (Array.isArray(result.draws)) result.draws = result.draws.map((draw) => Int32Array.from(draw));
+  return result as unknown as Result;
 }

@@ -1,4 +1,6 @@
 // Limits on input, set well above real use. docs/files.md lists them.
+import { MAX_NODES } from "../graph/csr.js";
+import type { Source } from "./source.js";
 
 const MIB = 2 ** 20;
 
@@ -14,4 +16,19 @@ export const MAX_EXPANSION = 100;
 
 export function mebibytes(bytes: number): string {
   return `${Math.round(bytes / MIB)} MiB`;
+}
+
+/** Levels of XML, JSON or GML. */
+export const MAX_NESTING = 100;
+/** Nodes that a header may declare beyond those that the rest of the file could mention. */
+const MAX_UNMENTIONED_NODES = 300_000;
+
+export function checkDeclaredNodes(source: Source, declared: number, mentions: number, line: number): void {
+  const limit = Math.min(MAX_NODES, Math.floor(MAX_UNMENTIONED_NODES + mentions));
+  if (declared > limit)
+    throw source.error(
+      `The header declares ${declared} nodes, but the limit for a file of this size is ${limit}.`,
+      line,
+      "too-large",
+    );
 }

@@ -1,6 +1,6 @@
 import { show } from "../errors.js";
 import { range } from "../linalg/matrix.js";
-import { namedEnds } from "./edge-columns.js";
+import { namedEnds } from "./formats/edge-columns.js";
 import { isMissing, looksNumeric } from "./numbers.js";
 import type { Source } from "./source.js";
 import { Table } from "./table.js";

@@ -15,7 +15,8 @@ export interface TableOptions {
   header?: boolean;
 }
 
-export const GRAPH_FORMATS = ["edges", "matrix"] as const;
+export const GRAPH_FORMATS = ["edges", "matrix", "matrix-market", "gml", "graphml", "gexf", "pajek", "json"] as const;
+/** The graph file formats that can be read. */
 export type GraphFormat = (typeof GRAPH_FORMATS)[number];
 
 /** How to read a graph file. */

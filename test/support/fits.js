@@ -69,7 +69,7 @@ export const FITS = {
 };
 
 export const NOT_FITS =
-  /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|predictNetwork|classify|ampBpThreshold|labelOverlap|weightOverlap|bic)$/;
+  /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|assign|predictNetwork|classify|ampBpThreshold|labelOverlap|weightOverlap|bic)$/;
 
 /** A digest of every bit of a result. */
 export function fingerprint(result) {

@@ -6,7 +6,7 @@ import { Run } from "../../engine/run.js";
 import { BlockfitError, show } from "../../errors.js";
 import { checkGraph, type Graph } from "../../graph/graph.js";
 import { reorderColumns, rowMaxima } from "../../linalg/matrix.js";
-import { checkedLater, checkOptions, flag, oneOf, real, required } from "../../options.js";
+import { checkedLater, checkOptions, flag, integer, oneOf, real, required } from "../../options.js";
 import { checkRoomFor, finishFit, warnOfWeights } from "../fit.js";
 import { BeliefState } from "./beliefs.js";
 import {
@@ -36,6 +36,8 @@ export interface AmpBpOptions extends PropagationOptions {
   noise?: number;
   /** Learn an intercept, for groups of unequal size. Default: only with known labels and learned affinities. */
   intercept?: boolean;
+  /** How many starts to try. Default: one, and up to three when the evidence is slight. */
+  starts?: number;
 }
 
 /** What {@link ampBp} returns. A positive score favours community 0. */
@@ -48,6 +50,12 @@ export interface AmpBpFit extends PropagationFit {
 }
 
 interface Outcome {
+  /** The log likelihood over that of no structure. */
+  evidence: number;
+  marginals: Float32Array;
+  affinities: number[][];
+  means: Float64Array;
+  variances: Float64Array;
   changes: number[];
   converged: boolean;
   informative: boolean;
@@ -57,6 +65,8 @@ interface Outcome {
 
 /** Below this many features, the averages that AMP relies on are rough, and it needs damping. */
 const FEW_FEATURES = 100;
+/** Evidence per node beyond which one start is enough. */
+const SAFE_EVIDENCE = 0.006;
 /** Learning starts once the beliefs have formed this far, or have had this long to. */
 const FORMED = { polarisation: 0.3, iterations: 40 };
 
@@ -106,7 +116,18 @@ async function iterate(
       const evidence =
         evidenceOverChance(graph, sweep) + kernels.featureEvidence(glm, state.struct, options.prior === "rademacher");
       const overfitted = learning && options.known === undefined && evidence < 2 * kernels.log(rows);
-      return { changes, converged, informative: informative && !overfitted, intercept, noise };
+      const [means, variances] = [Glm.means, Glm.variances].map((field) =>
+        arena.read(Float64Array, arena.field(field, glm), columns),
+      );
+      const found = {
+        marginals: state.marginals,
+        affinities: state.parameters.affinities,
+        means,
+        variances,
+        intercept,
+        noise,
+      };
+      return { ...found, changes, converged, evidence, informative: informative && !overfitted };
     }
 
     run.progress("message passing", changes.length / (changes.length + 40));
@@ -130,6 +151,7 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
     standardize: flag,
     noise: real(0, 1e6),
     intercept: flag,
+    starts: integer(1, 1000),
   });
   checkGraph(graph, "ampBp");
   const known = knownLabels(graph, options.known);
@@ -164,19 +186,25 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
         known: known?.codes,
         external: true,
       });
-      let outcome = await run.within(0, 0.9, () =>
-        iterate(run, graph, state, loaded, options, given ?? plantedAffinities(graph, 2, 1)),
-      );
-      if (!given && !outcome.informative)
-        outcome = await run.within(0.9, 1, () =>
-          iterate(run, graph, state, loaded, options, plantedAffinities(graph, 2, -1)),
+      const { starts = 3 } = options;
+      const attempt = (index: number, sign: number): Promise<Outcome> =>
+        run.within(index / (index + 0.3), (index + 1) / (index + 1.3), () =>
+          iterate(run, graph, state, loaded, options, given ?? plantedAffinities(graph, 2, sign)),
         );
-      const { changes, converged, informative, noise } = outcome;
+      let outcome = await attempt(0, 1);
+      for (let index = 1; index < starts; index++) {
+        // Just above the threshold some starts end at a false fixed point, which has less evidence than the true one.
+        const marginal = outcome.informative && !known && outcome.evidence < SAFE_EVIDENCE * graph.nodeCount;
+        const unturned = !given && !outcome.informative && index === 1;
+        if (!marginal && !unturned && options.starts === undefined) break;
+        const other = await attempt(index, unturned || outcome.affinities[0][1] > outcome.affinities[0][0] ? -1 : 1);
+        if (other.evidence > outcome.evidence) outcome = other;
+      }
+      const { changes, converged, informative, noise, marginals, affinities, means, variances } = outcome;
       if (!informative) run.warn(NOTHING_FOUND);
       if (!converged)
         run.warn(`The messages had not converged after ${changes.length} iterations. Raise damping or maxIterations.`);
 
-      const { marginals, parameters } = state;
       const { fit, order } = finishFit(run, graph, {
         method: "ampBp",
         k: 2,
@@ -185,15 +213,12 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
         unplaced: [],
       });
       const memberships = reorderColumns(marginals, order, fit.labels);
-      const [means, variances] = [Glm.means, Glm.variances].map((field) =>
-        run.arena.read(Float64Array, run.arena.field(field, loaded.glm), features.columns),
-      );
       const sign = order[0] === 0 ? 1 : -1;
       return {
         ...fit,
         memberships,
         confidence: rowMaxima(memberships),
-        affinities: order.map((a) => order.map((b) => parameters.affinities[a][b])),
+        affinities: order.map((a) => order.map((b) => affinities[a][b])),
         ...(known && { classes: order.map((c) => known.classes[c] ?? null) }),
         weights: { means: means.map((mean) => sign * mean || 0), variances },
         scaling: loaded.scaling,

@@ -1,7 +1,7 @@
 // NumPy's .npy format, versions 1 to 3, for arrays of numbers.
-import { show } from "../errors.js";
-import { startsWith } from "./bytes.js";
-import type { Source } from "./source.js";
+import { show } from "../../errors.js";
+import { startsWith } from "../bytes.js";
+import type { Source } from "../source.js";
 
 export interface NumberArray {
   shape: number[];

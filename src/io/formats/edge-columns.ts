@@ -1,8 +1,8 @@
 // Which columns of a table hold an edge's ends and its weight.
-import { show, showSome } from "../errors.js";
-import { range } from "../linalg/matrix.js";
-import { isMissing, looksNumeric } from "./numbers.js";
-import { findColumn, nameKey, type Table } from "./table.js";
+import { show, showSome } from "../../errors.js";
+import { range } from "../../linalg/matrix.js";
+import { isMissing, looksNumeric } from "../numbers.js";
+import { findColumn, nameKey, type Table } from "../table.js";
 
 const END_NAMES = [
   ["source", "target"],

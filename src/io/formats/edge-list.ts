@@ -1,7 +1,7 @@
-import { show } from "../errors.js";
-import { Collector, type GraphParts } from "../graph/collector.js";
+import { show } from "../../errors.js";
+import { Collector, type GraphParts } from "../../graph/collector.js";
+import type { Table } from "../table.js";
 import { edgeColumns } from "./edge-columns.js";
-import type { Table } from "./table.js";
 
 /** NetworkX ends each line with the edge's attributes as a Python dict. This leaves only the weight, if any has one. */
 export function withoutPythonDicts(text: string, weight: string | null = "weight"): string {

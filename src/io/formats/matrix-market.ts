@@ -1,9 +1,11 @@
 // Matrix Market files, in coordinate or array form. Collections such as Network Repository often bend the format:
 // the banner may have one percent sign or be absent, and the size line may be short or commented out.
-import { counted, show } from "../errors.js";
-import { MAX_NODES } from "../graph/csr.js";
-import { forEachLine, splitWords } from "./rows.js";
-import type { Source } from "./source.js";
+import { counted, show } from "../../errors.js";
+import { Collector, type GraphParts } from "../../graph/collector.js";
+import { MAX_NODES } from "../../graph/csr.js";
+import { checkDeclaredNodes } from "../limits.js";
+import { forEachLine, splitWords } from "../rows.js";
+import type { Source } from "../source.js";
 
 export interface MarketMatrix {
   rows: number;
@@ -15,8 +17,6 @@ export interface MarketMatrix {
 }
 
 const BANNER = /^\s*%+\s*MatrixMarket\s+(\S+)\s+(\S+)\s+(\S+)[ \t]*(\S*)/i;
-/** Rows that no entry touches, beyond which a size line is taken to be false. */
-const MOST_UNUSED_ROWS = 5_000_000;
 
 export function isMatrixMarket(head: string, name: string): boolean {
   return BANNER.test(head) || /\.mtx(\.gz)?$/i.test(name);
@@ -104,13 +104,7 @@ export function readMatrixMarket(source: Source, text: string): MarketMatrix {
   }
   if (![rows, columns].every((length) => Number.isInteger(length) && length >= 0))
     throw source.error("The size line needs a number of rows and of columns.", size.line);
-  if (Math.max(rows, columns) > Math.min(MAX_NODES, MOST_UNUSED_ROWS + 2 * (count + lines.length))) {
-    throw source.error(
-      `The size line declares ${Math.max(rows, columns)} nodes, far more than its entries use, or than the limit of ${MAX_NODES}.`,
-      size.line,
-      "too-large",
-    );
-  }
+  checkDeclaredNodes(source, Math.max(rows, columns), 8 * (count + lines.length), size.line);
   if (layout === "array") return readArray(source, lines, symmetry || "general");
   if (least === 0 || entries.row.some((row) => row >= rows) || entries.column.some((column) => column >= columns)) {
     throw source.error(
@@ -127,4 +121,22 @@ export function readMatrixMarket(source: Source, text: string): MarketMatrix {
       value: field === "pattern" && entries.value.every((value) => value === 1) ? undefined : entries.value,
     },
   };
+}
+
+/** Nodes are named by their row numbers. A matrix that is not square is a bipartite graph. */
+export function readMarketGraph(source: Source, text: string): GraphParts {
+  const { rows, columns, symmetric, entries } = readMatrixMarket(source, text);
+  const collector = new Collector();
+  const offset = rows === columns ? 0 : rows;
+  for (let node = 0; node < offset + columns; node++)
+    collector.declare(offset === 0 ? String(node + 1) : node < rows ? `row:${node + 1}` : `column:${node + 1 - rows}`);
+  if (offset > 0) source.notes.push("not square, so rows and columns are the two sides of a bipartite graph");
+  const signed = source.options.weight !== null && entries.value?.some((value) => value < 0);
+  if (signed) source.warn("The matrix has negative entries, which cannot be weights, so only its pattern was read.");
+  const values = signed || source.options.weight === null ? undefined : entries.value;
+  source.at(undefined, () => {
+    for (const [i, row] of entries.row.entries())
+      collector.link(row, offset + entries.column[i], values?.[i] ?? Number(entries.value?.[i] !== 0));
+  });
+  return collector.finish(symmetric || offset > 0 ? "list" : "matrix");
 }

@@ -1,12 +1,12 @@
 // Large edge lists of whole numbers, parsed and built on all threads without becoming a string.
-import type { Pointer } from "../engine/arena.js";
-import { EdgeText } from "../engine/generated/structs.js";
-import { Run } from "../engine/run.js";
-import { describeRepairs, type GraphParts } from "../graph/collector.js";
-import { buildRows, checkSize } from "../graph/csr.js";
-import { sum } from "../linalg/matrix.js";
+import type { Pointer } from "../../engine/arena.js";
+import { EdgeText } from "../../engine/generated/structs.js";
+import { Run } from "../../engine/run.js";
+import { describeRepairs, type GraphParts } from "../../graph/collector.js";
+import { buildRows, checkSize } from "../../graph/csr.js";
+import { sum } from "../../linalg/matrix.js";
+import type { Table } from "../table.js";
 import type { EdgeColumns } from "./edge-columns.js";
-import type { Table } from "./table.js";
 
 const CHUNK_BYTES = 1 << 19;
 const LINE_FEED = 10;

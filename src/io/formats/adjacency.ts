@@ -1,10 +1,10 @@
 // Adjacency matrices written as tables, with or without names.
-import { show } from "../errors.js";
-import { Collector, type GraphParts } from "../graph/collector.js";
+import { show } from "../../errors.js";
+import { Collector, type GraphParts } from "../../graph/collector.js";
+import { isMissing, looksNumeric, parseFlag } from "../numbers.js";
+import type { Row } from "../rows.js";
+import type { Table } from "../table.js";
 import { namedEnds } from "./edge-columns.js";
-import { isMissing, looksNumeric, parseFlag } from "./numbers.js";
-import type { Row } from "./rows.js";
-import type { Table } from "./table.js";
 
 export interface MatrixLayout {
   ids: string[];
@@ -47,7 +47,7 @@ export function matrixLayout(table: Table): MatrixLayout | undefined {
 
   const rowOf = (column: string): number => below.findIndex((name) => sameName(column, name));
   const columnNames = top.slice(-below.length);
-  const fits = below.length >= width - 1 && top.length >= below.length && top.length <= below.length + 1;
+  const fits = below.length >= Math.max(2, width - 1) && top.length >= below.length && top.length <= below.length + 1;
   if (
     fits &&
     new Set(below).size === below.length &&
@@ -57,7 +57,7 @@ export function matrixLayout(table: Table): MatrixLayout | undefined {
     const columns = columnNames.map((name, i) =>
       sameName(name, below[i]) ? i : below.every(looksNumeric) ? -1 : rowOf(name),
     );
-    if (below.length > 1 && new Set([-1, ...columns]).size === below.length + 1)
+    if (new Set([-1, ...columns]).size === below.length + 1)
       return { ids: below, columns, rowNames: true, firstLine: first.line + 1 };
   }
   const named = top.slice(1, 20).filter((name) => !isEntry(name) && rowOf(name) >= 0).length;

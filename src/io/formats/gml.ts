@@ -1,0 +1,87 @@
+// GML: nested lists of keys and values (Himsolt, "GML: a portable graph file format").
+import { show } from "../../errors.js";
+import type { GraphParts } from "../../graph/collector.js";
+import { MAX_NESTING } from "../limits.js";
+import type { Source } from "../source.js";
+import { Records } from "./records.js";
+
+const ENTITIES = new Map(Object.entries({ amp: "&", quot: '"', lt: "<", gt: ">", apos: "'" }));
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+export function isGml(head: string): boolean {
+  return /(^|\s)graph\s*\[(\s|$)/i.test(head.replace(/^\s*#.*$/gm, "").replace(/"[^"]*"/g, ""));
+}
+
+function unescaped(text: string): string {
+  return text.replace(/&(#x[\da-f]{1,5}|#\d{1,6}|\w+);/gi, (whole, name: string) =>
+    name.startsWith("#") ? String.fromCodePoint(Number(name.replace("#", "0"))) : (ENTITIES.get(name) ?? whole),
+  );
+}
+
+function scalar(token: string): unknown {
+  if (token.startsWith('"')) return unescaped(token.slice(1, -1));
+  return NUMBER.test(token) && !/^[+-]?\d{16,}$/.test(token) ? Number(token) : /^[+-]?nan$/i.test(token) ? NaN : token;
+}
+
+function* tokens(source: Source, text: string): Generator<[token: string, line: number]> {
+  let line = 1;
+  for (const [token] of text.matchAll(/\n|#[^\n]*|"[^"]*"?|[[\]]|[^\s[\]"]+/g)) {
+    if (token.startsWith('"') && (token.length < 2 || !token.endsWith('"')))
+      throw source.error("A quotation mark opens here and is never closed.", line);
+    if (token !== "\n" && !token.startsWith("#")) yield [token, line];
+    if (token.includes("\n")) line += token.split("\n").length - 1;
+  }
+}
+
+export function readGml(source: Source, text: string): GraphParts {
+  const records = new Records(source);
+  const path: string[] = [];
+  let [fields, opened, graphs] = [new Map<string, unknown>(), 0, 0];
+  const required = (name: string): string => {
+    if (!fields.has(name)) throw source.error(`The ${path[1]} has no ${name}.`, opened);
+    return String(fields.get(name));
+  };
+  const close = (): void => {
+    if (path.length !== 2 || path[0] !== "graph" || graphs > 1) return;
+    if (path[1] === "node") {
+      const key = required("id");
+      fields.delete("id");
+      records.nodes.push({ key, attributes: fields, line: opened });
+    } else if (path[1] === "edge") {
+      const [name] = [...fields.keys()]
+        .filter((key) => records.weightRank(key) > 0)
+        .sort((a, b) => records.weightRank(b) - records.weightRank(a));
+      records.edges.push({
+        source: required("source"),
+        target: required("target"),
+        weight: fields.get(name),
+        line: opened,
+      });
+    }
+  };
+
+  let key: string | undefined;
+  for (const [token, line] of tokens(source, text)) {
+    if (key === undefined && token === "]" && path.length > 0) {
+      close();
+      path.pop();
+    } else if (key === undefined) {
+      if (!/^[\p{L}_]/u.test(token)) throw source.error(`Expected a key, but found ${show(token)}.`, line);
+      key = /^(graph|node|edge|id|source|target|directed|label)$/i.test(token) ? token.toLowerCase() : token;
+    } else {
+      if (token === "]") throw source.error(`The key ${show(key)} has no value.`, line);
+      if (token === "[") {
+        if (path.push(key) > MAX_NESTING)
+          throw source.error(`Lists are nested more than ${MAX_NESTING} deep.`, line, "too-large");
+        if (path.length === 1 && key === "graph") graphs++;
+        if (path.length === 2) [fields, opened] = [new Map(), line];
+      } else if (path.length === 2) fields.set(key, scalar(token));
+      else if (path.length === 1 && key === "directed") records.directed ||= token === "1";
+      key = undefined;
+    }
+  }
+  if (path.length > 0 || key !== undefined) throw source.error("The file ends inside a list. It may be cut short.");
+  if (graphs === 0) throw source.error("The file has no graph list.");
+  if (graphs > 1) source.warn(`The file holds ${graphs} graphs, and only the first was read.`);
+  return records.finish(records.nodes.some(({ attributes }) => attributes.has("label")) ? "label" : "name");
+}

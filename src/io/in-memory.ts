@@ -1,0 +1,72 @@
+// Reading and writing without a file system.
+import { BlockfitError, show } from "../errors.js";
+import { checkGraph, type Graph } from "../graph/graph.js";
+import type { Fit } from "../methods/fit.js";
+import type { Features } from "../methods/propagation/features.js";
+import { checkedLater, checkOptions, satisfying } from "../options.js";
+import { checkFileSize } from "./bytes.js";
+import { featuresFromBytes } from "./features.js";
+import { graphFromBytes, withNodeFile } from "./read-graph.js";
+import { type GraphFileOptions, graphFileChecks, Source, type TableOptions, tableChecks } from "./source.js";
+import { graphPieces, type OutputFormat } from "./write-graph.js";
+
+/** A file's contents: a `File` or `Blob`, its bytes, or its text. */
+export type FileContents = Blob | ArrayBuffer | Uint8Array | string;
+
+/** The options of {@link readGraph}. */
+export interface GraphContentsOptions extends GraphFileOptions {
+  /** The file's name, for messages. Default: a `File`'s own. */
+  name?: string;
+  /** A table with one row for each node. Its columns become attributes, and its order the nodes' order. */
+  nodes?: FileContents;
+}
+
+async function opened(
+  contents: FileContents,
+  name: string,
+  options: GraphContentsOptions,
+): Promise<[Source, Uint8Array]> {
+  const source = new Source(
+    options.name ?? (contents as File)?.name ?? name,
+    typeof contents === "string" ? { ...options, encoding: "utf-8" } : options,
+  );
+  if (typeof contents === "string") return [source, new TextEncoder().encode(contents)];
+  if (ArrayBuffer.isView(contents))
+    return [source, new Uint8Array(contents.buffer, contents.byteOffset, contents.byteLength)];
+  if (contents instanceof ArrayBuffer) return [source, new Uint8Array(contents)];
+  if (!(contents instanceof Blob))
+    throw new BlockfitError("invalid-option", `Expected a File, bytes or text, but got ${show(contents)}.`);
+  checkFileSize(source, contents.size);
+  return [source, new Uint8Array(await contents.arrayBuffer())];
+}
+
+/** Reads a graph from a file's contents. Format, compression, encoding and dialect are detected. */
+export async function readGraph(contents: FileContents, options: GraphContentsOptions = {}): Promise<Graph> {
+  checkOptions("readGraph", options, {
+    ...graphFileChecks(),
+    name: satisfying("text", (value) => typeof value === "string"),
+    nodes: checkedLater,
+  });
+  const graph = await graphFromBytes(...(await opened(contents, "the graph", options)));
+  if (options.nodes === undefined) return graph;
+  return withNodeFile(
+    graph,
+    ...(await opened(options.nodes, "the node table", { encoding: options.encoding, decimal: options.decimal })),
+  );
+}
+
+/** Reads node features for `ampBp` from a table, Matrix Market or .npy contents, in the graph's node order. */
+export async function readFeatures(
+  contents: FileContents,
+  graph: Graph,
+  options: TableOptions = {},
+): Promise<Features> {
+  checkOptions("readFeatures", options, tableChecks());
+  checkGraph(graph, "readFeatures");
+  return featuresFromBytes(...(await opened(contents, "the features", options)), graph);
+}
+
+/** The text of a file that holds the graph with its communities attached. */
+export function formatGraph(graph: Graph, fit: Fit, format: OutputFormat): string {
+  return [...graphPieces(graph, fit, format)].join("");
+}
