@@ -11,6 +11,8 @@ export type { Matrix } from "./linalg/matrix.js";
 export { type AssignTarget, assign } from "./methods/assign.js";
 export { bcdc, bsbm } from "./methods/bayesian/bcdc.js";
 export type { BayesianFit, BcdcOptions, BsbmOptions, CovariateProfile } from "./methods/bayesian/types.js";
+export { detect, estimateK } from "./methods/detect/detect.js";
+export type { DetectFit, DetectOptions, EstimateKOptions, KEstimate } from "./methods/detect/types.js";
 export { type EigsOptions, type EigsResult, eigs, type SymmetricOperator } from "./methods/eigs.js";
 export type { Fit } from "./methods/fit.js";
 export { mcem } from "./methods/mcem/mcem.js";

@@ -1,6 +1,6 @@
 // Amini, Chen, Bickel and Levina, "Pseudo-likelihood methods for community detection in large sparse networks":
 // each node's neighbour counts by block are taken as a draw from a mixture.
-import { Csr, rowStart } from "../graph/csr";
+import { Csr, rowStart, weightOf } from "../graph/csr";
 import { addScaled } from "../linalg/lanes";
 import { exponentiate } from "../math/random";
 import { add, at, clear, copy, get, put, threadSlot } from "../memory";
@@ -14,7 +14,7 @@ class Mixture {
   labels: usize;
   nextLabels: usize;
   confidence: usize;
-  /** From each row's start in the graph: its neighbours' blocks, and how many are in each, for `lengths[row]` blocks. */
+  /** From each row's start in the graph: its neighbours' blocks, and the weight in each, for `lengths[row]` blocks. */
   blocks: usize;
   counts: usize;
   lengths: usize;
@@ -42,24 +42,24 @@ export function sumBlocks(chunk: i32, mixture: Mixture): void {
   const labels = mixture.labels;
   const partials = partialsOf(mixture, chunk);
   const tally = at<f64>(mixture.scratch, threadSlot * (k + 16));
-  clear<i32>(tally, k);
+  clear<f32>(tally, k);
   for (let node = chunk * mixture.chunkRows, end = min(graph.rows, node + mixture.chunkRows); node < end; node++) {
     const first = rowStart(graph, node);
     const blocks = at<u16>(mixture.blocks, first);
     let length = 0;
     for (let entry = first, last = rowStart(graph, node + 1); entry < last; entry++) {
       const block = get<i32>(labels, get<i32>(graph.indices, entry));
-      const seen = get<i32>(tally, block);
+      const seen = get<f32>(tally, block);
       put<u16>(blocks, length, <u16>block);
       length += i32(seen === 0);
-      put<i32>(tally, block, seen + 1);
+      put<f32>(tally, block, seen + <f32>weightOf(graph, entry));
     }
     put<i32>(mixture.lengths, node, length);
     for (let i = 0; i < length; i++) {
       const block = <i32>get<u16>(blocks, i);
-      put<i32>(mixture.counts, first + i, get<i32>(tally, block));
-      add<f64>(partials, block * k + get<i32>(labels, node), get<i32>(tally, block));
-      put<i32>(tally, block, 0);
+      put<f32>(mixture.counts, first + i, get<f32>(tally, block));
+      add<f64>(partials, block * k + get<i32>(labels, node), get<f32>(tally, block));
+      put<f32>(tally, block, 0);
     }
     if (length > 0) add<f64>(partials, k * k + get<i32>(labels, node), 1);
   }
@@ -79,7 +79,7 @@ export function weighComponents(chunk: i32, mixture: Mixture): void {
     for (let i = first; i < last; i++)
       addScaled<f64>(
         scores,
-        get<i32>(mixture.counts, i),
+        get<f32>(mixture.counts, i),
         at<f64>(mixture.logRates, <i32>get<u16>(mixture.blocks, i) * k),
         k,
       );
@@ -91,7 +91,7 @@ export function weighComponents(chunk: i32, mixture: Mixture): void {
     for (let i = first; i < last; i++)
       addScaled<f64>(
         at<f64>(partials, <i32>get<u16>(mixture.blocks, i) * k),
-        share * get<i32>(mixture.counts, i),
+        share * get<f32>(mixture.counts, i),
         scores,
         k,
       );

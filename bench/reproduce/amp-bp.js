@@ -52,8 +52,10 @@ async function table(nodes, repeats) {
       ...(await overlaps(data, { prior })),
       ...(signal < 1 ? [] : await overlaps(data, { prior, affinities: undefined })),
     ];
+    // Next to the threshold, single graphs differ widely.
+    const near = knownShare === 0 && Math.abs(signal / ampBpThreshold(nodesPerFeature) - 1.15) < 0.1;
     const [labels, weights, learned] = (
-      await averaged(repeats, { nodes, prior, nodesPerFeature, signal, knownShare }, measure)
+      await averaged(near ? 4 * repeats : repeats, { nodes, prior, nodesPerFeature, signal, knownShare }, measure)
     ).map((value) => value.toFixed(3));
     rows.push([
       prior,
@@ -66,7 +68,7 @@ async function table(nodes, repeats) {
     ]);
   }
   printTable(
-    `Mean overlaps over ${repeats} graphs of ${nodes} nodes (the reference's)`,
+    `Mean overlaps over ${repeats} graphs of ${nodes} nodes, ${4 * repeats} next to the threshold (the reference's)`,
     ["prior", "alpha", "lambda", "known", "labels", "weights", "labels, affinities learned"],
     rows,
   );

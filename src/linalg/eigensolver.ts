@@ -102,7 +102,7 @@ class Ranking {
   /** On each side, the lowest value found that is clearly ahead of the last: a missed copy of it would displace that. */
   probeTargets(wanted: readonly RitzPair[], norm: number): Probe["targets"] {
     const last = wanted[wanted.length - 1];
-    const edge = this.key(last.value);
+    const edge = Math.max(this.key(last.value), this.request.noise ?? -Infinity);
     const ahead = wanted.filter(
       ({ value }) => this.key(value) - edge > 2 * Math.max(last.residual, this.allowance(last.value, norm)),
     );

@@ -116,6 +116,9 @@ export class KrylovBasis {
   async lock(pairs: readonly RitzPair[]): Promise<void> {
     await this.keep(pairs);
     this.frozen = pairs.map((pair) => pair.frozen + pair.residual);
+    // Every later product has a part along each locked vector as large as its residual, which the recurrence ignores.
+    this.worstDrift = this.frozen.reduce((worst, part) => Math.max(worst, part && part / this.norm), this.worstDrift);
+    this.defect = this.worstDrift;
   }
 
   /**

@@ -13,6 +13,7 @@ export function blockCounts(
   { indptr, indices }: SparseRows,
   labels: Int32Array,
   k: number,
+  weights?: Float64Array,
 ): { edges: Float64Array; sizes: Float64Array } {
   if (k > MAX_BLOCKS)
     throw new BlockfitError("too-large", `The labels have ${k} communities; the limit is ${MAX_BLOCKS}.`);
@@ -23,7 +24,7 @@ export function blockCounts(
     sizes[own]++;
     for (let entry = indptr[node]; entry < indptr[node + 1]; entry++) {
       const other = labels[indices[entry]];
-      if (other >= 0) edges[own * k + other] += other === own ? 0.5 : 1;
+      if (other >= 0) edges[own * k + other] += (other === own ? 0.5 : 1) * (weights ? weights[entry] : 1);
     }
   }
   return { edges, sizes };
@@ -49,9 +50,9 @@ export function bic(graph: Graph, labels: Labels): number {
 }
 
 /** The degree-corrected block model's log likelihood at its maximum, less its value for one community. */
-export function blockLogLikelihood(graph: SparseRows, labels: Int32Array, k: number): number {
+export function blockLogLikelihood(graph: SparseRows, labels: Int32Array, k: number, weights?: Float64Array): number {
   const { log } = portableMath();
-  const ends = blockCounts(graph, labels, k).edges.map((count, i) => (i % (k + 1) === 0 ? 2 * count : count));
+  const ends = blockCounts(graph, labels, k, weights).edges.map((count, i) => (i % (k + 1) === 0 ? 2 * count : count));
   const volumes = new Float64Array(k).map((_, a) => sum(ends.subarray(a * k, (a + 1) * k)));
   const total = sum(volumes);
   return (

@@ -19,6 +19,7 @@ function described(lib, nodes, options) {
 
 /** Each entry gives `{ data, options, truth }` at a size. `large` is a size at which threads start. */
 export const FITS = {
+  detect: { make: (lib, nodes) => ({ ...withK(lib, nodes), options: {} }), large: 40_000 },
   drsc: { make: withK, large: 40_000 },
   drscore: { make: withK, large: 40_000 },
   drslim: { make: withK, large: 40_000 },
@@ -69,7 +70,7 @@ export const FITS = {
 };
 
 export const NOT_FITS =
-  /^(simulate.*|Graph|BlockfitError|eigs|misclassified|nmi|ami|ari|modularity|assign|predictNetwork|classify|ampBpThreshold|labelOverlap|weightOverlap|bic)$/;
+  /^(simulate.*|Graph|BlockfitError|eigs|estimateK|misclassified|nmi|ami|ari|modularity|assign|predictNetwork|classify|ampBpThreshold|labelOverlap|weightOverlap|bic)$/;
 
 /** A digest of every bit of a result. */
 export function fingerprint(result) {

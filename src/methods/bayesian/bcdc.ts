@@ -9,8 +9,8 @@ import { bic } from "../../metrics/bic.js";
 import { labelCount } from "../../metrics/matching.js";
 import { type Checks, checkOptions, flag, integer, oneOf, oneOrListOf, real } from "../../options.js";
 import { checkRoomFor, finishFit, givenLabels, startCheck, undescribedIsolated, warnOfWeights } from "../fit.js";
-import { signalSpectrum } from "../spectral/bethe-hessian.js";
-import { clusterSpectrum, spectralStart } from "../spectral/start.js";
+import { betheLaplacian, signalSpectrum } from "../spectral/bethe-hessian.js";
+import { clusterSpectrum, spectralStart, withWeights } from "../spectral/start.js";
 import { type ChainParameters, chainJob } from "./chain-job.js";
 import { consensus } from "./consensus.js";
 import { diagnose } from "./diagnostics.js";
@@ -19,6 +19,7 @@ import { blockProbabilities, covariateProfile, kPosterior } from "./summaries.js
 import { type BayesianFit, type BcdcOptions, type BsbmOptions, SAMPLERS } from "./types.js";
 
 const SPECTRAL_START_NODES = 1000;
+const SPECTRAL_START_COVARIATES = 10;
 const MOST_SPECTRAL_COMMUNITIES = 64;
 const TRACE_POINTS = 2000;
 const AGREEING_R_HAT = 1.1;
@@ -65,14 +66,22 @@ function planChains(graph: Graph, options: BsbmOptions): Omit<ChainParameters["s
   };
 }
 
-/** From a random start, a large sparse graph takes very long to show its communities. */
-async function startingLabels(run: Run, graph: Graph, { start, k }: BsbmOptions): Promise<Int32Array | undefined> {
+/**
+ * From a random start, a large sparse graph takes very long to show its communities. With many covariates, each of
+ * which charges for a new community, the chain collapses to one before they show.
+ */
+async function startingLabels(
+  run: Run,
+  graph: Graph,
+  covariates: number,
+  { start, k }: BsbmOptions,
+): Promise<Int32Array | undefined> {
   if (typeof start === "object") return givenLabels(graph, start, k);
-  if ((start ?? (graph.nodeCount < SPECTRAL_START_NODES ? "prior" : "spectral")) === "prior" || graph.edgeCount === 0)
-    return undefined;
+  const slowFromPrior = graph.nodeCount >= SPECTRAL_START_NODES || covariates >= SPECTRAL_START_COVARIATES;
+  if ((start ?? (slowFromPrior ? "spectral" : "prior")) === "prior" || graph.edgeCount === 0) return undefined;
   if (k) return spectralStart(run, graph, k);
   return run.scoped(async () => {
-    const spectrum = await signalSpectrum(run, graph, MOST_SPECTRAL_COMMUNITIES);
+    const spectrum = await signalSpectrum(await betheLaplacian(run, withWeights(graph)), MOST_SPECTRAL_COMMUNITIES);
     return spectrum.count > 1 ? clusterSpectrum(spectrum.problem, spectrum.pairs, spectrum.count) : undefined;
   });
 }
@@ -96,7 +105,7 @@ function sample(method: string, input: Graph, options: BcdcOptions): Promise<Bay
     run.progress("starting", 0);
     run.arena.ensureRoom(4 * graph.nodeCount * schedule.drawCount);
     const seeds = range(chains).map(() => run.nextSeed());
-    const start = await run.within(0, 0.05, () => startingLabels(run, graph, options));
+    const start = await run.within(0, 0.05, () => startingLabels(run, graph, covariates.length, options));
     const jobs = seeds.map((seed) => ({ schedule: { ...schedule, seed }, start }));
     const results = await run.within(0.05, 0.98, () => jobRunner(run, options, chainJob, data)(jobs, "sampling"));
 

@@ -24,7 +24,7 @@ export interface BsbmOptions extends JobOptions {
   sweeps?: number;
   /** Sweeps to discard. Default: half. */
   burnIn?: number;
-  /** Where chains begin. Default: `prior` below 1,000 nodes, and otherwise `spectral`. */
+  /** Where chains begin. Default: `spectral` from 1,000 nodes or 10 covariates, and otherwise `prior`. */
   start?: "prior" | "spectral" | ArrayLike<number>;
   /** Return this many partitions from each chain, evenly spaced after burn-in; `true` for all of them. */
   draws?: number | boolean;

@@ -36,7 +36,7 @@ export interface AmpBpOptions extends PropagationOptions {
   noise?: number;
   /** Learn an intercept, for groups of unequal size. Default: only with known labels and learned affinities. */
   intercept?: boolean;
-  /** How many starts to try. Default: one, and up to three when the evidence is slight. */
+  /** How many starts to try. Default: one, and a disassortative second if learning from it finds nothing. */
   starts?: number;
 }
 
@@ -65,8 +65,6 @@ interface Outcome {
 
 /** Below this many features, the averages that AMP relies on are rough, and it needs damping. */
 const FEW_FEATURES = 100;
-/** Evidence per node beyond which one start is enough. */
-const SAFE_EVIDENCE = 0.006;
 /** Learning starts once the beliefs have formed this far, or have had this long to. */
 const FORMED = { polarisation: 0.3, iterations: 40 };
 
@@ -186,17 +184,15 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
         known: known?.codes,
         external: true,
       });
-      const { starts = 3 } = options;
+      const { starts = 2 } = options;
       const attempt = (index: number, sign: number): Promise<Outcome> =>
         run.within(index / (index + 0.3), (index + 1) / (index + 1.3), () =>
           iterate(run, graph, state, loaded, options, given ?? plantedAffinities(graph, 2, sign)),
         );
       let outcome = await attempt(0, 1);
       for (let index = 1; index < starts; index++) {
-        // Just above the threshold some starts end at a false fixed point, which has less evidence than the true one.
-        const marginal = outcome.informative && !known && outcome.evidence < SAFE_EVIDENCE * graph.nodeCount;
         const unturned = !given && !outcome.informative && index === 1;
-        if (!marginal && !unturned && options.starts === undefined) break;
+        if (!unturned && options.starts === undefined) break;
         const other = await attempt(index, unturned || outcome.affinities[0][1] > outcome.affinities[0][0] ? -1 : 1);
         if (other.evidence > outcome.evidence) outcome = other;
       }

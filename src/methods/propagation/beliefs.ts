@@ -36,6 +36,8 @@ export interface Sweep {
 /** Up to this many nodes are updated one after another, which converges best. More are shared among threads. */
 const IN_TURN_NODES = 20_000;
 const CHUNK_ROWS = 256;
+/** Edges at the mean rate added to every block, so that the affinities of a vanishing community stay ordinary. */
+const PRIOR_EDGES = 0.05;
 
 export class BeliefState {
   readonly width: number;
@@ -176,6 +178,12 @@ export class BeliefState {
     const expectedEnds = meanField
       ? sum(affinities.flatMap((row, a) => row.map((value, b) => value * volumes[a] * volumes[b]))) / n
       : 0;
+    const meanDegree = (2 * edgeCount) / n || 1;
+    // Edges are counted during the sweep and volumes at its end, so a sweep that moved much can give wild ratios.
+    const learn = (a: number, b: number): number => {
+      const ratio = (ends(a, b) + PRIOR_EDGES) / ((volumes[a] * volumes[b]) / n + PRIOR_EDGES / meanDegree);
+      return Math.min(n, 2 * affinities[a][b] + meanDegree, ratio);
+    };
     const byChance = sum(shares.map((share) => share * share));
     return {
       change: totals[2 * k] / n,
@@ -183,9 +191,7 @@ export class BeliefState {
       freeEnergy: -(totals[2 * k + 1] + edgeCount * kernels.log(scale) + expectedEnds / 2) / n,
       learned: {
         shares,
-        affinities: range(k).map((a) =>
-          range(k).map((b) => Math.min(n, (n * (ends(a, b) + 1e-3)) / (volumes[a] * volumes[b] + 1e-3))),
-        ),
+        affinities: range(k).map((a) => range(k).map((b) => learn(a, b))),
       },
     };
   }

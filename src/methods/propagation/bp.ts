@@ -126,11 +126,15 @@ async function propagate(
   state.damping = damping;
   state.start({ ...start.parameters, shares: shares ?? start.parameters.shares }, start.labels);
   if (covariates.length > 0) state.rows("external").fill(0);
-  for (;;) {
+  for (let lastEnergy = Infinity; ; ) {
     const sweep = await state.sweep();
     changes.push(sweep.change);
     polarisations.push(sweep.polarisation);
-    const converged = hasConverged(changes, sweep, tolerance);
+    // Marginals that have all gone to one community stop changing before the parameters do.
+    const converged =
+      hasConverged(changes, sweep, tolerance) &&
+      Math.abs(sweep.freeEnergy - lastEnergy) < Math.max(1e-3, tolerance ?? 0);
+    lastEnergy = sweep.freeEnergy;
     if (converged || changes.length === maxIterations)
       return { ...sweep, parameters: state.parameters, marginals: state.marginals, changes, converged };
     run.progress("belief propagation", changes.length / (changes.length + 20));

@@ -7,7 +7,7 @@ import { blockCounts } from "../../metrics/bic.js";
 import { checkOptions, flag, integer, required } from "../../options.js";
 import { checkRoomFor, type Fit, finishFit, givenLabels, isolatedNodes, startCheck, warnOfWeights } from "../fit.js";
 import { SpectralProblem } from "../spectral/problem.js";
-import { spectralStart } from "../spectral/start.js";
+import { spectralStart, withWeights } from "../spectral/start.js";
 import { refineLabels } from "./refine.js";
 
 /** The options of {@link pseudoLikelihood}. */
@@ -49,7 +49,7 @@ export async function pseudoLikelihood(graph: Graph, options: PseudoLikelihoodOp
     const start = options.start
       ? givenLabels(graph, options.start, k)
       : await run.within(0, 0.5, () => spectralStart(run, graph, k, { perturbation: 0.25 }));
-    const csr = await uploadRows(run, graph);
+    const csr = await uploadRows(run, withWeights(graph));
     const plan = { k, degreeCorrected, maxIterations, mixtureSteps: 20, tolerance: 1e-4 };
     const { labels, confidence, converged, iterations } = await run.within(0.5, 1, () =>
       refineLabels(run, graph, csr, start, plan),

@@ -20,7 +20,7 @@ export interface Refined {
   iterations: number;
 }
 
-/** Alternates between fitting the mixture and relabelling by it. `csr` is the arena's copy of `rows`. */
+/** Alternates between fitting the mixture and relabelling by it. `csr` is `rows` in the arena; its weights count. */
 export function refineLabels(
   run: Run,
   rows: SparseRows,

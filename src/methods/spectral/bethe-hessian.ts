@@ -2,40 +2,63 @@
 // H(r) = (r^2 - 1) I - r A + D has a negative eigenvalue, at r or -r, for each community that stands out from noise.
 // By Sylvester's law of inertia those are the eigenvalues beyond 1 / r of the Laplacian regularised by r^2 - 1.
 import type { Run } from "../../engine/run.js";
-import { degreeOf } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { type Eigenpairs, leadingEigenpairs } from "../../linalg/eigensolver.js";
+import { sum } from "../../linalg/matrix.js";
+import type { Operator } from "../../linalg/space.js";
 import { SpectralProblem } from "./problem.js";
-import { withWeights } from "./start.js";
 
-export interface SignalSpectrum {
+export interface BetheLaplacian {
   problem: SpectralProblem;
-  /** The eigenpairs above the threshold, and at least one more unless `most` was reached. */
-  pairs: Eigenpairs;
+  operator: Operator;
+  /** The magnitude at which the eigenvalues of noise end. */
   threshold: number;
+}
+
+export interface SignalSpectrum extends BetheLaplacian {
+  /** The eigenpairs above the threshold, and at least one more unless the graph has no more. */
+  pairs: Eigenpairs;
   count: number;
 }
 
-/** The graph needs an edge. Its weights are ignored. */
-export async function signalSpectrum(run: Run, graph: Graph, most: number): Promise<SignalSpectrum> {
-  let squares = 0;
-  for (let node = 0; node < graph.nodeCount; node++) squares += degreeOf(graph, node) * degreeOf(graph, node);
-  const branching = Math.max(1, squares / (2 * graph.edgeCount) - 1);
-  const threshold = 1 / Math.sqrt(branching);
-  const problem = await SpectralProblem.prepare(run, withWeights(graph), 12);
+/** The graph needs an edge. Its weights are taken as counts of edges. */
+export async function betheLaplacian(run: Run, graph: Graph, vectors = 12): Promise<BetheLaplacian> {
+  const { indptr, weights } = graph;
+  let [total, squares] = [0, 0];
+  for (let node = 0; node < graph.nodeCount; node++) {
+    const degree = weights ? sum(weights.subarray(indptr[node], indptr[node + 1])) : indptr[node + 1] - indptr[node];
+    total += degree;
+    squares += degree * degree;
+  }
+  const branching = Math.max(1, squares / total - 1);
+  const problem = await SpectralProblem.prepare(run, graph, vectors);
   const operator = problem.adjacency.scaled((await problem.regularize(1, () => branching - 1)).scale);
-  const limit = Math.min(most + 1, graph.nodeCount);
+  return { problem, operator, threshold: 1 / Math.sqrt(branching) };
+}
+
+/** The leading eigenpairs. On a large graph, those of noise are left rough. */
+export function leadingSignal({ problem, operator, threshold }: BetheLaplacian, count: number): Promise<Eigenpairs> {
+  return leadingEigenpairs(problem.space, operator, {
+    count: Math.min(count, problem.space.rows),
+    which: "magnitude",
+    tolerance: problem.tolerance,
+    noise: problem.adaptive ? threshold : undefined,
+  });
+}
+
+export function countAbove(values: readonly number[], threshold: number): number {
+  return values.filter((value) => Math.abs(value) > threshold * (1 + 1e-6)).length;
+}
+
+export async function signalSpectrum(laplacian: BetheLaplacian, most: number): Promise<SignalSpectrum> {
+  const { run, rows } = laplacian.problem.space;
+  const limit = Math.min(most + 1, rows);
   for (let wanted = 12, top = run.arena.top; ; wanted = Math.ceil(2.4 * wanted)) {
     run.arena.top = top;
-    const request = {
-      count: Math.min(wanted, limit),
-      which: "magnitude",
-      tolerance: problem.tolerance,
-      noise: problem.adaptive ? threshold : undefined,
-    } as const;
-    const pairs = await leadingEigenpairs(problem.space, operator, request);
-    const count = pairs.values.filter((value) => Math.abs(value) > threshold * (1 + 1e-6)).length;
-    if (count < request.count || request.count === limit)
-      return { problem, pairs, threshold, count: Math.min(count, most) };
+    const pairs = await run.within(1 - 12 / wanted, 1 - 5 / wanted, () =>
+      leadingSignal(laplacian, Math.min(wanted, limit)),
+    );
+    const count = countAbove(pairs.values, laplacian.threshold);
+    if (count < pairs.values.length || wanted >= limit) return { ...laplacian, pairs, count: Math.min(count, most) };
   }
 }

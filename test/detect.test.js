@@ -1,0 +1,203 @@
+import {
+  ami,
+  detect,
+  estimateK,
+  Graph,
+  misclassified,
+  simulateBcdc,
+  simulateDcsbm,
+  simulateGlmSbm,
+  simulateSbm,
+} from "blockfit";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { describeWithData, EIGHT_NETWORKS, loadNetwork } from "./support/data.js";
+import {
+  cliqueEdges,
+  denseEigenvalues,
+  denseOf,
+  edgeLists,
+  generator,
+  nonFinite,
+  range,
+  star,
+  sum,
+} from "./support/graphs.js";
+
+describe("the number of communities", () => {
+  test.each([2, 3, 7, 20, 50])("is the planted %i", async (k) => {
+    const { graph, labels } = simulateDcsbm({ nodes: 120 * k, k, meanDegree: 20, mixing: 0.3, seed: k });
+    const fit = await detect(graph);
+    expect(fit.k).toBe(k);
+    expect(ami(labels, fit.labels)).toBeGreaterThan(0.93);
+  });
+
+  test("is found when the solver restarts among rough noise eigenpairs", async () => {
+    const { graph } = simulateSbm({ nodes: 7000, k: 35, meanDegree: 20, mixing: 0.5, seed: 35 });
+    expect((await estimateK(graph)).k).toBe(35);
+  });
+
+  test.each([2, 3, 6])("is the planted %i when groups avoid themselves", async (k) => {
+    const probabilities = range(k).map((a) => range(k).map((b) => (a === b ? 0.01 : 0.15)));
+    const { graph, labels } = simulateSbm({ sizes: range(k).map(() => 200), probabilities });
+    const fit = await detect(graph);
+    expect(fit.k).toBe(k);
+    expect(misclassified(labels, fit.labels)).toBeLessThan(3);
+  });
+
+  test.each([
+    [200, 4],
+    [200, 100],
+    [3000, 3],
+    [20_000, 12],
+  ])("is 1 for a random graph of %i nodes and mean degree %i", async (nodes, meanDegree) => {
+    for (const simulate of [simulateSbm, simulateDcsbm]) {
+      const { graph } = simulate({
+        nodes,
+        k: 1,
+        meanDegree: simulate === simulateSbm ? meanDegree : Math.min(12, meanDegree),
+      });
+      expect(await estimateK(graph)).toMatchObject({ k: 1, rule: "noise" });
+    }
+  });
+
+  test("rests on the eigenvalues that a dense Bethe Hessian shows to be negative", async () => {
+    const { graph } = simulateDcsbm({ nodes: 120, k: 4, meanDegree: 10, mixing: 0.2 });
+    const adjacency = denseOf(graph);
+    const degrees = adjacency.map(sum);
+    const r = Math.sqrt(sum(degrees.map((d) => d * d)) / sum(degrees) - 1);
+    const negatives = (at) =>
+      denseEigenvalues(
+        adjacency.map((row, i) => row.map((a, j) => (i === j ? at * at - 1 + degrees[i] : -at * a))),
+      ).filter((value) => value < 0).length;
+    const { eigenvalues, threshold } = await estimateK(graph);
+    expect(threshold).toBeCloseTo(1 / r, 12);
+    expect(eigenvalues.filter((value) => Math.abs(value) > threshold)).toHaveLength(negatives(r) + negatives(-r));
+  });
+
+  test("stops at maxK, and says so", async () => {
+    const fit = await detect(simulateSbm({ nodes: 800, k: 8, meanDegree: 20 }).graph, { maxK: 4 });
+    expect(fit.k).toBeLessThanOrEqual(4);
+    expect(fit.warnings.join()).toMatch(/Raise maxK/);
+  });
+});
+
+describe("hard cases", () => {
+  const cliques = (count, size) => range(count).flatMap((c) => cliqueEdges(size, c * size));
+  test.each([
+    ["two triangles", cliques(2, 3), [3, 3]],
+    ["five separate cliques", cliques(5, 6), [6, 6, 6, 6, 6]],
+    [
+      "a ring of 30 cliques",
+      [...cliques(30, 5), ...range(30).map((c) => [5 * c, (5 * c + 6) % 150])],
+      range(30).map(() => 5),
+    ],
+    ["two cliques joined at one node", [...cliques(2, 6), [0, 6], [0, 7], [0, 8]], [6, 6]],
+    ["a complete bipartite graph", range(7).flatMap((a) => range(5).map((b) => [a, 7 + b])), [7, 5]],
+    ["one clique", cliques(1, 12), [12]],
+    ["one edge", [[0, 1]], [2]],
+  ])("%s", async (_, edges, sizes) => {
+    expect((await detect(Graph.fromEdges(edges))).sizes).toEqual(sizes);
+  });
+
+  test("a star of 100,000 leaves", async () => {
+    const fit = await detect(star(100_000));
+    expect(fit.k).toBeLessThanOrEqual(2);
+    expect(nonFinite(fit)).toEqual([]);
+  });
+
+  test("any small graph gets finite labels, with or without k and node data", async () => {
+    const covariates = { x: range(20).map((i) => i % 4) };
+    const known = range(20).map((i) => (i < 3 ? "ab"[i % 2] : null));
+    const options = fc.constantFrom({}, { k: 2 }, { covariates }, { known }, { k: 2, covariates, known });
+    await fc.assert(
+      fc.asyncProperty(edgeLists(20, 40), options, async (edges, chosen) => {
+        const graph = Graph.fromEdges([[0, 1], ...edges], { nodes: range(20) });
+        const fit = await detect(graph, chosen);
+        expect(sum(fit.sizes)).toBe(fit.labels.filter((label) => label >= 0).length);
+        expect(fit.confidence.every((value) => value >= 0 && value <= 1)).toBe(true);
+        expect(nonFinite(fit)).toEqual([]);
+      }),
+      { numRuns: 80 },
+    );
+  });
+});
+
+describe("weights", () => {
+  test.each([1e-12, 1, 1e12])("in units of %d divide a complete graph", async (unit) => {
+    const random = generator(1);
+    const edges = cliqueEdges(60).map(([a, b]) => [a, b, unit * (a % 3 === b % 3 ? 3 : 1) * (0.5 + random())]);
+    const fit = await detect(Graph.fromEdges(edges));
+    expect(
+      misclassified(
+        range(60).map((i) => i % 3),
+        fit.labels,
+      ),
+    ).toBe(0);
+  });
+
+  test("with a long tail make no communities of their own", async () => {
+    const random = generator(2);
+    const edges = [...simulateSbm({ nodes: 1500, k: 1, meanDegree: 12 }).graph.edges()];
+    expect((await estimateK(Graph.fromEdges(edges.map(([a, b]) => [a, b, random() ** -2])))).k).toBe(1);
+  });
+});
+
+describe("node data", () => {
+  test("covariates find what the links alone cannot", async () => {
+    const { graph, labels } = simulateBcdc({ design: "categorical" });
+    expect(ami(labels, (await detect(graph)).labels)).toBeLessThan(0.3);
+    const fit = await detect(graph, { covariates: [...graph.attributes.keys()] });
+    expect(ami(labels, fit.labels)).toBeGreaterThan(0.9);
+    expect(fit.explanation).toMatch(/covariates/);
+  });
+
+  test.each([1, 5])(
+    "a community that vanishes from one start does not outbid the covariates (seed %i)",
+    async (seed) => {
+      const { graph, labels } = simulateBcdc({ design: "continuous", outInRatio: 0.6, signal: 2, seed });
+      expect(ami(labels, (await detect(graph, { k: 2, covariates: ["x1", "x2"] })).labels)).toBeGreaterThan(0.8);
+    },
+  );
+
+  test("known labels are kept, and help the other nodes", async () => {
+    const { graph, labels } = simulateSbm({ nodes: 3000, k: 3, meanDegree: 5, mixing: 0.5 });
+    const known = Array.from(labels, (label, node) => (node % 5 ? null : "abc"[label]));
+    const [alone, fit] = [await detect(graph), await detect(graph, { known })];
+    expect(known.every((name, node) => name === null || fit.classes[fit.labels[node]] === name)).toBe(true);
+    const others = (values) => values.filter((_, node) => node % 5);
+    expect(ami(others(labels), others(fit.labels))).toBeGreaterThan(ami(others(labels), others(alone.labels)) + 0.05);
+  });
+
+  test("features go to AMP-BP", async () => {
+    const { graph, labels, features } = simulateGlmSbm({ nodes: 1000, nodesPerFeature: 20, signal: 1.2 });
+    const fit = await detect(graph, { features });
+    expect(fit.steps).toEqual(["ampBp"]);
+    expect(misclassified(labels, fit.labels)).toBeLessThan(120);
+  });
+});
+
+test("confidence is lower on the nodes that are wrong", async () => {
+  const { graph, labels } = simulateDcsbm({ sizes: [2500, 1500], meanDegree: 14, mixing: 0.45 });
+  const fit = await detect(graph);
+  const placed = range(4000).filter((node) => fit.labels[node] >= 0);
+  const right = placed.filter((node) => fit.labels[node] === labels[node]);
+  const mean = (nodes) => sum(nodes.map((node) => fit.confidence[node])) / nodes.length;
+  expect(Math.abs(mean(placed) - right.length / placed.length)).toBeLessThan(0.03);
+  expect(mean(placed.filter((node) => fit.labels[node] !== labels[node]))).toBeLessThan(mean(right) - 0.1);
+});
+
+describeWithData("the eight networks", () => {
+  test("mean AMI 0.84 without k, and 275 errors with it", async () => {
+    const leiden = [0.67, 0.54, 0.89, 0.54, 0.83, 0.65, 0.7, 0.69];
+    const [scores, errors] = [[], []];
+    for (const [index, name] of EIGHT_NETWORKS.entries()) {
+      const { graph, labels, k } = await loadNetwork(name);
+      scores.push(ami(labels, (await detect(graph)).labels));
+      errors.push(misclassified(labels, (await detect(graph, { k })).labels));
+      expect(scores[index], name).toBeGreaterThan(leiden[index] - 0.03);
+    }
+    expect(sum(scores) / 8).toBeGreaterThanOrEqual(0.84);
+    expect(sum(errors)).toBeLessThanOrEqual(275);
+  });
+});
