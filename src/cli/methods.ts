@@ -30,11 +30,13 @@ const BAYESIAN = [
   "burnIn",
   "start",
   "draws",
+  "redis",
 ];
 const PROPAGATION = ["k", "known", "affinities", "degreeCorrected", "damping", "tolerance", "maxIterations"];
 const COVARIATES = ["covariates", "standardize"];
 
 const METHODS: Record<string, Method> = {
+  detect: { fit: library.detect, options: ["k", "maxK", "covariates", "known", "features"], choosesK: true },
   drsc: { fit: library.drsc, options: DUAL },
   drscore: { fit: library.drscore, options: DUAL },
   drslim: { fit: library.drslim, options: [...DUAL, "gamma"] },
@@ -65,6 +67,7 @@ const METHODS: Record<string, Method> = {
       "sweeps",
       "maxIterations",
       "finalSweeps",
+      "redis",
     ],
   },
   "pseudo-likelihood": { fit: library.pseudoLikelihood, options: ["k", "degreeCorrected", "maxIterations"] },
@@ -81,6 +84,9 @@ type Flag = [flags: string, help: string, parse?: (text: string) => unknown];
 
 const FLAG_GROUPS: Record<string, Flag[]> = {
   "Several methods:": [
+    ["--max-k <n>", "detect: the most communities to consider", numberValue],
+    ["--known <column>", "a node column of known labels, empty where unknown"],
+    ["--features <file>", "node features as CSV, Matrix Market or .npy, for two communities"],
     ["--tolerance <x>", "how closely to converge", numberValue],
     ["--max-iterations <n>", "when to give up", numberValue],
     ["--starts <n>", "how many starts to try", numberValue],
@@ -118,8 +124,6 @@ const FLAG_GROUPS: Record<string, Flag[]> = {
     ["--draws <n>", "keep this many partitions from each chain in the JSON", numberValue],
   ],
   "bp and amp-bp:": [
-    ["--known <column>", "a node column of known labels, empty where unknown"],
-    ["--features <file>", "amp-bp: node features as CSV, Matrix Market or .npy"],
     ["--affinities <rows>", 'n times the link probabilities: "8,2;2,8" (default: learned)', numberRows],
     ["--shares <list>", "bp: the communities' relative sizes", numberList],
     ["--damping <x>", "the share of the old value that an update keeps", numberValue],
@@ -141,7 +145,9 @@ const FLAG_GROUPS: Record<string, Flag[]> = {
 };
 
 export function methodOption(): Option {
-  return new Option("--method <name>", "the method").choices(Object.keys(METHODS)).default("drsc");
+  return new Option("--method <name>", "the method; detect chooses one")
+    .choices(Object.keys(METHODS))
+    .default("detect");
 }
 
 export function addMethodFlags(command: Command): Command {

@@ -3,9 +3,9 @@ import type { CovariateInfo } from "../covariates/infer.js";
 import { counted } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { BayesianFit } from "../methods/bayesian/types.js";
+import type { DetectFit } from "../methods/detect/types.js";
 import type { Fit } from "../methods/fit.js";
 import type { McemFit } from "../methods/mcem/types.js";
-import type { PropagationFit } from "../methods/propagation/common.js";
 
 const MOST_LISTED = 20;
 
@@ -24,11 +24,12 @@ export function describeCovariates(covariates: readonly CovariateInfo[] = []): s
 export function describeFit(
   method: string,
   graph: Graph,
-  fit: Fit & Partial<BayesianFit> & Partial<McemFit> & Pick<Partial<PropagationFit>, "classes">,
+  fit: Fit & Partial<BayesianFit> & Partial<McemFit> & Pick<Partial<DetectFit>, "classes" | "explanation">,
 ): string[] {
   const communities = counted(fit.k, "community", "communities");
   const lines = [
     `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${listed(fit.sizes)}`,
+    ...(fit.explanation ? [fit.explanation] : []),
     ...describeCovariates(fit.covariates),
   ];
   if (fit.classes)

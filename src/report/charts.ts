@@ -1,8 +1,8 @@
 // Charts as SVG text.
 import { interpolateBlues, interpolatePuOr } from "d3-scale-chromatic";
 import { range } from "../linalg/matrix.js";
-import { type Axis, extent, frame, type Labelled, type Legend } from "./frame.js";
-import { shortNumber, tag } from "./markup.js";
+import { type Axis, extent, frame, type Labelled, type Legend, type Scale } from "./frame.js";
+import { type Content, shortNumber, tag } from "./markup.js";
 import { communityColor } from "./palette.js";
 
 /** What {@link lineChart} draws. */
@@ -12,6 +12,18 @@ export interface LineChart extends Labelled {
   marks?: { x: number; color?: string }[];
   /** A dashed horizontal line. */
   level?: number;
+}
+
+const DASHED = { "stroke-dasharray": "4 3", stroke: "#555555" };
+
+function levelLine(x: Scale, y: Scale, level: number | undefined): Content {
+  return (
+    level !== undefined && tag("line", { x1: x.range()[0], x2: x.range()[1], y1: y(level), y2: y(level), ...DASHED })
+  );
+}
+
+function markLine(x: Scale, y: Scale, at: number, stroke = DASHED.stroke): Content {
+  return tag("line", { x1: x(at), x2: x(at), y1: y.range()[0], y2: y.range()[1], ...DASHED, stroke });
 }
 
 /** Lines over a shared pair of axes, as SVG. */
@@ -27,23 +39,12 @@ export function lineChart(chart: LineChart): string {
     domain: extent([...all.map(([, y]) => y), level ?? NaN]),
     whole: all.every(([, y]) => Number.isInteger(y)),
   };
-  const dashed = { "stroke-dasharray": "4 3", stroke: "#555555" };
   return frame(
     chart,
     xAxis,
     yAxis,
     (x, y) => [
-      marks.map((mark) =>
-        tag("line", {
-          x1: x(mark.x),
-          x2: x(mark.x),
-          y1: y.range()[0],
-          y2: y.range()[1],
-          ...dashed,
-          stroke: mark.color ?? dashed.stroke,
-        }),
-      ),
-      level !== undefined && tag("line", { x1: x.range()[0], x2: x.range()[1], y1: y(level), y2: y(level), ...dashed }),
+      levelLine(x, y, level),
       series.map(({ points, color }) => [
         tag("polyline", {
           points: points.map(([a, b]) => `${x(a).toFixed(1)},${y(b).toFixed(1)}`).join(" "),
@@ -53,6 +54,7 @@ export function lineChart(chart: LineChart): string {
         }),
         points.length <= 70 && points.map(([a, b]) => tag("circle", { cx: x(a), cy: y(b), r: 2.6, fill: color })),
       ]),
+      marks.map((mark) => markLine(x, y, mark.x, mark.color)),
     ],
     series.flatMap(({ name, color }) => (name === undefined ? [] : [{ name, color }])),
   );
@@ -92,19 +94,25 @@ export function scatterChart(
   labels: Labelled,
   points: readonly { x: number; y: number; color: string }[],
   legend: Legend,
+  level?: number,
 ): string {
   const r = points.length > 1000 ? 1.5 : points.length > 200 ? 2.2 : 3.2;
-  const [xAxis, yAxis] = [{ domain: extent(points.map(({ x }) => x)) }, { domain: extent(points.map(({ y }) => y)) }];
+  const [xAxis, yAxis] = [
+    { domain: extent(points.map(({ x }) => x)), whole: points.every(({ x }) => Number.isInteger(x)) },
+    { domain: extent([...points.map(({ y }) => y), level ?? NaN]) },
+  ];
   return frame(
     labels,
     xAxis,
     yAxis,
-    (x, y) =>
+    (x, y) => [
+      levelLine(x, y, level),
       tag(
         "g",
-        { "fill-opacity": 0.7 },
+        { "fill-opacity": points.length > 200 ? 0.7 : 0.9 },
         points.map((point) => tag("circle", { cx: x(point.x), cy: y(point.y), r, fill: point.color })),
       ),
+    ],
     legend,
   );
 }
@@ -127,15 +135,7 @@ export function intervalChart(labels: Labelled, rows: readonly Interval[], refer
       true,
     ),
     (x, y) => [
-      reference !== undefined &&
-        tag("line", {
-          x1: x(reference),
-          x2: x(reference),
-          y1: y(0),
-          y2: y(rows.length),
-          stroke: "#555555",
-          "stroke-dasharray": "4 3",
-        }),
+      reference !== undefined && markLine(x, y, reference),
       rows.map(({ estimate, lower, upper, color = communityColor(0) }, i) => [
         tag("line", { x1: x(lower), x2: x(upper), y1: y(i + 0.5), y2: y(i + 0.5), stroke: color, "stroke-width": 2 }),
         tag("circle", { cx: x(estimate), cy: y(i + 0.5), r: 3.5, fill: color }),
@@ -151,14 +151,18 @@ export interface Heat {
   size?: number;
   /** Node positions at which communities end. */
   boundaries?: readonly number[];
+  /** Whether the values could be of either sign, whatever they are. */
+  signed?: boolean;
 }
 
 const SHADES = 16;
 
-/** Blue by the square root where all values are positive; orange through white to purple otherwise. */
-export function heatMap(labels: Labelled, { cells, names, size = cells.length, boundaries = [] }: Heat): string {
+/** Blue by the square root; or, if signed, purple for negative through white to orange for positive. */
+export function heatMap(
+  labels: Labelled,
+  { cells, names, size = cells.length, boundaries = [], signed = false }: Heat,
+): string {
   const [low, high] = extent([0, ...cells.flatMap((row) => Array.from(row))]);
-  const signed = low < 0 && cells.some((row) => Array.from(row).some((value) => value < 0));
   const peak = Math.max(-low, high);
   const shadeOf = (value: number): number =>
     Math.sign(value) * Math.ceil(SHADES * (signed ? Math.abs(value) / peak : Math.sqrt(value / peak)));
@@ -168,7 +172,10 @@ export function heatMap(labels: Labelled, { cells, names, size = cells.length, b
       : signed
         ? interpolatePuOr(0.5 + (0.06 * Math.sign(shade) + (0.42 * shade) / SHADES))
         : interpolateBlues(0.05 + (0.95 * shade) / SHADES);
-  const legend = (signed ? [1, 0.5, 0, -0.5, -1] : [1, 0.5, 0.25, 0.05, 0]).map((share) => ({
+  const shares = signed
+    ? [1, 0.5, 0, -0.5, -1].filter((share) => (share > 0 ? high > 0 : share === 0 || low < 0))
+    : [1, 0.5, 0.25, 0.05, 0];
+  const legend = shares.map((share) => ({
     name: shortNumber(Number((share * peak).toPrecision(2))),
     color: colour(shadeOf(share * peak)),
   }));

@@ -1,0 +1,145 @@
+// The pictures that fits of any family can have.
+import { BlockfitError } from "../errors.js";
+import { checkGraph, type Graph } from "../graph/graph.js";
+import { type Matrix, range, sum } from "../linalg/matrix.js";
+import type { KEstimate } from "../methods/detect/types.js";
+import type { Fit } from "../methods/fit.js";
+import { barChart, lineChart, scatterChart } from "./charts.js";
+import { type AnyFit, checkFit, type Figure, MOST_CELLS, sortedHeatMap } from "./figure.js";
+import { communityColor } from "./palette.js";
+
+const MOST_POINTS = 3000;
+const MOST_BARS = 100;
+
+/** The adjacency matrix with its nodes sorted by community, as SVG. Past 160 nodes, squares of it are averaged. */
+export function adjacencySvg(graph: Graph, fit: Fit): string {
+  checkGraph(graph, "adjacencySvg");
+  checkFit(fit, "adjacencySvg");
+  // A fit may add the nodes that only its covariate table lists.
+  if (graph.ids.some((id, node) => String(id) !== String(fit.ids[node])))
+    throw new BlockfitError("invalid-data", "The fit is of another graph: their node ids differ.");
+  const { indptr, indices, weights } = graph;
+  return sortedHeatMap("Adjacency matrix", fit, (add) => {
+    for (let node = 0; node < graph.nodeCount; node++)
+      for (let entry = indptr[node]; entry < indptr[node + 1]; entry++)
+        add(node, indices[entry], weights?.[entry] ?? 1);
+  });
+}
+
+/** The eigenvalues of a spectral fit, or of an estimate of k with its noise threshold, as SVG. */
+export function spectrumSvg(source: Pick<KEstimate, "eigenvalues"> & Partial<Pick<KEstimate, "threshold">>): string {
+  if (!Array.isArray(source?.eigenvalues))
+    throw new BlockfitError("invalid-data", "spectrumSvg takes a spectral fit or the result of estimateK.");
+  const points = source.eigenvalues.map((value, i) => ({
+    x: i + 1,
+    y: Math.abs(value),
+    color: communityColor(Number(value < 0)),
+  }));
+  const legend = source.eigenvalues.some((value) => value < 0) ? ["positive", "negative"] : [];
+  return scatterChart(
+    { title: "Spectrum", xLabel: "rank", yLabel: "magnitude of eigenvalue" },
+    points,
+    legend.map((name, i) => ({ name, color: communityColor(i) })),
+    source.threshold,
+  );
+}
+
+/** The two coordinates along which the communities' centres lie furthest apart. */
+function tellingColumns({ columns, values }: Matrix, { labels, sizes }: Fit): number[] {
+  const totals = range(columns).map(() => new Float64Array(sizes.length));
+  for (const [node, label] of labels.entries())
+    for (let column = 0; column < columns && label >= 0; column++)
+      totals[column][label] += values[node * columns + column];
+  const spreads = totals.map(
+    (byLabel) =>
+      sum(byLabel.map((total, label) => total && (total * total) / sizes[label])) - sum(byLabel) ** 2 / sum(sizes),
+  );
+  return range(columns)
+    .sort((a, b) => spreads[b] - spreads[a])
+    .slice(0, 2)
+    .sort((a, b) => a - b);
+}
+
+/** A fit's embedding, coloured by community, as SVG. Past 3,000 nodes, an even sample is drawn. */
+export function embeddingSvg(fit: Fit & { embedding?: Matrix }): string {
+  checkFit(fit, "embeddingSvg");
+  const { embedding, labels } = fit;
+  if (!embedding) throw new BlockfitError("invalid-data", `This result of ${fit.method} has no embedding.`);
+  const { columns, values } = embedding;
+  const [across, up] = tellingColumns(embedding, fit);
+  const count = Math.min(MOST_POINTS, labels.length);
+  // Golden-ratio steps, so that neither the sample nor the drawing order follows a pattern in the node order.
+  const nodes = range(count).map((i) => Math.floor(((i + ((i * 0.618034) % 1)) * labels.length) / count));
+  const points = nodes
+    .filter((node) => labels[node] >= 0)
+    .sort((a, b) => ((a * 0.618034) % 1) - ((b * 0.618034) % 1))
+    .map((node) => ({
+      x: values[node * columns + across],
+      y: up === undefined ? node : values[node * columns + up],
+      color: communityColor(labels[node]),
+    }));
+  return scatterChart(
+    {
+      title: "Embedding",
+      xLabel: `coordinate ${across + 1}`,
+      yLabel: up === undefined ? "node" : `coordinate ${up + 1}`,
+    },
+    points,
+    range(Math.min(12, fit.k)).map((label) => ({ name: String(label), color: communityColor(label) })),
+  );
+}
+
+function sizesFigure({ sizes }: Fit): Figure {
+  const bars = sizes
+    .slice(0, MOST_BARS)
+    .map((value, label) => ({ name: String(label), value, color: communityColor(label) }));
+  return {
+    svg: barChart({ title: "Community sizes", xLabel: "community", yLabel: "nodes" }, bars),
+    caption: `${sizes.length > MOST_BARS ? `The ${MOST_BARS} largest communities` : "Communities"}, numbered by falling size.${sizes.length > 12 ? " Colours repeat after twelve." : ""}`,
+  };
+}
+
+function confidenceFigure({ labels }: Fit, confidence: Float32Array): Figure {
+  const bars = range(10).map((bin) => ({ name: `${10 * bin}+`, value: 0 }));
+  for (const [node, value] of confidence.entries())
+    if (labels[node] >= 0) bars[Math.min(9, Math.floor(10 * value))].value++;
+  return {
+    svg: barChart({ title: "Confidence", xLabel: "probability of the node's community, %", yLabel: "nodes" }, bars),
+    caption: "How sure the model is of each node's label.",
+  };
+}
+
+function evidenceFigures(evidence: KEstimate): Figure[] {
+  const spectrum = {
+    svg: spectrumSvg(evidence),
+    caption: "The evidence for the number of communities. Noise ends at the dashed line.",
+  };
+  if (evidence.candidates.length === 0) return [spectrum];
+  const svg = lineChart({
+    title: "Modularity by number of communities",
+    xLabel: "communities",
+    yLabel: "modularity",
+    series: [{ points: evidence.candidates.map(({ k, modularity }) => [k, modularity]) }],
+    marks: [{ x: evidence.k }],
+  });
+  return [spectrum, { svg, caption: "The partitions that were compared. The dashed line marks the choice." }];
+}
+
+export function commonFigures(fit: AnyFit, graph: Graph | undefined): Figure[] {
+  const figures: Figure[] = [];
+  if (graph) {
+    const cell = fit.labels.length > MOST_CELLS ? "the mean over a square of node pairs" : "a pair of nodes";
+    figures.push({ svg: adjacencySvg(graph, fit), caption: `Each cell is ${cell}. Outlines mark the communities.` });
+  }
+  if ("evidence" in fit && fit.evidence) figures.push(...evidenceFigures(fit.evidence));
+  if ("eigenvalues" in fit)
+    figures.push({ svg: spectrumSvg(fit), caption: "The eigenvalues whose vectors were clustered." });
+  if ("embedding" in fit && fit.embedding)
+    figures.push({
+      svg: embeddingSvg(fit),
+      caption: "Nodes in the two spectral coordinates that best separate the communities.",
+    });
+  figures.push(sizesFigure(fit));
+  if ("confidence" in fit) figures.push(confidenceFigure(fit, fit.confidence));
+  return figures;
+}

@@ -1,0 +1,143 @@
+// One self-contained page for any fit.
+import { counted } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
+import type { Fit } from "../methods/fit.js";
+import { checkedLater, checkOptions, satisfying } from "../options.js";
+import { commonFigures } from "./common-figures.js";
+import { type AnyFit, checkFit, type Figure } from "./figure.js";
+import { type Content, Markup, shortNumber, tag } from "./markup.js";
+import { methodFigures } from "./method-figures.js";
+
+/** The options of {@link reportHtml} and {@link reportFigures}. */
+export interface ReportOptions {
+  /** The graph that was fitted, for the adjacency matrix. */
+  graph?: Graph;
+  /** What the data is called, for the page's heading. */
+  title?: string;
+}
+
+const MOST_ROWS = 50;
+const FIGURES_OF_MERIT = {
+  modularity: "modularity",
+  bic: "BIC",
+  ebic: "eBIC",
+  rank: "rank",
+  sparsity: "effects",
+  dispersion: "dispersion",
+  freeEnergy: "free energy",
+  effectiveSampleSize: "effective sample size",
+};
+
+const HEAD = `<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<style>
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 1500px; margin: 0 auto; padding: 16px 24px; overflow-wrap: anywhere }
+h1 { font-size: 24px; margin-bottom: 4px } h2 { font-size: 18px }
+dl { display: flex; flex-wrap: wrap; gap: 8px 32px } dt, figcaption { color: #555; font-size: 13px } dd { margin: 0; font-size: 19px }
+ul { background: #fff6e0; border-left: 4px solid #e69f00; padding: 8px 32px }
+section { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 380px), 1fr)); gap: 16px }
+figure { margin: 0; padding: 8px; border: 1px solid #ddd; border-radius: 6px; break-inside: avoid } svg { width: 100%; height: auto }
+table { border-collapse: collapse } th, td { padding: 2px 24px 2px 0; text-align: left; border-bottom: 1px solid #ddd }
+</style>`;
+
+/** Every picture that suits the fit, for a page of your own. */
+export function reportFigures(fit: Fit, options: ReportOptions = {}): Figure[] {
+  checkFit(fit, "A report");
+  checkOptions("A report", options, {
+    graph: checkedLater,
+    title: satisfying("text", (value) => typeof value === "string"),
+  });
+  const [common, own] = [commonFigures(fit, options.graph), methodFigures(fit)];
+  return "effects" in fit ? [...own, ...common] : [...common, ...own];
+}
+
+function facts(fit: Fit, graph: Graph | undefined): Content {
+  const numbers: [string, unknown][] = [
+    ["communities", fit.k],
+    ["nodes", fit.ids.length],
+    ["edges", graph?.edgeCount],
+    ...Object.entries(FIGURES_OF_MERIT).map(([field, name]): [string, unknown] => [name, Reflect.get(fit, field)]),
+  ];
+  const rows = [
+    ["method", fit.method],
+    ...numbers.flatMap(([name, value]) => (typeof value === "number" ? [[name, shortNumber(value)]] : [])),
+    ["converged", fit.converged ? "yes" : "no"],
+  ];
+  return tag(
+    "dl",
+    {},
+    rows.map(([name, value]) => tag("div", {}, tag("dt", {}, name), tag("dd", {}, value))),
+  );
+}
+
+function table(title: string, header: string[], rows: (string | number)[][]): Content {
+  const row = (cell: string, values: (string | number)[]): Content =>
+    tag(
+      "tr",
+      {},
+      values.map((value) => tag(cell, {}, value)),
+    );
+  const heading = rows.length > MOST_ROWS ? `${title}: the first ${MOST_ROWS} of ${rows.length}` : title;
+  return (
+    rows.length > 0 && [
+      tag("h2", {}, heading),
+      tag(
+        "table",
+        {},
+        row("th", header),
+        rows.slice(0, MOST_ROWS).map((values) => row("td", values)),
+      ),
+    ]
+  );
+}
+
+function effectsTable(fit: AnyFit): Content {
+  if ("beta" in fit) {
+    const rows = fit.beta.map(({ name, rule, estimate, standardError, lower, upper }) => [
+      name,
+      rule,
+      ...[estimate, standardError, lower, upper].map(shortNumber),
+    ]);
+    return table("Effects", ["covariate", "rule", "estimate", "standard error", "2.5%", "97.5%"], rows);
+  }
+  if (!("effects" in fit)) return false;
+  const rows = fit.effects.map(({ source, target, covariate, estimate, frequency }) => [
+    source,
+    target,
+    covariate,
+    shortNumber(estimate),
+    ...(frequency === undefined ? [] : [shortNumber(frequency)]),
+  ]);
+  return table(
+    "Effects",
+    ["source", "target", "covariate", "estimate", "share of resamples"].slice(0, rows[0]?.length),
+    rows,
+  );
+}
+
+/** A whole HTML page about a fit. It has no script and loads nothing. */
+export function reportHtml(fit: Fit, options: ReportOptions = {}): string {
+  const figures = reportFigures(fit, options);
+  const found = "effects" in fit ? "Network regression" : counted(fit.k, "community", "communities");
+  const title = options.title ? `${found} in ${options.title}` : found;
+  const body = tag(
+    "main",
+    {},
+    tag("h1", {}, title),
+    "explanation" in fit && tag("p", {}, String(fit.explanation)),
+    facts(fit, options.graph),
+    fit.warnings.length > 0 &&
+      tag(
+        "ul",
+        { "aria-label": "Warnings" },
+        fit.warnings.map((warning) => tag("li", {}, warning)),
+      ),
+    tag(
+      "section",
+      {},
+      figures.map(({ svg, caption }) => tag("figure", {}, new Markup(svg), tag("figcaption", {}, caption))),
+    ),
+    effectsTable(fit),
+  );
+  return `<!doctype html>\n${tag("html", { lang: "en" }, tag("head", {}, new Markup(HEAD), tag("title", {}, title)), tag("body", {}, body)).text}\n`;
+}
