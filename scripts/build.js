@@ -1,30 +1,64 @@
 // Builds dist/: the core, the JavaScript entries and their type declarations.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { buildCore } from "./build-core.js";
 
-const { version } = JSON.parse(readFileSync("package.json", "utf8"));
-const common = { bundle: true, format: "esm", target: "es2022", define: { PACKAGE_VERSION: JSON.stringify(version) } };
+const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
+/** Tells apart builds of one version number, such as two installs from git, whose results could differ. */
+function buildId() {
+  const hash = createHash("sha256");
+  const files = ["assembly", "src"].flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`.replaceAll("\\", "/")),
+  );
+  for (const file of files.filter((name) => name.endsWith(".ts") && !name.includes("generated")).sort())
+    hash.update(readFileSync(file, "utf8").replaceAll("\r", ""));
+  return `${version}+${hash.digest("hex").slice(0, 8)}`;
+}
+
+function licencesOf({ inputs }) {
+  const folders = new Set(
+    Object.keys(inputs).flatMap((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []),
+  );
+  return [...folders].sort().map((folder) => {
+    const { name, license, author } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    const text = file ? readFileSync(`${folder}/${file}`, "utf8") : `By ${author?.name ?? author ?? "its authors"}.\n`;
+    return `${name} (${license})\n\n${text}`;
+  });
+}
 
 await buildCore();
 rmSync("dist", { recursive: true, force: true });
-await build({
-  ...common,
+const fitThread = await build({
+  entryPoints: ["src/offload/thread-main.ts"],
+  bundle: true,
+  minify: true,
+  target: "es2022",
+  write: false,
+});
+const constants = { PACKAGE_VERSION: version, BUILD_ID: buildId(), FIT_THREAD_SOURCE: fitThread.outputFiles[0].text };
+// What a browser entry needs is bundled, so that a page can import dist/ as it is, with no bundler or import map.
+const { metafile } = await build({
   entryPoints: {
-    index: "src/index.ts",
-    node: "src/node.ts",
-    io: "src/io.ts",
-    report: "src/report.ts",
+    ...Object.fromEntries(
+      ["index", "node", "io", "report", "worker", "bullmq"].map((name) => [name, `src/${name}.ts`]),
+    ),
     cli: "src/cli/main.ts",
+    "job-thread": "src/executors/bullmq/job-thread.ts",
   },
+  external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
+  define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
+  bundle: true,
   splitting: true,
-  packages: "external",
-  platform: "node",
+  format: "esm",
+  target: "es2022",
+  metafile: true,
 });
-// One file with no imports, for a page that has no bundler.
-await build({ ...common, entryPoints: ["src/index.ts"], outfile: "dist/standalone.js", minify: true });
+writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(metafile).join("\n\n"));
 chmodSync("dist/cli.js", 0o755);
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly"], { stdio: "inherit" });

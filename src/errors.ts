@@ -29,7 +29,7 @@ export function show(value: unknown): string {
 
 /** The first few of a list, for a message. */
 export function showSome(values: readonly unknown[], most = 5): string {
-  return values.slice(0, most).map(show).join(", ") + (values.length > most ? ", ..." : "");
+  return values.slice(0, most).map(show).join(", ") + (values.length > most ? " and more" : "");
 }
 
 export function counted(count: number, singular: string, plural = `${singular}s`): string {

@@ -2,7 +2,7 @@ export type { CovariateInfo, CovariateOptions, CovariateType } from "./covariate
 export type { TableInput } from "./covariates/table.js";
 export type { Progress, RunOptions } from "./engine/run.js";
 export { BlockfitError, type ErrorCode } from "./errors.js";
-export type { Executor, JobBatch, JobOptions } from "./executors/executor.js";
+export type { Executor, JobOptions } from "./executors/executor.js";
 export type { NodeId } from "./graph/collector.js";
 export type { CsrInput } from "./graph/from-matrix.js";
 export type { EdgeInput } from "./graph/from-objects.js";

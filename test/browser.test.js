@@ -6,7 +6,7 @@ import { FITS, fingerprint } from "./support/fits.js";
 
 /** As text, so that the test runner does not rewrite the imports. */
 const fitInPage = (name, size) => `(async () => {
-  const [lib, { FITS, fingerprint }] = await Promise.all([import("/dist/standalone.js"), import("/test/support/fits.js")]);
+  const [lib, { FITS, fingerprint }] = await Promise.all([import("/dist/index.js"), import("/test/support/fits.js")]);
   const { data, options } = FITS.${name}.make(lib, ${size});
   return fingerprint(await lib.${name}(data, { ...options, threads: 2 }));
 })()`;

@@ -9,15 +9,17 @@ import type { Fit } from "../methods/fit.js";
 import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
 import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, numberOrRange } from "./flags.js";
 import { addMethodFlags, methodOption, methodOptions, runMethod } from "./methods.js";
-import { checkOutput, print, say, sayWarnings, withProgress } from "./output.js";
+import { checkOutputs, print, printReport, say, sayWarnings, withProgress } from "./output.js";
+import { addRedisFlags, executorFor, type RedisFlags } from "./redis.js";
 import { withFiles } from "./side-files.js";
 import { describeFit } from "./summary.js";
 
-interface DetectFlags extends FileFlags {
+interface DetectFlags extends FileFlags, RedisFlags {
   method: string;
   seed?: number;
   truth?: string;
   out?: string;
+  report?: string;
   json?: boolean;
 }
 
@@ -42,19 +44,23 @@ function scorer(column: ArrayLike<unknown>, name: string): (fit: Fit) => Score {
 }
 
 async function detect(path: string, flags: DetectFlags, command: Command): Promise<void> {
-  const { method, seed, threads, out } = flags;
-  const given = methodOptions(method, command);
+  const { method, seed, threads, out, report } = flags;
+  const { redis: _, ...given } = methodOptions(method, command);
+  const executor = await executorFor(flags);
   const format = formatOfName(out ?? "");
-  await checkOutput(out, [path, flags.nodes, given.pairCovariates, given.features]);
+  await checkOutputs([out, report], [path, flags.nodes, given.pairCovariates, given.features]);
   const graph = await readGraph(path, fileOptions(flags));
   const options = await withFiles(given, graph, flags);
   const scoreOf =
     flags.truth === undefined ? undefined : scorer(columnNamed(graph.attributes, flags.truth), flags.truth);
-  const fit = await withProgress((onProgress) => runMethod(method, graph, { ...options, seed, threads, onProgress }));
+  const fit = await withProgress((onProgress) =>
+    runMethod(method, graph, { ...options, seed, threads, executor, onProgress }),
+  );
   const score = scoreOf?.(fit);
 
   const result = { ...fit, method, score };
   if (out !== undefined) await print(graphPieces(graph, result, format), out);
+  if (report !== undefined) await printReport(report, path, result, graph);
   if (flags.json) await print(jsonPieces(savedResult(result)));
   else if (out === undefined) await print(graphPieces(graph, result, "csv"));
 
@@ -71,15 +77,18 @@ export function detectCommand(): Command {
     .summary("find the communities in a graph")
     .description("Find the communities in a graph, and print id,community as CSV. The summary goes to standard error.")
     .addOption(methodOption())
-    .option("-k, --k <n>", "the number of communities; for mcem also a range, 2-6", numberOrRange)
+    .option("-k, --k <n>", "the number of communities (default: estimated); for mcem also a range, 2-6", numberOrRange)
     .option("--truth <column>", "score the result against this node column")
     .option("--out <file>", "write the result there, as .csv, .json, .graphml or .gexf")
+    .option("--report <file>", "write an HTML page of pictures there")
     .addHelpText(
       "after",
       `
 Examples:
-  blockfit detect edges.csv -k 4 > communities.csv
+  blockfit detect edges.csv > communities.csv
+  blockfit detect network.graphml --covariates age,office --report report.html
   blockfit detect edges.csv --method drslim -k 4 --nodes nodes.csv --truth label`,
     );
-  return addMethodFlags(addGraphFlags(addRunFlags(command))).action(detect);
+  addMethodFlags(addGraphFlags(addRunFlags(command)));
+  return addRedisFlags(command, "Many machines (bcdc, bsbm and mcem):").action(detect);
 }

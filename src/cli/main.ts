@@ -3,7 +3,8 @@ import { Command } from "commander";
 import { messageOf } from "../errors.js";
 import { detectCommand } from "./detect.js";
 import { infoCommand } from "./info.js";
-import { printable } from "./output.js";
+import { printable, withoutPasswords } from "./output.js";
+import { workerCommand } from "./redis.js";
 import { regressCommand } from "./regress.js";
 import { simulateCommand } from "./simulate.js";
 
@@ -15,7 +16,10 @@ const program = new Command("blockfit")
   .addCommand(detectCommand())
   .addCommand(regressCommand())
   .addCommand(infoCommand())
-  .addCommand(simulateCommand());
+  .addCommand(simulateCommand())
+  .addCommand(workerCommand(new URL("./job-thread.js", import.meta.url)));
+for (const command of [program, ...program.commands])
+  command.configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) });
 
 // A reader such as `head` may close the pipe early, which is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

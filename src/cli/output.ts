@@ -1,14 +1,21 @@
 // Results go to standard output or a file; everything for the reader goes to standard error.
 import { once } from "node:events";
 import { stat } from "node:fs/promises";
-import { dirname } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import type { Progress } from "../engine/run.js";
 import { BlockfitError } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
 import { fileError, writeAtomically } from "../io/files.js";
+import type { Fit } from "../methods/fit.js";
+
+/** A Redis URL can reach a message by a slip, in place of a file or after a misspelt flag. */
+export function withoutPasswords(text: string): string {
+  return text.replace(/(rediss?:\/*)\S*@/gi, "$1***@").replace(/([?&]password=)[^\s&']*/g, "$1***");
+}
 
 /** Users' text must not move the cursor or break a one-line message. */
 export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, " ");
+  return withoutPasswords(text).replace(/\p{Cc}/gu, " ");
 }
 
 export function say(...lines: string[]): void {
@@ -24,9 +31,22 @@ export async function print(pieces: Iterable<string>, path?: string): Promise<vo
   for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, "drain");
 }
 
-/** Refuses, before a long fit, an output that has no folder or would replace an input. */
-export async function checkOutput(path: string | undefined, inputs: readonly unknown[]): Promise<void> {
-  if (path === undefined || path === "-") return;
+/** The drawing code is loaded only when asked for, to keep start-up short. */
+export async function printReport(path: string, input: string, fit: Fit, graph?: Graph): Promise<void> {
+  const { reportHtml } = await import("../report.js");
+  await print([reportHtml(fit, { graph, title: input === "-" ? undefined : basename(input) })], path);
+}
+
+/** Refuses, before a long fit, outputs that have no folder or would replace an input or each other. */
+export async function checkOutputs(paths: readonly (string | undefined)[], inputs: readonly unknown[]): Promise<void> {
+  const named = paths.filter((path) => path !== undefined);
+  if (new Set(named.map((path) => resolve(path))).size < named.length)
+    throw new BlockfitError("invalid-option", `${named[0]} is named for two outputs. Give each its own file.`);
+  for (const path of named) await checkOutput(path, inputs);
+}
+
+async function checkOutput(path: string, inputs: readonly unknown[]): Promise<void> {
+  if (path === "-") return;
   await stat(dirname(path)).catch((cause) => Promise.reject(fileError(dirname(path), cause)));
   const existing = await stat(path).catch(() => undefined);
   if (existing?.isDirectory()) throw new BlockfitError("invalid-option", `${path} is a folder. Name a file to write.`);

@@ -8,18 +8,35 @@ import { type ReadNetworksOptions, readNetworks } from "../io/study-files.js";
 import { regressNetworks } from "../methods/regression/regress.js";
 import { FAMILIES, type RegressionOptions } from "../methods/regression/types.js";
 import { addRunFlags, addTableFlags, nameList, numberOrRange, numberValue } from "./flags.js";
-import { checkOutput, print, say, sayWarnings, withProgress } from "./output.js";
+import { checkOutputs, print, printReport, say, sayWarnings, withProgress } from "./output.js";
+import { addRedisFlags, executorFor, type RedisFlags } from "./redis.js";
 import { describeCovariates } from "./summary.js";
 
-interface RegressFlags extends ReadNetworksOptions, Omit<RegressionOptions, "covariates"> {
+interface RegressFlags extends ReadNetworksOptions, RedisFlags, Omit<RegressionOptions, "covariates"> {
   covariates?: string[];
   out?: string;
+  report?: string;
   json?: boolean;
 }
 
 async function regress(path: string, flags: RegressFlags): Promise<void> {
-  const { subjects, delimiter, decimal, encoding, header, weight, out, json, covariates: chosen, ...options } = flags;
-  await checkOutput(out, [path, subjects]);
+  const {
+    subjects,
+    delimiter,
+    decimal,
+    encoding,
+    header,
+    weight,
+    out,
+    report,
+    json,
+    redis,
+    redisTimeout,
+    covariates: chosen,
+    ...options
+  } = flags;
+  const executor = await executorFor({ redis, redisTimeout });
+  await checkOutputs([out, report], [path, subjects]);
   const {
     networks,
     covariates: table,
@@ -31,7 +48,7 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     ...names.map((name) => [name, columnNamed(table, name)] as const),
   ]);
   const found = await withProgress((onProgress) =>
-    regressNetworks(networks, { ...options, covariates, types, onProgress }),
+    regressNetworks(networks, { ...options, covariates, types, executor, onProgress }),
   );
   const fit = { ...found, warnings: [...warnings, ...found.warnings] };
 
@@ -48,6 +65,7 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
       fit.effects.map((effect) => columns.map((column) => effect[column])),
     );
   if (out !== undefined) await print(/\.json$/i.test(out) ? jsonPieces(savedResult(fit)) : csv(), out);
+  if (report !== undefined) await printReport(report, path, fit);
   if (json) await print(jsonPieces(savedResult(fit)));
   else if (out === undefined) await print(csv());
 
@@ -80,9 +98,10 @@ export function regressCommand(): Command {
     .option("--ridge <x>", "the precision of the prior on slopes (default: 0.16)", numberValue)
     .option("--tolerance <x>", "how closely to converge", numberValue)
     .option("--max-iterations <n>", "when to give up", numberValue)
-    .option("--out <file>", "write the result there: JSON if the name ends in .json, otherwise CSV");
+    .option("--out <file>", "write the result there: JSON if the name ends in .json, otherwise CSV")
+    .option("--report <file>", "write an HTML page of pictures there");
   addRunFlags(command)
     .optionsGroup("Reading (detected when left out):")
     .option("--weight <column>", "the column that holds edge values");
-  return addTableFlags(command).action(regress);
+  return addRedisFlags(addTableFlags(command), "Many machines:").action(regress);
 }

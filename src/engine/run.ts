@@ -73,6 +73,7 @@ export class Run {
   private constructor(
     private readonly options: RunOptions,
     private readonly team: Team | undefined,
+    private readonly endings: (() => Promise<void>)[],
   ) {
     this.arena = team?.arena ?? new Arena();
     this.kernels = this.arena.kernels;
@@ -84,8 +85,9 @@ export class Run {
   static async start<Result>(options: RunOptions, work: number, body: (run: Run) => Promise<Result>): Promise<Result> {
     options.signal?.throwIfAborted();
     const team = work < THREADED_WORK ? undefined : Team.hire(options.threads ?? Math.min(8, coreCount()));
+    const endings: (() => Promise<void>)[] = [];
     try {
-      const run = new Run(options, team);
+      const run = new Run(options, team, endings);
       const result = await body(run);
       run.throwIfStopped();
       options.onProgress?.({ stage: "done", fraction: 1 });
@@ -95,12 +97,18 @@ export class Run {
       throw error;
     } finally {
       await team?.release();
+      for (const ending of endings) await ending();
     }
   }
 
   /** The next of this run's independent seeds. */
   nextSeed(): number {
     return this.kernels.deriveSeed(this.seed, this.streams++);
+  }
+
+  /** Does something when the fit ends, however it ends. */
+  atEnd(ending: () => Promise<void>): void {
+    this.endings.push(ending);
   }
 
   warn(message: string): void {

@@ -13,10 +13,24 @@ export interface JobBatch {
   parameters: object[];
 }
 
-/** Runs jobs somewhere else. Results do not depend on where. */
-export interface Executor {
+/** How a batch of jobs is stopped and followed. */
+export interface JobControl {
+  signal?: AbortSignal;
+  /** May throw, which must end the batch with that error. */
+  onProgress(fraction: number): void;
+}
+
+/** An executor's service to one fit. */
+export interface JobSession {
   /** Resolves to the jobs' results, in order. */
-  run(batch: JobBatch, control: { signal?: AbortSignal; onDone(count: number): void }): Promise<unknown[]>;
+  run(batch: JobBatch, control: JobControl): Promise<unknown[]>;
+  /** Called when the fit ends, however it ends. */
+  close(): Promise<void>;
+}
+
+/** Runs jobs somewhere else, with the same results. `blockfit/bullmq` makes one. Its members are not public API. */
+export interface Executor {
+  open(signal?: AbortSignal): Promise<JobSession>;
 }
 
 /** The options of fits whose work divides into jobs. */
@@ -28,7 +42,7 @@ export interface JobOptions extends RunOptions {
 export function jobChecks(): Checks<JobOptions> {
   return {
     ...runChecks(),
-    executor: satisfying("an executor", (value) => typeof (value as Executor | null)?.run === "function"),
+    executor: satisfying("an executor", (value) => typeof (value as Executor | null)?.open === "function"),
   };
 }
 
@@ -80,6 +94,8 @@ export async function runJobsHere<Loaded, Parameters extends object, Result>(
 
 export type JobRunner<Parameters, Result> = (parameters: Parameters[], stage: string) => Promise<Result[]>;
 
+const sessions = new WeakMap<Run, JobSession>();
+
 /** A function that runs batches of jobs on this data, here or on the user's executor. */
 export function jobRunner<Data extends object, Loaded, Parameters extends object, Result>(
   run: Run,
@@ -92,7 +108,10 @@ export function jobRunner<Data extends object, Loaded, Parameters extends object
     return (parameters, stage) => runJobsHere(run, kind, loaded, parameters, stage);
   }
   return async (parameters, stage) => {
-    const onDone = (count: number): void => run.progress(stage, count / parameters.length);
-    return (await executor.run({ kind: kind.name, data, parameters }, { signal, onDone })) as Result[];
+    const session = sessions.get(run) ?? (await executor.open(signal));
+    if (!sessions.has(run)) run.atEnd(() => session.close());
+    sessions.set(run, session);
+    const onProgress = (fraction: number): void => run.progress(stage, fraction);
+    return (await session.run({ kind: kind.name, data, parameters }, { signal, onProgress })) as Result[];
   };
 }

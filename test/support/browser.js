@@ -20,7 +20,7 @@ export function describeInChromium(name, body) {
   describe.skipIf(skip)(name, () => {
     let browser;
     beforeAll(async () => {
-      browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+      browser = await chromium.launch({ executablePath, args: ["--disable-quic", "--enable-unsafe-swiftshader"] });
     });
     afterAll(() => browser?.close());
     body(async (url, prepare) => {

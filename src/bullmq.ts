@@ -1,0 +1,1 @@
+export { type BullmqOptions, bullmqExecutor } from "./executors/bullmq/executor.js";

@@ -1,0 +1,174 @@
+// The side of a distributed fit that sends data and jobs, and gathers results.
+import { EventEmitter, once } from "node:events";
+import type { Queue } from "bullmq";
+import { BlockfitError, type ErrorCode } from "../../errors.js";
+import { sum } from "../../linalg/matrix.js";
+import type { JobBatch, JobControl } from "../executor.js";
+import { BUILD, KEYS, Link, PREFIX, type Ticket } from "./link.js";
+import { Shelf } from "./shelf.js";
+import { contentHash, decode, encode } from "./wire.js";
+
+/** News can be lost, so this often the coordinator looks for itself. */
+const CHECK_MILLISECONDS = 500;
+const MOST_UPLOADS = 5;
+const FAILED_JOB_SECONDS = 3600;
+
+interface Job {
+  /** The hash of everything that decides the result, so that a rerun finds it. */
+  id: string;
+  ticket: Ticket;
+  fraction: number;
+  outcome?: { result: unknown };
+}
+
+/** Workers put the error's code before its message. BullMQ's own reasons have none. */
+function jobFailure(reason: string): BlockfitError {
+  const [, code, message = reason] = /^\[([a-z-]+)\] (.*)$/s.exec(reason) ?? [];
+  return new BlockfitError(
+    code === "too-large" ? (code satisfies ErrorCode) : "worker-failed",
+    `A job failed on a worker: ${message}`,
+  );
+}
+
+export class Coordinator {
+  private readonly queue: Queue<Ticket>;
+  private readonly news = new EventEmitter().setMaxListeners(0);
+  private readonly shelves = new Map<object, Shelf>();
+  /** Set when Redis or the workers are lost. Finished jobs are then left for a rerun. */
+  private stranded = false;
+
+  private constructor(private readonly link: Link) {
+    this.queue = new link.bullmq.Queue<Ticket>(BUILD, {
+      connection: link.redis,
+      prefix: PREFIX,
+      skipMetasUpdate: true,
+    });
+    // The requests that an error affects report it.
+    this.queue.on("error", () => {});
+  }
+
+  static async open(address: URL, seconds: number, signal?: AbortSignal): Promise<Coordinator> {
+    const link = await Link.open(address, seconds, signal);
+    const coordinator = new Coordinator(link);
+    const listener = link.client().on("message", (_, text) => coordinator.news.emit("news", ...text.split(" ")));
+    await link.answer(listener.subscribe(KEYS.news), signal).catch((error) => {
+      link.close();
+      throw error;
+    });
+    return coordinator;
+  }
+
+  async run({ kind, data, parameters }: JobBatch, { signal, onProgress }: JobControl): Promise<unknown[]> {
+    const { link, queue } = this;
+    const shelf = this.shelves.get(data) ?? (await this.shelve(data, signal));
+    const jobs = parameters.map((own): Job => {
+      const ticket = { hash: shelf.hash, parameters: encode(own).toString("base64") };
+      return { id: contentHash(encode([kind, ticket])).slice(0, 32), ticket, fraction: 0 };
+    });
+    const pending = (): Job[] => jobs.filter(({ outcome }) => !outcome);
+    const collect = (some: Job[]): Promise<unknown> =>
+      Promise.all(
+        some.map(async (job) => {
+          const bytes = await shelf.result(job.id, signal);
+          if (bytes) Object.assign(job, { outcome: { result: decode(bytes) }, fraction: 1 });
+        }),
+      );
+    const hear = (id: string, fraction: string): void => {
+      for (const job of pending()) if (job.id === id) job.fraction = Number(fraction) || 0;
+    };
+    // Adding a job that is already queued or running does nothing, so this also restores those that were lost.
+    const submit = (): Promise<unknown> => {
+      const options = { removeOnComplete: true, removeOnFail: { age: FAILED_JOB_SECONDS } };
+      const entries = pending().map(({ id, ticket }) => ({
+        name: kind,
+        data: ticket,
+        opts: { ...options, jobId: id },
+      }));
+      return link.answer(queue.addBulk(entries), signal);
+    };
+
+    this.news.on("news", hear);
+    try {
+      await collect(jobs);
+      await submit();
+      let [uploads, nextCheck] = [0, performance.now() + CHECK_MILLISECONDS];
+      while (pending().length > 0) {
+        const announced = pending().filter(({ fraction }) => fraction === 1);
+        for (const job of announced) job.fraction = 0;
+        if (announced.length > 0) await collect(announced);
+        else if (performance.now() < nextCheck) await this.nextNews(nextCheck - performance.now(), signal);
+        else {
+          await collect(pending());
+          if (pending().length === 0) break;
+          await this.throwIfFailed(pending(), signal);
+          await this.awaitWorkers(signal);
+          if (!(await shelf.hasData(signal))) {
+            if (++uploads > MOST_UPLOADS) throw link.failure("it keeps dropping the fit's data. Raise its maxmemory");
+            await shelf.putData(encode(data), signal);
+          }
+          await Promise.all([shelf.renew(signal), submit()]);
+          nextCheck = performance.now() + CHECK_MILLISECONDS;
+        }
+        onProgress(sum(jobs.map(({ fraction }) => fraction)) / jobs.length);
+      }
+      return jobs.map(({ outcome }) => outcome?.result);
+    } catch (error) {
+      this.stranded ||= link.silent;
+      if (!link.silent) await Promise.allSettled(pending().map(({ id }) => link.answer(queue.remove(id))));
+      throw error;
+    } finally {
+      this.news.off("news", hear);
+    }
+  }
+
+  /** Never fails: a key that cannot be removed now expires. */
+  async close(): Promise<void> {
+    const { link, queue } = this;
+    const shelves = this.stranded ? [] : [...this.shelves.values()];
+    if (!link.silent) await Promise.allSettled([...shelves.map((shelf) => shelf.remove()), link.tidy(queue)]);
+    link.close();
+  }
+
+  private async shelve(data: object, signal?: AbortSignal): Promise<Shelf> {
+    await this.awaitWorkers(signal);
+    const bytes = encode(data);
+    const shelf = new Shelf(this.link, contentHash(bytes));
+    this.shelves.set(data, shelf);
+    await ((await shelf.hasData(signal)) ? shelf.renew(signal) : shelf.putData(bytes, signal));
+    return shelf;
+  }
+
+  private async nextNews(milliseconds: number, signal?: AbortSignal): Promise<void> {
+    const wake = (): boolean => this.news.emit("news");
+    const timer = setTimeout(wake, milliseconds);
+    await once(this.news, "news", { signal }).catch(() => {});
+    clearTimeout(timer);
+    signal?.throwIfAborted();
+  }
+
+  private async throwIfFailed(jobs: readonly Job[], signal?: AbortSignal): Promise<void> {
+    const failed = await this.link.answer(this.queue.getFailed(), signal);
+    const own = failed.find(({ id }) => jobs.some((job) => job.id === id));
+    if (own) throw jobFailure(own.failedReason);
+  }
+
+  private async awaitWorkers(signal?: AbortSignal): Promise<void> {
+    const { link } = this;
+    const deadline = performance.now() + 1000 * link.seconds;
+    for (;;) {
+      const [alive, other] = await link.answer(link.redis.mget(KEYS.alive, KEYS.anyAlive), signal);
+      if (alive) return;
+      if (performance.now() < deadline) {
+        await this.nextNews(CHECK_MILLISECONDS / 5, signal);
+        continue;
+      }
+      this.stranded = true;
+      throw new BlockfitError(
+        "worker-failed",
+        other && other !== BUILD
+          ? `The workers on ${link.name} run another version of blockfit, ${other}, and this is ${BUILD}. Install the same on every machine.`
+          : `No worker has been on ${link.name} for ${link.seconds} s. Start one with: blockfit worker --redis URL`,
+      );
+    }
+  }
+}

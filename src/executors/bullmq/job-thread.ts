@@ -1,0 +1,55 @@
+// A thread that runs a worker's jobs one at a time, so that the worker itself stays free to renew its locks.
+import { parentPort } from "node:worker_threads";
+import { Arena } from "../../engine/arena.js";
+import { runStepsNow } from "../../engine/run.js";
+import { BlockfitError, type ErrorCode, messageOf } from "../../errors.js";
+import { kindNamed } from "./job-kinds.js";
+import { decode, encode } from "./wire.js";
+
+export interface JobRequest {
+  kind: string;
+  hash: string;
+  /** In shared memory, so that sending it copies nothing. */
+  data: Uint8Array;
+  parameters: Uint8Array;
+}
+
+export type JobReply = { fraction: number } | { result: Uint8Array } | { code: ErrorCode; message: string };
+
+const REPORT_MILLISECONDS = 250;
+
+let held: { name: string; data: object; arena: Arena; loaded: unknown; top: number } | undefined;
+
+function reply(message: JobReply): void {
+  parentPort?.postMessage(message);
+}
+
+function runJob(request: JobRequest): unknown {
+  const { kind, ...checks } = kindNamed(request.kind);
+  const name = `${request.kind} ${request.hash}`;
+  if (held?.name !== name) {
+    const [data, arena] = [decode(request.data) as object, new Arena()];
+    checks.data(data, "The job's data");
+    held = { name, data, arena, loaded: kind.load(arena, data), top: arena.top };
+  }
+  const { data, arena, loaded, top } = held;
+  const parameters = decode(request.parameters) as object;
+  checks.task(data)(parameters, "The job");
+  arena.top = top;
+  let reported = performance.now();
+  const report = (fraction: number): void => {
+    if (performance.now() < reported + REPORT_MILLISECONDS) return;
+    reported = performance.now();
+    reply({ fraction });
+  };
+  return runStepsNow(arena, kind.run({ arena, threads: 1, report }, loaded, parameters));
+}
+
+parentPort?.on("message", (request: JobRequest) => {
+  try {
+    reply({ result: encode(runJob(request)) });
+  } catch (error) {
+    held = undefined;
+    reply({ code: error instanceof BlockfitError ? error.code : "worker-failed", message: messageOf(error) });
+  }
+});

@@ -1,0 +1,86 @@
+// Turns a fit into one that runs on another thread.
+import { type RunOptions, runChecks } from "../engine/run.js";
+import { BlockfitError, messageOf } from "../errors.js";
+import type { GraphParts } from "../graph/collector.js";
+import { Graph } from "../graph/graph.js";
+import type * as fits from "../methods/fits.js";
+import type { SpectralOptions } from "../methods/spectral/types.js";
+import { callback, satisfying } from "../options.js";
+import type { FromThread, Input } from "./messages.js";
+import { FitThread } from "./thread.js";
+
+type Fits = typeof fits;
+type Options = RunOptions & Pick<SpectralOptions, "cluster">;
+
+/** A graphology graph's attributes may hold functions or DOM nodes, which cannot be cloned. */
+function cloneable(value: unknown): unknown {
+  if (typeof value !== "object" && typeof value !== "function")
+    return typeof value === "symbol" ? String(value) : value;
+  try {
+    return structuredClone(value);
+  } catch {
+    return String(value);
+  }
+}
+
+function partsOf({ indptr, indices, weights, ids, attributes, warnings }: Graph): GraphParts {
+  const columns = [...attributes].map(
+    ([name, column]) => [name, Array.isArray(column) ? column.map(cloneable) : column] as const,
+  );
+  return { rows: { indptr, indices, weights }, ids, attributes: new Map(columns), warnings };
+}
+
+function inputOf(data: unknown): Input {
+  if (data instanceof Graph) return { graph: partsOf(data) };
+  const areGraphs = Array.isArray(data) && data.length > 0 && data.every((entry) => entry instanceof Graph);
+  return areGraphs ? { graphs: data.map(partsOf) } : { other: data };
+}
+
+function uncopyable(name: string, cause: unknown): BlockfitError {
+  const message = `${name} in a worker takes only a Graph and plain data, not functions, proxies or an executor: ${messageOf(cause).slice(0, 200)}`;
+  return new BlockfitError("invalid-data", message, { cause });
+}
+
+async function fitOnThread(name: string, data: unknown, given: Options = {}): Promise<unknown> {
+  satisfying("an object", (value) => typeof value === "object" && value !== null)(given, `The options of ${name}`);
+  const { signal, onProgress, cluster, ...options } = given;
+  runChecks().signal(signal, "signal");
+  callback(onProgress, "onProgress");
+  callback(cluster, "cluster");
+  signal?.throwIfAborted();
+  const input = inputOf(data);
+  const thread = FitThread.take();
+  return new Promise((resolve, reject) => {
+    const finish = (reusable: boolean): void => {
+      signal?.removeEventListener("abort", abort);
+      thread.onMessage = () => {};
+      thread.onFailure = () => {};
+      if (reusable) thread.giveBack();
+      else thread.end();
+    };
+    const stop = (error: unknown): void => {
+      finish(false);
+      reject(error);
+    };
+    const abort = (): void => stop(signal?.reason);
+    const handle = async (message: FromThread): Promise<void> => {
+      if ("progress" in message) return onProgress?.(message.progress);
+      if ("points" in message) return thread.send({ labels: (await cluster?.(message.points, message.k)) ?? [] });
+      finish("result" in message || message.code !== "worker-failed");
+      if ("result" in message) resolve(message.result);
+      else reject(new BlockfitError(message.code, message.message));
+    };
+    signal?.addEventListener("abort", abort);
+    thread.onFailure = stop;
+    thread.onMessage = (message) => handle(message).catch(stop);
+    try {
+      thread.send({ name, input, options, hasClusterer: cluster !== undefined });
+    } catch (cause) {
+      stop(uncopyable(name, cause));
+    }
+  });
+}
+
+export function offloaded<Name extends keyof Fits>(name: Name): Fits[Name] {
+  return ((data: unknown, options?: Options) => fitOnThread(name, data, options)) as Fits[Name];
+}
