@@ -128,7 +128,7 @@ test("amp-bp reads the simulator's .npy features and its known labels", () => {
 
 test("regress prints the effects as CSV or JSON", () => {
   const out = join(folder, "study");
-  const truth = cli(["simulate", "networks", "-n", 12, "--covariates", 2, "--out", out, "--json"]).json().effects;
+  const truth = cli(["simulate", "networks", "-n", 12, "--covariate-count", 2, "--out", out, "--json"]).json().effects;
   const args = ["regress", join(out, "edges.csv"), "--subjects", join(out, "subjects.csv"), "--covariates", "x1,x2"];
   const fit = cli([...args, "--json"]).json();
   const key = ({ source, target, covariate }) => `${source},${target},${covariate}`;

@@ -1,12 +1,17 @@
 // What every fit promises.
 import * as lib from "blockfit";
+import * as bullmq from "blockfit/bullmq";
+import * as io from "blockfit/io";
 import * as node from "blockfit/node";
+import * as report from "blockfit/report";
+import * as worker from "blockfit/worker";
 import { describe, expect, test } from "vitest";
 import { FITS, fingerprint, NOT_FITS } from "./support/fits.js";
 import { nonFinite, range } from "./support/graphs.js";
 
 test("the exports are the promised ones", () => {
-  expect({ root: Object.keys(lib).sort(), node: Object.keys(node).sort() }).toMatchSnapshot();
+  const entries = Object.entries({ root: lib, node, io, report, worker, bullmq });
+  expect(Object.fromEntries(entries.map(([name, entry]) => [name, Object.keys(entry).sort()]))).toMatchSnapshot();
 });
 
 test("every exported fit is under contract", () => {

@@ -33,7 +33,7 @@ describe.each(
   ]),
 )("%s edges, directed %s", (family, directed) => {
   test("gradients match finite differences", () => {
-    const { networks, covariates } = simulateNetworks({ nodes: 5, subjects: 11, covariates: 2, family, directed });
+    const { networks, covariates } = simulateNetworks({ nodes: 5, subjects: 11, covariateCount: 2, family, directed });
     const { values: responses } = packResponses(networks, { family, directed });
     const [edges, columns, random] = [responses.length / 11, Object.values(covariates), generator(1)];
     const places = range(3 * edges).filter((place) => place % 3 && random() < 0.4);
@@ -115,7 +115,7 @@ describe.each(
       const { networks, covariates } = simulateNetworks({
         nodes: 12,
         subjects: 25,
-        covariates: 3,
+        covariateCount: 3,
         slopeShare: 0.3,
         family,
         directed,
@@ -134,7 +134,7 @@ describe.each(
   });
 
   test("the eBIC finds the family, direction, rank and effects", async () => {
-    const truth = simulateNetworks({ nodes: 24, subjects: 250, covariates: 3, family, directed });
+    const truth = simulateNetworks({ nodes: 24, subjects: 250, covariateCount: 3, family, directed });
     const fit = await regressNetworks(truth.networks, { covariates: truth.covariates });
     expect(fit).toMatchObject({
       family,
@@ -212,7 +212,7 @@ test("overdispersed counts are measured, and do not get edges selected", async (
   const { networks, covariates } = simulateNetworks({
     nodes: 30,
     subjects: 60,
-    covariates: 2,
+    covariateCount: 2,
     slopeShare: 0,
     family: "poisson",
   });
@@ -222,7 +222,7 @@ test("overdispersed counts are measured, and do not get edges selected", async (
 
 describe("files", () => {
   const { folder, file } = scratch();
-  const { networks, covariates } = simulateNetworks({ nodes: 6, subjects: 12, covariates: 1, family: "poisson" });
+  const { networks, covariates } = simulateNetworks({ nodes: 6, subjects: 12, covariateCount: 1, family: "poisson" });
   const matrices = matricesOf(networks);
   const long = matrices.flatMap((rows, s) =>
     rows.flatMap((row, i) =>

@@ -1,7 +1,9 @@
 import { gzipSync } from "node:zlib";
-import { readGraph } from "blockfit/node";
+import { regressNetworks } from "blockfit";
+import { readFeatures, readGraph, readNetworks } from "blockfit/node";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { npyPieces } from "../src/io/formats/npy.ts";
 import { scratch } from "./support/files.js";
 import { edgeSet, generator, range } from "./support/graphs.js";
 
@@ -173,4 +175,52 @@ test("the fast path gives what the general reader gives", async () => {
     ),
     { numRuns: 16 },
   );
+});
+
+test.each([
+  [
+    "a column of remarks",
+    ",a,b,c,d,note\na,0,1,1,0,ok\nb,1,0,1,0,ok\nc,1,1,0,1,ok\nd,0,0,1,0,ok\n",
+    /adjacency matrix.*"note"/,
+  ],
+  ["its names last", "a,b,c,d,\n0,1,1,0,a\n1,0,1,0,b\n1,1,0,1,c\n0,0,1,0,d\n", /adjacency matrix/],
+  [
+    "a comment above JSON",
+    '// saved today\n{"nodes":[{"id":1},{"id":2}],"links":[{"source":1,"target":2}]}',
+    /JSON is not valid/,
+  ],
+])("a graph with %s is refused, and not read as edges", async (_, text, message) => {
+  await expect(read(text)).rejects.toThrow(message);
+});
+
+test("a matrix may spell an accent two ways, or be a NumPy array", async () => {
+  const named = await read(`,Zoë,b,c,d\n${"Zoë".normalize("NFD")},0,1,0,0\nb,1,0,2,0\nc,0,2,0,0\nd,0,0,0,0\n`);
+  expect([named.nodeCount, named.edgeCount]).toEqual([4, 2]);
+  expect(edgeSet(await read(Buffer.concat(npyPieces([3, 3], Float64Array.of(0, 1, 0, 1, 0, 2, 0, 2, 0)))))).toEqual([
+    "0~1:1",
+    "1~2:2",
+  ]);
+});
+
+test("side files with only a header say so", async () => {
+  await expect(readFeatures(file("id,x,y\n"), await read("source,target\na,b\n"))).rejects.toThrow(
+    /header but no rows/,
+  );
+  await expect(readNetworks(file("subject,source,target\n"))).rejects.toThrow(/header but no rows/);
+});
+
+test("a subject table without ids joins a stack by position, and a stray word among its numbers is named", async () => {
+  const stack = file(
+    Buffer.concat(
+      npyPieces(
+        [6, 3, 3],
+        Float32Array.from(range(54), (i) => i % 2),
+      ),
+    ),
+  );
+  const study = (last) =>
+    readNetworks(stack, { subjects: file(`age,sex\n20.5,F\n31,M\n42,F\n25,M\n33,F\n${last},M\n`) });
+  expect((await study(50)).covariates.get("age")).toEqual(["20.5", "31", "42", "25", "33", "50"]);
+  const { networks, covariates } = await study("about 50");
+  await expect(regressNetworks(networks, { covariates })).rejects.toThrow(/"age" is numeric but for "about 50"/);
 });

@@ -12,7 +12,7 @@ async function race(design, contestantsFor, repeats) {
     repeats,
   });
   printTable(
-    `${design.nodes} nodes, ${design.subjects} subjects, ${design.covariates} covariates, rank ${design.rank}`,
+    `${design.nodes} nodes, ${design.subjects} subjects, ${design.covariateCount} covariates, rank ${design.rank}`,
     ["", "median time", "against the first", "peak memory", "negative log likelihood", "grid points fitted"],
     results.map(({ name, seconds, megabytes, loss, points }) => [
       name,
@@ -41,10 +41,10 @@ export default async function regression({ quick }) {
     ours("eBIC", {}, { repeats: 3 }),
     ours("eBIC over all 20 ranks", wholeGrid, { repeats: 3 }),
   ];
-  await race({ nodes: 50, subjects: 200, covariates: 10, rank: 2 }, small, 7);
+  await race({ nodes: 50, subjects: 200, covariateCount: 10, rank: 2 }, small, 7);
   if (!quick)
     await race(
-      { nodes: 264, subjects: 319, covariates: 2, rank: 9, slopeShare: 0.02 },
+      { nodes: 264, subjects: 319, covariateCount: 2, rank: 9, slopeShare: 0.02 },
       (truth) => [ours("one fit", truth), ours("eBIC", {})],
       1,
     );

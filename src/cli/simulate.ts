@@ -149,7 +149,7 @@ const MODELS: Record<string, Model> = {
       ["-n, --nodes <n>", "the number of nodes (default: 50)", numberValue],
       ["--subjects <n>", "(default: 200)", numberValue],
       ["--rank <n>", "(default: 2)", numberValue],
-      ["--covariates <n>", "how many (default: 10 for low-rank)", numberValue],
+      ["--covariate-count <n>", "how many covariates (default: 10 for low-rank)", numberValue],
       ["--slope-share <x>", "the share of slopes that are not zero (default: 0.1)", numberValue],
       ["--effect <x>", "their size (default: 2)", numberValue],
       ["--probability <x>", "blocks: the link probability inside a community (default: 0.3)", numberValue],

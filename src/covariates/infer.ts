@@ -58,16 +58,16 @@ function inferType(name: string, present: unknown[]): CovariateType {
   const distinct = new Set<number>();
   for (let i = 0; i < present.length && distinct.size <= MOST_CODES; i++)
     if (!Number.isNaN(numberOf(present[i]))) distinct.add(numberOf(present[i]));
-  if (text.length > 0 && text.length < 0.2 * present.length && distinct.size > MOST_CODES) {
+  const coded =
+    distinct.size <= MOST_CODES &&
+    present.length >= ROWS_PER_CODE * distinct.size &&
+    [...distinct].every(Number.isInteger);
+  if (text.length > 0 && text.length < 0.2 * present.length && !coded) {
     throw new BlockfitError(
       "invalid-data",
       `The column ${show(name)} is numeric but for ${showSome(text, 3)}. Mend that, or mark it ${name}:categorical.`,
     );
   }
-  const coded =
-    distinct.size <= MOST_CODES &&
-    present.length >= ROWS_PER_CODE * distinct.size &&
-    [...distinct].every(Number.isInteger);
   return text.length > 0 || coded ? "categorical" : "continuous";
 }
 

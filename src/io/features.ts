@@ -38,7 +38,8 @@ function tableFeatures(source: Source, text: string, graph: Graph): Features {
     source.options.header ??
     (counting || !first.slice(1).every(isValue) || !(isValue(first[0]) || nodeOf.has(idKey(first[0]))));
   const rows = all.slice(Number(header));
-  const width = rows[0]?.cells.findLastIndex(Boolean) + 1;
+  if (rows.length === 0) throw source.error("The file has a header but no rows.");
+  const width = rows[0].cells.findLastIndex(Boolean) + 1;
   const names = header ? [...(first.length < width ? [""] : []), ...first] : [];
   const holdsIds =
     rows.length > 2 &&

@@ -63,6 +63,7 @@ function readLongTable(file: Source, text: string): NetworkStack {
       line,
     );
   });
+  if (records.length === 0) throw file.error("The file has a header but no rows.");
   const n = nodes.nodeCount;
   file.at(undefined, () => checkStudySize(n, subjects.nodeCount));
   const [{ ids, positions }, bySubject] = [nodes.order(), subjects.order()];

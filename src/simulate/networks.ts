@@ -18,7 +18,7 @@ export interface NetworksDesignOptions {
   /** The number of factors. Default 2. */
   rank?: number;
   /** How many covariates. Default 10 for `low-rank`, and otherwise none. */
-  covariates?: number;
+  covariateCount?: number;
   /** The share of slopes that are not zero. Default 0.1. */
   slopeShare?: number;
   /** Their size. Default 2, and 0.5 for counts. */
@@ -56,7 +56,7 @@ function drawResponse(family: Family, mean: number, random: Random): number {
 
 /** Draws one network for each subject, from one of the regression paper's designs. */
 export function simulateNetworks(options: NetworksDesignOptions = {}): NetworksSimulation {
-  const sizes = { nodes: integer(4), subjects: integer(2), rank: integer(1, 200), covariates: integer(0, 1000) };
+  const sizes = { nodes: integer(4), subjects: integer(2), rank: integer(1, 200), covariateCount: integer(0, 1000) };
   const kinds = {
     design: oneOf("low-rank", "individual", "blocks", "latent-factors"),
     family: oneOf(...FAMILIES),
@@ -81,7 +81,7 @@ export function simulateNetworks(options: NetworksDesignOptions = {}): NetworksS
   } = options;
   const {
     nodes = design === "blocks" ? 100 : 50,
-    covariates: terms = design === "low-rank" ? 10 : 0,
+    covariateCount: terms = design === "low-rank" ? 10 : 0,
     effect = family === "poisson" ? 0.5 : 2,
   } = options;
   checkStudySize(nodes, subjects);

@@ -56,7 +56,7 @@ export const FITS = {
         design: "blocks",
         nodes: size / 10,
         subjects: 60,
-        covariates: 2,
+        covariateCount: 2,
         probability: 0.6,
       });
       return { data: networks, truth: labels, options: { covariates, k: 3, rank: [2, 3], resamples: 2 } };

@@ -23,7 +23,10 @@ function withoutTrailingBlanks(cells: readonly string[]): string[] {
 function sameName(column: string, row: string): boolean {
   const dotted = row.replace(/[^\p{L}\p{N}_]/gu, ".");
   return (
-    column.toLowerCase() === row.toLowerCase() || column === dotted || column === `X${dotted}` || column === `V${row}`
+    column.normalize().toLowerCase() === row.normalize().toLowerCase() ||
+    column === dotted ||
+    column === `X${dotted}` ||
+    column === `V${row}`
   );
 }
 
@@ -60,10 +63,16 @@ export function matrixLayout(table: Table): MatrixLayout | undefined {
     if (new Set([-1, ...columns]).size === below.length + 1)
       return { ids: below, columns, rowNames: true, firstLine: first.line + 1 };
   }
-  const named = top.slice(1, 20).filter((name) => !isEntry(name) && rowOf(name) >= 0).length;
-  if (named >= 2 && width > 3 && numericFrom(rest, 1)) {
+  // A damaged matrix must not pass for an edge list with many spare columns.
+  const lastCells = rest.map(({ cells }) => cells.at(-1));
+  const namesRow = (name: string): boolean => !isEntry(name) && (rowOf(name) >= 0 || lastCells.includes(name));
+  const mostlyEntries =
+    rest.filter(({ cells }) => cells.filter(isEntry).length >= 0.6 * width).length >= 0.6 * rest.length;
+  if (width > 3 && mostlyEntries && top.slice(1, 20).filter(namesRow).length >= 2) {
+    const stray =
+      top.slice(1).find((name) => rowOf(name) < 0) ?? below.find((row) => !top.some((name) => sameName(name, row)));
     throw table.source.error(
-      "The table looks like an adjacency matrix, but its rows and columns name different nodes.",
+      `The table looks like an adjacency matrix, but its rows and columns name different nodes${stray === undefined ? "" : `, such as ${show(stray)}`}. The first row and the first column must list the same ones.`,
       first.line,
     );
   }

@@ -8,7 +8,8 @@ import type { Source } from "../source.js";
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[[\]{}]|NaN|-?Infinity|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
 
 export function isJson(head: string): boolean {
-  return /^\s*(\{\s*["}]|\[\s*[[{\]])/.test(head);
+  // JSON has no comments, but a file that begins with one should be told so, and not be read as a table.
+  return /^\s*(?:(?:\/\/|#|\/\*).*\n\s*){0,20}(\{\s*["}]|\[\s*[[{\]])/.test(head);
 }
 
 /** When `lenient`, it takes Python's NaN and Infinity as null, and whole numbers too long for a double as text. */

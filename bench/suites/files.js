@@ -1,0 +1,72 @@
+// Reading time by format and size, and what it costs to refuse a file that is past a limit.
+import { gzipSync } from "node:zlib";
+import { drsc, simulateSbm } from "blockfit";
+import { formatGraph } from "blockfit/io";
+import { contest, javascript } from "../lib/contest.js";
+import { duration, printTable, times } from "../lib/table.js";
+
+async function filesOf(nodes) {
+  const { graph } = simulateSbm({ nodes, meanDegree: 10 });
+  const fit = await drsc(graph, { k: 2 });
+  const lines = (line) => Array.from(graph.edges(), ([a, b]) => `${line(a + 1, b + 1)}\n`).join("");
+  const numbered = lines((a, b) => `${a} ${b}`);
+  return {
+    "edge list, whole numbers": numbered,
+    "edge list, text ids": `source,target\n${lines((a, b) => `n${a},n${b}`)}`,
+    "Matrix Market": `%%MatrixMarket matrix coordinate pattern symmetric\n${nodes} ${nodes} ${graph.edgeCount}\n${numbered}`,
+    Pajek: `*Vertices ${nodes}\n*Edges\n${numbered}`,
+    GML: `graph [\n${graph.ids.map((id) => `node [ id ${id + 1} ]\n`).join("")}${lines((a, b) => `edge [ source ${a} target ${b} ]`)}]`,
+    JSON: formatGraph(graph, fit, "json"),
+    GraphML: formatGraph(graph, fit, "graphml"),
+    GEXF: formatGraph(graph, fit, "gexf"),
+  };
+}
+
+const read = (files, repeats) =>
+  contest(
+    Object.keys(files).map((file) => javascript(file, "read-file", { file })),
+    files,
+    { repeats },
+  );
+
+function oversized() {
+  const entities = Array.from({ length: 9 }, (_, i) => `<!ENTITY e${i + 1} "${`&e${i};`.repeat(10)}">`).join("");
+  const member = gzipSync(Buffer.alloc(1 << 26, "1 2\n"));
+  return {
+    "two billion nodes, Matrix Market":
+      "%%MatrixMarket matrix coordinate pattern symmetric\n2000000000 2000000000 1\n2 1\n",
+    "two billion nodes, Pajek": "*Vertices 2000000000\n*Edges\n1 2\n",
+    "a million levels of JSON": "[".repeat(1e6),
+    "a million levels of XML": `<graphml>${"<a>".repeat(1e6)}`,
+    "a million levels of GML": `graph [ ${"a [ ".repeat(1e6)}`,
+    "a billion XML entities": `<!DOCTYPE x [<!ENTITY e0 "x">${entities}]><graphml><graph><node id="&e9;"/></graph></graphml>`,
+    "gzip of 8 GiB": Buffer.concat(Array(128).fill(member)),
+    "a line of 20 MB": `a,${"b".repeat(2e7)}\n`,
+  };
+}
+
+export default async function files({ quick }) {
+  const nodes = quick ? 2000 : 20_000;
+  const [small, large] = [await read(await filesOf(nodes), 3), await read(await filesOf(10 * nodes), 3)];
+  printTable(
+    "Reading",
+    ["", `${small[0].edgeCount} edges`, `${large[0].edgeCount} edges`, "ratio", "peak memory"],
+    large.map(({ name, seconds, megabytes, code }, i) => [
+      name,
+      duration(small[i].seconds),
+      code ?? duration(seconds),
+      times(seconds / small[i].seconds),
+      `${Math.round(megabytes)} MB`,
+    ]),
+  );
+  printTable(
+    "Refusing",
+    ["", "error", "time", "peak memory"],
+    (await read(oversized(), 1)).map(({ name, code, seconds, megabytes }) => [
+      name,
+      code ?? "none",
+      duration(seconds),
+      `${Math.round(megabytes)} MB`,
+    ]),
+  );
+}

@@ -1,0 +1,77 @@
+// Runs the manual's examples, each page in a folder of its own, and checks its links and the exports' comments.
+import { exec } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { CLI, hasRedis, startRedis, startWorker } from "../bench/lib/redis.js";
+import { ROOT, scratch } from "./support/files.js";
+
+const { folder } = scratch();
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const PAGES = [
+  "README.md",
+  "CONTRIBUTING.md",
+  ...readdirSync(join(ROOT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const examplesOf = (page) =>
+  [...read(page).matchAll(/^```(js|sh)\n(.*?)^```/gms)].filter(([, , code]) => !/^(npm|blockfit worker) /m.test(code));
+
+const modules = join(folder, "node_modules");
+mkdirSync(join(modules, ".bin"), { recursive: true });
+symlinkSync(ROOT, join(modules, "blockfit"));
+symlinkSync(CLI, join(modules, ".bin/blockfit"));
+for (const name of ["graphology", "ml-kmeans"]) symlinkSync(join(ROOT, "node_modules", name), join(modules, name));
+const env = { ...process.env, PATH: [join(modules, ".bin"), process.env.PATH].join(delimiter) };
+
+describe.each(PAGES)("%s", (page) => {
+  const onRedis = examplesOf(page).some(([code]) => code.includes("redis://"));
+
+  test.runIf(examplesOf(page).length > 0 && (hasRedis || !onRedis))("its examples run", async () => {
+    const cwd = join(folder, page);
+    mkdirSync(cwd, { recursive: true });
+    const redis = onRedis ? await startRedis() : undefined;
+    if (redis) {
+      const worker = await startWorker(redis.url, { threads: 2 });
+      onTestFinished(() => Promise.all([worker.ended("SIGKILL"), redis.stop()]));
+    }
+    for (const [, language, code] of examplesOf(page)) {
+      const script = language === "js" ? "example.mjs" : "example.sh";
+      writeFileSync(join(cwd, script), code.replace(/redis:\/\/[\w:.]+/g, redis?.url));
+      const { stdout } = await promisify(exec)(`${language === "js" ? "node" : "sh -e"} ${script}`, { cwd, env });
+      expect(stdout, code).not.toMatch(/\bundefined\b|NaN/);
+    }
+  });
+
+  test("its links lead somewhere", () => {
+    const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)];
+    const broken = links.filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      if (!existsSync(join(ROOT, target))) return true;
+      const slug = ([, heading]) =>
+        heading
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-");
+      return anchor && ![...read(target).matchAll(/^#+ (.*)/gm)].map(slug).includes(anchor);
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
+    if (page.startsWith("docs/")) expect(read("README.md")).toContain(`(${page})`);
+  });
+});
+
+test("every export has a doc comment", () => {
+  const entries = Object.values(JSON.parse(read("package.json")).exports).flatMap(({ types }) => types ?? []);
+  const declarations = entries.flatMap((entry) => [
+    ...[...read(entry).matchAll(/export declare const (\w+)/g)].map(([, name]) => [name, entry]),
+    ...[...read(entry).matchAll(/export (?:type )?\{([^}]*)\} from "(.*)\.js"/g)].flatMap(([, names, from]) =>
+      names.match(/\w+(?=\s*(,|$))/g).map((name) => [name, join(dirname(entry), `${from}.d.ts`)]),
+    ),
+  ]);
+  expect(declarations.length).toBeGreaterThan(100);
+  const commented = ([name, file]) =>
+    new RegExp(`\\*/\\s*export (declare )?(function|const|class|interface|type) ${name}\\b`).test(read(file));
+  expect(declarations.filter((declaration) => !commented(declaration))).toEqual([]);
+});
