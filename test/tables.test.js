@@ -224,3 +224,11 @@ test("a subject table without ids joins a stack by position, and a stray word am
   const { networks, covariates } = await study("about 50");
   await expect(regressNetworks(networks, { covariates })).rejects.toThrow(/"age" is numeric but for "about 50"/);
 });
+
+test("a gzip bomb is refused even behind enough ordinary data to lower its ratio", async () => {
+  const random = generator(1);
+  const ordinary = gzipSync(Buffer.alloc(2e6).map(() => 256 * random()));
+  await expect(read(Buffer.concat([ordinary, gzipSync(Buffer.alloc(1e8, "1 2\n"))]))).rejects.toMatchObject({
+    code: "too-large",
+  });
+});

@@ -25,13 +25,16 @@ export function joinBytes(pieces: readonly Uint8Array[], size: number): Uint8Arr
 }
 
 async function gunzip(source: Source, bytes: Uint8Array): Promise<Uint8Array> {
-  const limit = Math.max(FREE_EXPANSION_BYTES, MAX_EXPANSION * bytes.length);
+  // Each byte read earns some output, and little can be saved up, so a bomb is caught early however large its file.
+  let allowance = FREE_EXPANSION_BYTES;
   const stream = new DecompressionStream("gzip");
   const [writer, reader] = [stream.writable.getWriter(), stream.readable.getReader()];
   // Small pieces, because a browser expands a whole piece before it can be stopped. The reader reports any failure.
   const feed = async (): Promise<void> => {
-    for (let from = 0; from < bytes.length; from += GZIP_PIECE_BYTES)
+    for (let from = 0; from < bytes.length; from += GZIP_PIECE_BYTES) {
+      allowance = Math.min(FREE_EXPANSION_BYTES, allowance + MAX_EXPANSION * GZIP_PIECE_BYTES);
       await writer.write(Uint8Array.from(bytes.subarray(from, from + GZIP_PIECE_BYTES)));
+    }
     await writer.close();
   };
   feed().catch(() => {});
@@ -42,7 +45,8 @@ async function gunzip(source: Source, bytes: Uint8Array): Promise<Uint8Array> {
       source.options.signal?.throwIfAborted();
       size += piece.value.length;
       checkFileSize(source, size);
-      if (size > limit)
+      allowance -= piece.value.length;
+      if (allowance < 0)
         throw source.error(
           `The gzip file expands more than ${MAX_EXPANSION} times. If it is genuine, decompress it first.`,
           undefined,

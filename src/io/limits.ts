@@ -10,7 +10,7 @@ export const MAX_FILE_BYTES = 2000 * MIB;
 export const MAX_TEXT_BYTES = 500 * MIB;
 /** A line of a table. */
 export const MAX_LINE_LENGTH = 4 * MIB;
-/** Past this size, a gzip file may expand at most MAX_EXPANSION times. */
+/** No stretch of a gzip file may expand to more than this plus MAX_EXPANSION times its size. */
 export const FREE_EXPANSION_BYTES = 48 * MIB;
 export const MAX_EXPANSION = 100;
 
