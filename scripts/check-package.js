@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
 const run = (cwd, command, ...args) =>
@@ -32,7 +32,19 @@ try {
       [60, 40],
     );
     assert.equal(run(project, process.execPath, "--input-type=module", "-e", program).trim(), "60,40");
-    console.log(`Installed from ${name}: the import and the command work.`);
+    const entries = ["", "/node", "/io", "/report", "/worker", "/bullmq"];
+    writeFileSync(join(project, "types.mts"), entries.map((entry) => `import "blockfit${entry}";`).join("\n"));
+    run(
+      project,
+      process.execPath,
+      resolve("node_modules/typescript/bin/tsc"),
+      "--noEmit",
+      "--strict",
+      "--module",
+      "nodenext",
+      "types.mts",
+    );
+    console.log(`Installed from ${name}: the import, its types and the command work.`);
   }
 } finally {
   rmSync(folder, { recursive: true, force: true });

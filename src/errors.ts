@@ -24,6 +24,7 @@ export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 57)}...` : value);
   if (Array.isArray(value)) return `an array of ${value.length}`;
   if (typeof value === "function") return "a function";
+  if (value instanceof Promise) return "a promise that was not awaited";
   return typeof value === "object" && value !== null ? "an object" : String(value);
 }
 

@@ -201,3 +201,25 @@ describeWithData("the eight networks", () => {
     expect(sum(errors)).toBeLessThanOrEqual(275);
   });
 });
+
+test("small cliques, in a chain or a ring, are the communities", async () => {
+  for (const size of [3, 4, 6]) {
+    for (const count of [2, 3, 4, 10, 30]) {
+      const inside = range(count * size).flatMap((a) => range(a % size).map((offset) => [a, a - offset - 1]));
+      const bridges = range(count === 2 ? 1 : count).map((clique) => [
+        clique * size,
+        ((clique + 1) % count) * size + 1,
+      ]);
+      const fit = await detect(Graph.fromEdges([...inside, ...bridges]));
+      expect(
+        misclassified(
+          range(count * size).map((node) => Math.floor(node / size)),
+          fit.labels,
+        ),
+        `${count} of ${size}`,
+      ).toBe(0);
+    }
+  }
+  const path = await detect(Graph.fromEdges(range(5).map((node) => [node, node + 1])));
+  expect(path.warnings).toEqual([expect.stringMatching(/only 5 edges.*Give k/)]);
+});

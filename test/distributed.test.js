@@ -190,6 +190,17 @@ describe.skipIf(!hasRedis && !process.env.CI).concurrent("on Redis", () => {
     expect((await lib.bsbm(graph, { sweeps: 20, executor })).k).toBe(3);
   });
 
+  test("Ctrl-C withdraws the command's jobs", async (context) => {
+    const { url, workers, keys } = await cluster(context, 1);
+    const data = join(folder, "interrupted");
+    await blockfit("simulate", "sbm", "-n", 500, "--out", data).ended();
+    const fit = blockfit("detect", join(data, "edges.csv"), "--method", "bsbm", "--sweeps", 1e7, "--redis", url);
+    await until(async () => (await keys("*:lock")).length > 0);
+    expect([await fit.ended("SIGINT"), fit.output]).toEqual([1, expect.stringMatching(/^error: Interrupted/)]);
+    await until(() => /stopped, since/.test(workers[0].output));
+    expect([...(await keys("*:fit:*")), ...(await keys("*:wait"))]).toEqual([]);
+  });
+
   test("a fit outlives a restart of Redis, which loses everything", async (context) => {
     const { url, port, stop, keys } = await cluster(context, 1);
     const options = { sweeps: 1000, chains: 2 };

@@ -232,3 +232,8 @@ test("a gzip bomb is refused even behind enough ordinary data to lower its ratio
     code: "too-large",
   });
 });
+
+test("ids that differ only by a decimal point stay apart, with a warning", async () => {
+  const graph = await read("source,target\n1.0,2\n2.0,3\n");
+  expect([graph.nodeCount, graph.warnings]).toEqual([4, [expect.stringMatching(/"2.0" and "2" are two nodes/)]]);
+});

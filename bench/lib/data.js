@@ -23,8 +23,8 @@ export function dataPath(...parts) {
   return join(root, ...parts);
 }
 
-export async function loadNetwork(name) {
+export async function loadNetwork(name, column = "label") {
   const graph = await readGraph(dataPath("data", name, "edges.csv"), { nodes: dataPath("data", name, "nodes.csv") });
-  const labels = graph.attributes.get("label");
+  const labels = graph.attributes.get(column);
   return { graph, labels, k: new Set(labels).size };
 }

@@ -94,7 +94,7 @@ const EXPERIMENTS = {
 const METHODS = ["rsc", "score", "slim", "occam", "drsc", "drscore", "drslim"];
 
 async function tables() {
-  const networks = await Promise.all(EIGHT_NETWORKS.map(loadNetwork));
+  const networks = await Promise.all(EIGHT_NETWORKS.map((name) => loadNetwork(name)));
   for (const [title, configurations] of Object.entries(TABLES)) {
     const rows = [];
     for (const [method, options, published] of configurations) {

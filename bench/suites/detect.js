@@ -13,11 +13,14 @@ function race({ graph }, shared) {
   return contest(contestants, { indptr: graph.indptr, indices: graph.indices }, shared);
 }
 
-async function real() {
+/** Networks whose labels follow their links less closely, and the column to compare with. */
+const OTHERS = { lazega: "office", mexican: "label", weddell: "label", cora: "label", rice: "dorm" };
+
+async function real(title, networks) {
   const rows = [];
   let names;
-  for (const name of EIGHT_NETWORKS) {
-    const { graph, labels, k } = await loadNetwork(name);
+  for (const name of networks) {
+    const { graph, labels, k } = await loadNetwork(name, OTHERS[name]);
     const results = await race({ graph }, { repeats: 3, rest: 10 });
     names = results.map((result) => `AMI, ${result.name}`);
     const errors = misclassified(labels, (await detect(graph, { k })).labels);
@@ -31,7 +34,7 @@ async function real() {
   }
   const means = names.map((_, i) => mean(rows.map(({ scores }) => scores[i])).toFixed(3));
   printTable(
-    "Real networks",
+    title,
     ["", "true K", "K found", ...names, "errors, K given"],
     [
       ...rows.map(({ name, k, found, scores, errors }) => [
@@ -62,6 +65,7 @@ export default async function suite({ quick }) {
       misclassified(data.labels, labels),
     ]),
   );
-  if (hasData) await real();
-  else console.log(NO_DATA);
+  if (!hasData) return console.log(NO_DATA);
+  await real("The eight networks", EIGHT_NETWORKS);
+  await real("Other networks", Object.keys(OTHERS));
 }

@@ -28,16 +28,18 @@ function startUp() {
         .mapEdges((_, __, a, b) => `${a},${b}\n`)
         .join(""),
     );
-    const extra = [];
-    for (let round = 0; round < 21; round++) {
-      const bare = await seconds(() => spawnSync(process.execPath, ["-e", ""]));
-      extra.push(
-        (await seconds(() =>
-          spawnSync(process.execPath, [path("dist/cli.js"), "detect", file, "--method", "drsc", "-k", "2"]),
-        )) - bare,
-      );
+    const rows = [];
+    for (const flags of [[], ["--method", "drsc", "-k", "2"]]) {
+      const extra = [];
+      for (let round = 0; round < 21; round++) {
+        const bare = await seconds(() => spawnSync(process.execPath, ["-e", ""]));
+        extra.push(
+          (await seconds(() => spawnSync(process.execPath, [path("dist/cli.js"), "detect", file, ...flags]))) - bare,
+        );
+      }
+      rows.push([`${["detect", ...flags].join(" ")} on karate, beyond bare node`, duration(median(extra))]);
     }
-    return [["the command on karate, beyond bare node", duration(median(extra))]];
+    return rows;
   });
 }
 

@@ -10,7 +10,7 @@ import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
 import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, numberOrRange } from "./flags.js";
 import { addMethodFlags, methodOption, methodOptions, runMethod } from "./methods.js";
 import { checkOutputs, print, printReport, say, sayWarnings, withProgress } from "./output.js";
-import { addRedisFlags, executorFor, type RedisFlags } from "./redis.js";
+import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
 import { withFiles } from "./side-files.js";
 import { describeFit } from "./summary.js";
 
@@ -46,7 +46,7 @@ function scorer(column: ArrayLike<unknown>, name: string): (fit: Fit) => Score {
 async function detect(path: string, flags: DetectFlags, command: Command): Promise<void> {
   const { method, seed, threads, out, report } = flags;
   const { redis: _, ...given } = methodOptions(method, command);
-  const executor = await executorFor(flags);
+  const remote = await redisOptions(flags);
   const format = formatOfName(out ?? "");
   await checkOutputs([out, report], [path, flags.nodes, given.pairCovariates, given.features]);
   const graph = await readGraph(path, fileOptions(flags));
@@ -54,7 +54,7 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   const scoreOf =
     flags.truth === undefined ? undefined : scorer(columnNamed(graph.attributes, flags.truth), flags.truth);
   const fit = await withProgress((onProgress) =>
-    runMethod(method, graph, { ...options, seed, threads, executor, onProgress }),
+    runMethod(method, graph, { ...options, seed, threads, ...remote, onProgress }),
   );
   const score = scoreOf?.(fit);
 
@@ -77,7 +77,11 @@ export function detectCommand(): Command {
     .summary("find the communities in a graph")
     .description("Find the communities in a graph, and print id,community as CSV. The summary goes to standard error.")
     .addOption(methodOption())
-    .option("-k, --k <n>", "the number of communities (default: estimated); for mcem also a range, 2-6", numberOrRange)
+    .option(
+      "-k, --k <n>",
+      "the number of communities, which only detect, bcdc and bsbm can choose; for mcem also a range, 2-6",
+      numberOrRange,
+    )
     .option("--truth <column>", "score the result against this node column")
     .option("--out <file>", "write the result there, as .csv, .json, .graphml or .gexf")
     .option("--report <file>", "write an HTML page of pictures there")

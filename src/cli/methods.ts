@@ -71,7 +71,7 @@ const METHODS: Record<string, Method> = {
     ],
   },
   "pseudo-likelihood": { fit: library.pseudoLikelihood, options: ["k", "degreeCorrected", "maxIterations"] },
-  bp: { fit: library.bp, options: [...PROPAGATION, "covariates", "shares", "starts"], choosesK: true },
+  bp: { fit: library.bp, options: [...PROPAGATION, "covariates", "shares", "starts"] },
   "amp-bp": {
     fit: library.ampBp,
     options: [...PROPAGATION, "features", "starts", "prior", "standardize", "noise", "intercept"],
@@ -173,7 +173,10 @@ export function methodOptions(name: string, command: Command): Options {
       `--${kebabCase(foreign)} does not apply to ${name}. It is for --method ${owners.join(", ")}.`,
     );
   }
-  if (!METHODS[name].choosesK && flags.k === undefined) {
+  if (Array.isArray(flags.k) && name !== "mcem")
+    throw new BlockfitError("invalid-option", `${name} takes one number for -k. Only --method mcem takes several.`);
+  const impliesK = name === "bp" && (flags.known ?? flags.affinities ?? flags.shares) !== undefined;
+  if (!METHODS[name].choosesK && !impliesK && flags.k === undefined) {
     throw new BlockfitError("invalid-option", `${name} needs the number of communities. Give it with -k.`);
   }
   return Object.fromEntries(given.map((option) => [option, flags[option]]));

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { Command } from "commander";
 import { coreCount } from "../engine/platform.js";
 import { BlockfitError, counted } from "../errors.js";
-import type { Executor } from "../executors/executor.js";
+import type { JobOptions } from "../executors/executor.js";
 import { integer } from "../options.js";
 import { numberValue } from "./flags.js";
 import { print, say } from "./output.js";
@@ -29,11 +29,20 @@ function withPassword(url: string): string {
   return address.href;
 }
 
-export async function executorFor({ redis, redisTimeout }: RedisFlags): Promise<Executor | undefined> {
-  if (redis !== undefined)
-    return (await import("../bullmq.js")).bullmqExecutor(withPassword(redis), { timeout: redisTimeout });
-  if (redisTimeout !== undefined) throw new BlockfitError("invalid-option", "--redis-timeout needs --redis.");
-  return undefined;
+/** Ctrl-C aborts a distributed fit, which would otherwise leave its jobs running on the workers. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  process.once("SIGINT", () => controller.abort(new Error("Interrupted. The fit's jobs were withdrawn.")));
+  return controller.signal;
+}
+
+export async function redisOptions({ redis, redisTimeout }: RedisFlags): Promise<JobOptions> {
+  if (redis === undefined) {
+    if (redisTimeout === undefined) return {};
+    throw new BlockfitError("invalid-option", "--redis-timeout needs --redis.");
+  }
+  const { bullmqExecutor } = await import("../bullmq.js");
+  return { executor: bullmqExecutor(withPassword(redis), { timeout: redisTimeout }), signal: interruption() };
 }
 
 async function work(flags: { redis: string; threads?: number; json?: boolean }, script: URL): Promise<void> {

@@ -1,15 +1,16 @@
 import { Command, Option } from "commander";
 import { splitTypes } from "../covariates/infer.js";
-import { counted } from "../errors.js";
+import { BlockfitError, counted } from "../errors.js";
 import { columnNamed } from "../graph/columns.js";
 import { csvPieces } from "../io/csv.js";
 import { jsonPieces, savedResult } from "../io/json.js";
 import { type ReadNetworksOptions, readNetworks } from "../io/study-files.js";
+import { formatOfName } from "../io/write-graph.js";
 import { regressNetworks } from "../methods/regression/regress.js";
 import { FAMILIES, type RegressionOptions } from "../methods/regression/types.js";
 import { addRunFlags, addTableFlags, nameList, numberOrRange, numberValue } from "./flags.js";
 import { checkOutputs, print, printReport, say, sayWarnings, withProgress } from "./output.js";
-import { addRedisFlags, executorFor, type RedisFlags } from "./redis.js";
+import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
 import { describeCovariates } from "./summary.js";
 
 interface RegressFlags extends ReadNetworksOptions, RedisFlags, Omit<RegressionOptions, "covariates"> {
@@ -35,7 +36,9 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     covariates: chosen,
     ...options
   } = flags;
-  const executor = await executorFor({ redis, redisTimeout });
+  const remote = await redisOptions({ redis, redisTimeout });
+  if (out !== undefined && !["csv", "json"].includes(formatOfName(out)))
+    throw new BlockfitError("invalid-option", "regress writes CSV or JSON. End the name in .csv or .json.");
   await checkOutputs([out, report], [path, subjects]);
   const {
     networks,
@@ -48,7 +51,7 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     ...names.map((name) => [name, columnNamed(table, name)] as const),
   ]);
   const found = await withProgress((onProgress) =>
-    regressNetworks(networks, { ...options, covariates, types, executor, onProgress }),
+    regressNetworks(networks, { ...options, covariates, types, ...remote, onProgress }),
   );
   const fit = { ...found, warnings: [...warnings, ...found.warnings] };
 
@@ -70,10 +73,15 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
   else if (out === undefined) await print(csv());
 
   sayWarnings(fit.warnings);
+  if (fit.terms.length === 0)
+    sayWarnings(["There are no covariates, so there can be no effects. Give them with --subjects."]);
   const size = `${networks.values.length / (networks.nodes * networks.nodes)} ${fit.directed ? "directed" : "undirected"} ${fit.family} networks of ${networks.nodes} nodes`;
   say(
     `${size}: rank ${fit.rank}, ${counted(fit.sparsity, "effect")}${fit.dispersion === undefined ? "" : `, dispersion ${fit.dispersion.toPrecision(3)}`}`,
     ...describeCovariates(fit.covariates),
+    ...(fit.terms.length > 0 && fit.sparsity === 0 && flags.sparsity === undefined
+      ? ["No effect is strong enough for the eBIC. To see the strongest anyway, set --sparsity."]
+      : []),
   );
 }
 

@@ -24,7 +24,10 @@ export function tableColumns(table: TableInput, what: string): Map<string, Array
     );
   }
   if (typeof table !== "object" || table === null)
-    throw new BlockfitError("invalid-option", `${what} must be a table, but is ${show(table)}.`);
+    throw new BlockfitError(
+      "invalid-option",
+      `${what} must be a table, or an array of the graph's attribute names, but is ${show(table)}.`,
+    );
   const columns = new Map<string, ArrayLike<unknown>>(table instanceof Map ? table : Object.entries(table));
   for (const [name, column] of columns) {
     if (!isList(column))

@@ -3,8 +3,8 @@ import { BlockfitError, show } from "../errors.js";
 import { isList } from "../options.js";
 import { Collector, type GraphParts, type NodeId } from "./collector.js";
 
-/** An edge as `[source, target, weight?]` or `{ source, target, weight? }`. */
-export type EdgeInput = ArrayLike<NodeId> | { source: NodeId; target: NodeId; weight?: number };
+/** An edge as `[source, target, weight?]` or `{ source, target, weight? }`. A numeric `value` also serves as the weight. */
+export type EdgeInput = ArrayLike<NodeId> | { source: NodeId; target: NodeId; weight?: number; value?: number };
 
 /** The part of a graphology graph that blockfit reads. */
 export interface GraphologyLike {
@@ -56,7 +56,10 @@ export function partsFromEdges(edges: Iterable<EdgeInput>, nodes: Iterable<NodeI
   let position = 0;
   let weighted = false;
   for (const edge of iterable(edges, "The edge list")) {
-    const fields = isList(edge) || !isFields(edge) ? edge : [edge.source, edge.target, edge.weight];
+    const fields =
+      isList(edge) || !isFields(edge)
+        ? edge
+        : [edge.source, edge.target, edge.weight ?? (typeof edge.value === "number" ? edge.value : undefined)];
     if (!isList(fields) || fields.length > 3 || fields[0] === undefined || fields[1] === undefined) {
       throw invalid(`Edge ${position} must be [source, target, weight?] or { source, target }, but is ${show(edge)}.`);
     }

@@ -30,6 +30,11 @@ async function opened(
     options.name ?? (contents as File)?.name ?? name,
     typeof contents === "string" ? { ...options, encoding: "utf-8" } : options,
   );
+  if (typeof contents === "string" && /^[^\n,;\t]*\.[a-z]{2,7}$/i.test(contents))
+    throw new BlockfitError(
+      "invalid-file",
+      `${show(contents)} looks like a path, but blockfit/io takes a file's contents. Paths are for blockfit/node.`,
+    );
   if (typeof contents === "string") return [source, new TextEncoder().encode(contents)];
   if (ArrayBuffer.isView(contents))
     return [source, new Uint8Array(contents.buffer, contents.byteOffset, contents.byteLength)];

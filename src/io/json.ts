@@ -87,7 +87,7 @@ export function savedResult(result: Fit & Partial<Pick<RegressionFit, "effects" 
 
 /** A result as JSON text, in the documented schema. {@link parseResult} reads it back. */
 export function formatResult(result: Fit): string {
-  if (!result?.ids)
+  if (!result?.ids || !result.labels)
     throw new BlockfitError("invalid-data", `formatResult takes the result of a fit, but got ${show(result)}.`);
   return [...jsonPieces(savedResult(result))].join("");
 }
@@ -108,6 +108,8 @@ const TYPED_FIELDS: Record<string, { from(values: number[]): unknown }> = {
 
 /** Reads a result that `formatResult`, `--json` or `--out` wrote, in this release or any earlier one. */
 export function parseResult<Result extends Fit = Fit>(text: string): Result {
+  if (typeof text !== "string" && !ArrayBuffer.isView(text))
+    throw new BlockfitError("invalid-data", `parseResult takes JSON text, but got ${show(text)}.`);
   const source = new Source("the saved result", {});
   const { schemaVersion, nodes, links, graph, multigraph, ...result } = (parseJson(
     source,
@@ -130,7 +132,7 @@ export function parseResult<Result extends Fit = Fit>(text: string): Result {
     !labels.every(isLabel)
   ) {
     throw source.error(
-      "It is not a blockfit result, which has schemaVersion, method, k, and a label below k for each of its ids.",
+      "It is not a blockfit result, which has schemaVersion, method, k, and a label below k for each of its ids. Save results with formatResult.",
     );
   }
   if (links) delete result.directed;

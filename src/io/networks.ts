@@ -112,7 +112,10 @@ async function readOneMatrix(
   }
   const table = new Table(source, await decodeText(source, bytes));
   const layout = matrixLayout(table);
-  if (!layout) throw source.error("The table is not a square matrix.");
+  if (!layout)
+    throw source.error(
+      "The table is not a square matrix. If it lists every subject's edges, give it in place of its folder.",
+    );
   const values = new Float32Array(layout.ids.length * layout.ids.length);
   forEachEntry(table, layout, (row, column, value) => {
     values[row * layout.ids.length + column] = value;

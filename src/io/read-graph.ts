@@ -1,6 +1,6 @@
 // From a file's bytes to a Graph.
-import { BlockfitError } from "../errors.js";
-import type { GraphParts } from "../graph/collector.js";
+import { BlockfitError, show } from "../errors.js";
+import type { GraphParts, NodeId } from "../graph/collector.js";
 import { partsFromMatrix } from "../graph/from-matrix.js";
 import { Graph } from "../graph/graph.js";
 import { idKey, joinNodeTable } from "../graph/join.js";
@@ -85,11 +85,23 @@ function matrixGraph(source: Source, bytes: Uint8Array): Graph {
   return new Graph({ ...parts, origin: { format: "matrix", notes: [...source.notes, "a NumPy array"] } });
 }
 
+/** A data frame writes 7 as 7.0 in any column that once held a missing value. */
+function warnOfDecimalIds(source: Source, ids: readonly NodeId[]): void {
+  const decimal = ids.filter((id): id is string => typeof id === "string" && id.endsWith(".0"));
+  const all = new Set(decimal.length > 0 ? ids : []);
+  const twin = decimal.find((id) => all.has(id.slice(0, -2)));
+  if (twin)
+    source.warn(
+      `Ids are text, so ${show(twin)} and ${show(twin.slice(0, -2))} are two nodes. If they are one, write them alike.`,
+    );
+}
+
 export async function graphFromBytes(source: Source, packed: Uint8Array): Promise<Graph> {
   const bytes = await unpack(source, packed);
   if (isNpy(bytes)) return matrixGraph(source, bytes);
   const { format, parts } =
     (await readFast(source, bytes)) ?? (await readText(source, await decodeText(source, bytes)));
+  warnOfDecimalIds(source, parts.ids ?? []);
   return new Graph({
     ...parts,
     warnings: [...source.warnings, ...(parts.warnings ?? [])],

@@ -120,7 +120,8 @@ function nodeLink(graph: Graph, columns: Column[]): object {
 export function graphPieces(graph: Graph, fit: Fit, format: OutputFormat): Iterable<string> {
   checkGraph(graph, "Writing");
   required(oneOf(...OUTPUT_FORMATS))(format, "format");
-  if (fit?.ids?.length !== graph.nodeCount || fit.ids.some((id, node) => String(id) !== String(graph.ids[node]))) {
+  if (!fit?.labels) throw new BlockfitError("invalid-data", `Writing takes the result of a fit, but got ${show(fit)}.`);
+  if (fit.ids?.length !== graph.nodeCount || fit.ids.some((id, node) => String(id) !== String(graph.ids[node]))) {
     throw new BlockfitError("invalid-data", "The fit's nodes are not the graph's. Pass the graph that was fitted.");
   }
   if (format === "csv") return csvPieces(["id", "community"], zipColumns([fit.ids, fit.labels]));

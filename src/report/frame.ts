@@ -17,7 +17,11 @@ export interface Axis {
   exact?: boolean;
 }
 
-export type Scale = ScaleLinear<number, number>;
+/** The part of d3's scale that charts use, so that the package's types do not need d3's. */
+export interface Scale {
+  (value: number): number;
+  range(): number[];
+}
 export type Legend = readonly { name: string; color: string }[];
 
 const [WIDTH, HEIGHT, TOP, BOTTOM] = [480, 360, 34, 46];
@@ -31,7 +35,7 @@ export function extent(values: Iterable<number>): [number, number] {
   return low < high ? [low, high] : [low - 0.5, high + 0.5];
 }
 
-function scaleFor({ domain, names, exact }: Axis): Scale {
+function scaleFor({ domain, names, exact }: Axis): ScaleLinear<number, number> {
   const scale = scaleLinear().domain(domain);
   return names || exact ? scale : scale.nice(5);
 }

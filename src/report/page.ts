@@ -1,6 +1,6 @@
 // One self-contained page for any fit.
-import { counted } from "../errors.js";
-import type { Graph } from "../graph/graph.js";
+import { BlockfitError, counted } from "../errors.js";
+import { Graph } from "../graph/graph.js";
 import type { Fit } from "../methods/fit.js";
 import { checkedLater, checkOptions, satisfying } from "../options.js";
 import { commonFigures } from "./common-figures.js";
@@ -43,6 +43,8 @@ table { border-collapse: collapse } th, td { padding: 2px 24px 2px 0; text-align
 /** Every picture that suits the fit, for a page of your own. */
 export function reportFigures(fit: Fit, options: ReportOptions = {}): Figure[] {
   checkFit(fit, "A report");
+  if (options instanceof Graph)
+    throw new BlockfitError("invalid-option", "A report takes its graph as an option: { graph }.");
   checkOptions("A report", options, {
     graph: checkedLater,
     title: satisfying("text", (value) => typeof value === "string"),

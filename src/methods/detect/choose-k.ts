@@ -4,10 +4,14 @@ import { counted } from "../../errors.js";
 import { argMax, range, sum } from "../../linalg/matrix.js";
 import { modularity } from "../../metrics/modularity.js";
 import { countAbove, type SignalSpectrum } from "../spectral/bethe-hessian.js";
+import { nearCliques } from "./cliques.js";
 import { clusterAndRefine } from "./partition.js";
 import type { KEstimate } from "./types.js";
 
-export type Choice = Pick<KEstimate, "k" | "rule" | "explanation" | "candidates">;
+export type Choice = Pick<KEstimate, "k" | "rule" | "explanation" | "candidates"> & {
+  /** Where the rule found the communities too. */
+  labels?: Int32Array;
+};
 
 /** One magnitude over the next, from which they count as apart. */
 const CLEAR_GAP = 1.12;
@@ -91,6 +95,13 @@ export async function chooseK(spectrum: SignalSpectrum, maxK: number): Promise<C
       "components",
       "the graph falls into that many components, none with most of the nodes",
     );
+  // With weights, a dense group may still be held together by nothing.
+  const cliques = problem.graph.weights ? undefined : nearCliques(problem.graph);
+  if (cliques && cliques.k <= maxK && cliques.k !== beforeGap)
+    return {
+      ...choice(cliques.k, "cliques", "the graph is that many near-cliques with few links between them"),
+      labels: cliques.labels,
+    };
   if (beforeGap && beforeGap <= maxK)
     return choice(beforeGap, "spectrum", `${beforeGap} eigenvalues stand clear of the noise`);
   if (countAbove(sizes, 1) > maxK)

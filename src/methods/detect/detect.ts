@@ -154,7 +154,9 @@ export async function detect(graph: Graph, options: DetectOptions = {}): Promise
     features: checkedLater,
   });
   checkGraph(graph, "detect");
-  const { features, covariates, known } = options;
+  const { features, covariates, known, k = 1, maxK = k } = options;
+  if (k > maxK)
+    throw new BlockfitError("invalid-option", `k is ${k}, which is above maxK, ${maxK}. Give only one of them.`);
   if (features !== undefined) return withFeatures(graph, { ...options, features });
   return covariates === undefined && known === undefined
     ? detectFromGraph(graph, options)

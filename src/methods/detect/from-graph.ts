@@ -10,6 +10,8 @@ import { type Choice, chooseK, defaultMaxK } from "./choose-k.js";
 import { bestPartition, type Partition, withCountWeights } from "./partition.js";
 import type { DetectFit, DetectOptions, EstimateKOptions, KEstimate } from "./types.js";
 
+const FEW_EDGES = 100;
+
 export function communities(k: number): string {
   return counted(k, "community", "communities");
 }
@@ -23,8 +25,13 @@ async function weighEvidence(
   const spectrum = await run.within(0, 0.7, () => signalSpectrum(laplacian, maxK));
   if (!spectrum.pairs.converged) run.warn("The eigenvalues had not converged, so k may be too low.");
   const choice = await run.within(0.7, 1, () => chooseK(spectrum, maxK));
+  if (choice.k === 1 && maxK > 1 && graph.edgeCount < FEW_EDGES)
+    run.warn(
+      `With only ${counted(graph.edgeCount, "edge")}, even real communities may not stand out. Give k to divide the graph anyway.`,
+    );
+  const { labels: _, ...decision } = choice;
   const evidence = {
-    ...choice,
+    ...decision,
     explanation: `Chose ${communities(choice.k)} because ${choice.explanation}.`,
     eigenvalues: spectrum.pairs.values,
     threshold: spectrum.threshold,
@@ -59,15 +66,15 @@ export function detectFromGraph(graph: Graph, options: DetectOptions): Promise<D
     const estimate = options.k ? undefined : await run.within(0, 0.7, () => weighEvidence(run, graph, options.maxK));
     const k = estimate?.choice.k ?? options.k ?? 1;
     const laplacian = estimate?.spectrum ?? (await betheLaplacian(run, withCountWeights(graph), k + 2));
-    const byComponent = estimate?.choice.rule === "components";
+    const evident =
+      estimate?.choice.rule === "components" ? componentLabels(laplacian.problem) : estimate?.choice.labels;
     let partition: Partition | undefined;
-    if (k > 1 && !byComponent) {
+    if (k > 1 && !evident) {
       const pairs = estimate?.spectrum.pairs ?? (await run.within(0, 0.7, () => leadingSignal(laplacian, k + 2)));
       partition = await run.within(0.7, 1, () => bestPartition(laplacian, pairs, k));
       if (!partition.converged) run.warn("The labels had not settled when refinement stopped.");
     }
-    const labels =
-      partition?.labels ?? (byComponent ? componentLabels(laplacian.problem) : new Int32Array(graph.nodeCount));
+    const labels = partition?.labels ?? evident ?? new Int32Array(graph.nodeCount);
     const confidence = partition?.confidence ?? new Float32Array(graph.nodeCount).fill(1);
     for (const node of unplaced) confidence[node] = 0;
     const converged = partition?.converged ?? true;

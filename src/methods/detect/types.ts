@@ -14,8 +14,8 @@ export interface EstimateKOptions extends RunOptions {
 /** The number of communities, and the evidence for it. */
 export interface KEstimate {
   k: number;
-  /** What decided: nothing but noise, separate components, the eigenvalues alone, or modularity among their counts. */
-  rule: "noise" | "components" | "spectrum" | "modularity";
+  /** What decided: nothing but noise, separate components, evident cliques, the eigenvalues alone, or modularity among their counts. */
+  rule: "noise" | "components" | "cliques" | "spectrum" | "modularity";
   explanation: string;
   /** Of the regularised Laplacian, by falling magnitude. */
   eigenvalues: number[];

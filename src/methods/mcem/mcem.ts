@@ -90,6 +90,11 @@ export async function mcem(input: Graph, given: McemOptions): Promise<McemFit> {
   const ks = [...new Set(typeof options.k === "number" ? [options.k] : options.k)].sort((a, b) => a - b);
   if (ks.length === 0)
     throw new BlockfitError("invalid-option", "k is an empty list. Give at least one number of communities.");
+  if ((options.shards ?? options.shardSize) && (options.algorithm === "full" || options.algorithm === "case-control"))
+    throw new BlockfitError(
+      "invalid-option",
+      `The algorithm ${options.algorithm} has no shards. Choose communicating or independent.`,
+    );
   if (options.fixLabels && !options.start)
     throw new BlockfitError("invalid-option", "fixLabels needs the labels. Give them as start.");
   const { graph, covariates, warnings } = nodeCovariates(input, options);

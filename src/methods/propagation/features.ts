@@ -81,7 +81,7 @@ function anyRows(features: Features): FeatureRows {
 export function featureRows(features: Features): FeatureRows {
   const source = anyRows(features);
   const { rows, columns, sparse } = source;
-  if (!Number.isInteger(columns) || columns < 1) throw invalid("features must have at least one column.");
+  if (!Number.isInteger(columns) || columns < 1) throw invalid("features must be rows, each of at least one column.");
   const row = (index: number): ArrayLike<number> => {
     const values = source.row(index);
     if (!isList(values) || values.length !== columns)
