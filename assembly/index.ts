@@ -26,7 +26,7 @@ export { prepareBayesModel } from "./models/bcdc/marginal";
 export { advanceChain, drawPriorLabels, startChain } from "./models/bcdc/schedule";
 export { deliverMessages, reverseEntries, selfAgreement, settleBatch, startBeliefs, updateBeliefs } from "./models/bp";
 export { sweepLabels } from "./models/mcem/gibbs";
-export { applyStep, gatherStatistics, newtonStep } from "./models/mcem/newton";
+export { applyStep, gatherHalves, gatherStatistics, newtonStep } from "./models/mcem/newton";
 export { findPatterns, measurePairs, sumOverEdges } from "./models/mcem/pairs";
 export { indexLabels, tabulate } from "./models/mcem/state";
 export { sumBlocks, updateMixture, weighComponents } from "./models/pseudo-likelihood";

@@ -18,7 +18,16 @@ function buildId() {
   return `${version}+${hash.digest("hex").slice(0, 8)}`;
 }
 
-function licencesOf({ inputs }) {
+/** commander needs it only for subcommands that are separate programs, and it is slow to load. */
+const withoutChildProcess = {
+  name: "without-child-process",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: "unused" }));
+    onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
+  },
+};
+
+function licencesOf(inputs) {
   const folders = new Set(
     Object.keys(inputs).flatMap((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []),
   );
@@ -40,15 +49,7 @@ const fitThread = await build({
   write: false,
 });
 const constants = { PACKAGE_VERSION: version, BUILD_ID: buildId(), FIT_THREAD_SOURCE: fitThread.outputFiles[0].text };
-// What a browser entry needs is bundled, so that a page can import dist/ as it is, with no bundler or import map.
-const { metafile } = await build({
-  entryPoints: {
-    ...Object.fromEntries(
-      ["index", "node", "io", "report", "worker", "bullmq"].map((name) => [name, `src/${name}.ts`]),
-    ),
-    cli: "src/cli/main.ts",
-    "job-thread": "src/executors/bullmq/job-thread.ts",
-  },
+const common = {
   external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
   define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
   outdir: "dist",
@@ -58,7 +59,26 @@ const { metafile } = await build({
   format: "esm",
   target: "es2022",
   metafile: true,
+};
+// What a browser entry needs is bundled, so that a page can import dist/ as it is, with no bundler or import map.
+const library = await build({
+  ...common,
+  entryPoints: {
+    ...Object.fromEntries(
+      ["index", "node", "io", "report", "worker", "bullmq"].map((name) => [name, `src/${name}.ts`]),
+    ),
+    "job-thread": "src/executors/bullmq/job-thread.ts",
+  },
 });
-writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(metafile).join("\n\n"));
+// The command is built apart, in few and small files, because loading is most of its time on a small graph.
+const command = await build({
+  ...common,
+  entryPoints: { cli: "src/cli/main.ts" },
+  minify: true,
+  plugins: [withoutChildProcess],
+  banner: { js: 'import{createRequire as cR}from"node:module";const require=cR(import.meta.url);' },
+});
+const bundled = { ...library.metafile.inputs, ...command.metafile.inputs };
+writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(bundled).join("\n\n"));
 chmodSync("dist/cli.js", 0o755);
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly"], { stdio: "inherit" });

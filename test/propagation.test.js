@@ -308,3 +308,15 @@ describeWithData("on real input", () => {
     expect(accuracy(fit, labels, known)).toBeGreaterThan(0.85);
   });
 });
+
+test("ampBp does not freeze at a wrong answer when the signal is very strong", async () => {
+  for (const [signal, seed] of [
+    [1.3, 1],
+    [2, 4],
+    [2, 9],
+  ]) {
+    const { graph, labels, features, affinities } = simulateGlmSbm({ nodes: 3000, nodesPerFeature: 30, signal, seed });
+    const fit = await ampBp(graph, { features, affinities });
+    expect([fit.converged, labelOverlap(labels, fit.labels) > 0.95]).toEqual([true, true]);
+  }
+});

@@ -52,7 +52,7 @@ export default async function mcem({ quick }) {
     "The paper's design: 1,000 nodes, three pair covariates",
     {},
     [sameSweeps, ours("default options", {}), reference, rice],
-    7,
+    15,
   );
   const covariates = ["group", "age"];
   const sharded = (threads) =>
@@ -65,7 +65,7 @@ export default async function mcem({ quick }) {
     "10,000 nodes, a continuous covariate",
     { design: "nodes", nodes: 1e4 },
     [ours("default (case-control)", { covariates }), sharded(2), sharded(1)],
-    quick ? 1 : 3,
+    quick ? 1 : 7,
   );
   if (!quick)
     await race(

@@ -141,6 +141,22 @@ export function gatherStatistics(
   add<f64>(sizesOf(state, statistics), k, logLikelihood);
 }
 
+/** The same on two threads. `twin` has the labels and parameters of `state`, and scratch of its own. */
+export function gatherHalves(
+  half: i32,
+  state: EmState,
+  twin: EmState,
+  from: i32,
+  to: i32,
+  seed: f64,
+  statistics: usize,
+  twinStatistics: usize,
+): void {
+  const middle = (from + to + 1) >> 1;
+  if (half === 0) gatherStatistics(0, state, from, middle, seed, statistics, 0);
+  else gatherStatistics(0, twin, middle, to, seed, twinStatistics, 0);
+}
+
 /** A block with no edges, or no non-edges, has no finite estimate. It is treated as having half of one. */
 function blockScore(block: usize, draws: f64): f64 {
   const margin = 0.5 * min(draws, get<f64>(block, 1));

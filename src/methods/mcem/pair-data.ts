@@ -35,6 +35,21 @@ export interface LoadedPairs {
 
 const MAX_EXPLICIT_NODES = 10_000;
 const MAX_TYPES = 5000;
+const BAND_COLUMNS = 32;
+
+/** In bands of columns, so that the transposed entries stay in cache. */
+function asymmetricPair(values: Float32Array, n: number): [number, number] | undefined {
+  for (let band = 0; band < n; band += BAND_COLUMNS) {
+    for (let i = band + 1; i < n; i++) {
+      for (let j = band, end = Math.min(i, band + BAND_COLUMNS); j < end; j++) {
+        const value = values[i * n + j];
+        const mirrored = values[j * n + i];
+        if (value - mirrored !== 0 && !(Number.isNaN(value) && Number.isNaN(mirrored))) return [i, j];
+      }
+    }
+  }
+  return undefined;
+}
 
 function explicitValues(graph: Graph, name: string, given: PairValues): Float32Array {
   const n = graph.nodeCount;
@@ -66,14 +81,9 @@ function explicitValues(graph: Graph, name: string, given: PairValues): Float32A
       values[j * n + i] = value ?? NaN;
     }
   }
-  for (let i = 0; i < n; i++) {
-    values[i * n + i] = 0;
-    for (let j = 0; j < i; j++) {
-      const value = values[i * n + j];
-      if (value - values[j * n + i] === 0 || (Number.isNaN(value) && Number.isNaN(values[j * n + i]))) continue;
-      throw refuse(`is infinite or not symmetric at ${show(graph.ids[i])} and ${show(graph.ids[j])}`);
-    }
-  }
+  for (let i = 0; i < n; i++) values[i * n + i] = 0;
+  const odd = asymmetricPair(values, n);
+  if (odd) throw refuse(`is infinite or not symmetric at ${show(graph.ids[odd[0]])} and ${show(graph.ids[odd[1]])}`);
   return values;
 }
 

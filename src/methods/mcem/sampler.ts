@@ -37,6 +37,8 @@ export class Sampler {
   private readonly state: Pointer;
   private readonly statistics: Pointer;
   private readonly statisticsSize: number;
+  /** Where pairs are listed, half of them are gathered here, so that a lone run can use a second thread. */
+  private readonly twin: { state: Pointer; statistics: Pointer } | undefined;
   private readonly cells: Pointer;
   private readonly step: Pointer;
   private readonly sliceNodes: number;
@@ -54,16 +56,8 @@ export class Sampler {
     const dims = centres.length;
     const counted = !controls && countsByPattern(pairs, k);
     const doubles = (count: number): Pointer => arena.allocate(8 * count);
-    const lists = (): object => ({
-      members: arena.allocate(4 * nodes),
-      blockStarts: arena.allocate(4 * (k + 1)),
-      positions: arena.allocate(4 * nodes),
-      stamps: arena.allocate(4 * nodes),
-      partners: arena.allocate(4 * (nodes + 1)),
-      odds: doubles((nodes + 2) * (dims + 3)),
-    });
-    this.arena = arena;
-    this.state = arena.struct(EmState, {
+    const integers = (count: number): Pointer => arena.allocate(4 * count);
+    const shared = {
       model,
       k,
       controls: controls || nodes,
@@ -72,12 +66,26 @@ export class Sampler {
       effects: doubles(dims),
       logShares: doubles(k),
       table: doubles(k * k * (counted ? patternCount : 1)),
-      values: doubles(dims),
-      neighbours: doubles(k),
-      scores: doubles(2 * k + 4),
-      ...(counted ? { histograms: doubles(typeCount * k * patternCount) } : lists()),
-    });
+      ...(counted
+        ? { histograms: doubles(typeCount * k * patternCount) }
+        : { members: integers(nodes), blockStarts: integers(k + 1), positions: integers(nodes) }),
+    };
+    const withScratch = (): Pointer =>
+      arena.struct(EmState, {
+        ...shared,
+        values: doubles(dims),
+        neighbours: doubles(k),
+        scores: doubles(2 * k + 4),
+        ...(!counted && {
+          stamps: integers(nodes),
+          partners: integers(nodes + 1),
+          odds: doubles((nodes + 2) * (dims + 3)),
+        }),
+      });
+    this.arena = arena;
+    this.state = withScratch();
     this.statisticsSize = k * k * (4 + dims) + dims * (dims + 1) + k + 1;
+    this.twin = counted ? undefined : { state: withScratch(), statistics: doubles(this.statisticsSize) };
     this.statistics = doubles(this.statisticsSize);
     this.cells = doubles(counted ? k * k * patternCount : 0);
     this.step = doubles(k * k + dims * (dims + 2));
@@ -127,8 +135,19 @@ export class Sampler {
   *gather(): Steps<number> {
     const seed = this.nextSeed();
     this.statisticsView()[this.statisticsSize - 1] = 0;
-    for (const [from, to] of this.slices())
-      yield [1, "gatherStatistics", this.state, from, to, seed, this.statistics, this.cells];
+    const { state, statistics, twin } = this;
+    for (const [from, to] of this.slices()) {
+      if (twin) yield [2, "gatherHalves", state, twin.state, from, to, seed, statistics, twin.statistics];
+      else yield [1, "gatherStatistics", state, from, to, seed, statistics, this.cells];
+    }
+    if (twin) {
+      const [total, half] = [
+        this.statisticsView(),
+        this.arena.view(Float64Array, twin.statistics, this.statisticsSize),
+      ];
+      for (let i = 0; i < total.length; i++) total[i] += half[i];
+      half.fill(0);
+    }
     this.draws++;
     return this.statisticsView()[this.statisticsSize - 1];
   }

@@ -63,8 +63,8 @@ interface Outcome {
   noise: number;
 }
 
-/** Below this many features, the averages that AMP relies on are rough, and it needs damping. */
-const FEW_FEATURES = 100;
+/** Undamped, a strong signal can make the weights overshoot and freeze, certain and wrong. */
+const FIRST_DAMPING = 0.3;
 /** Learning starts once the beliefs have formed this far, or have had this long to. */
 const FORMED = { polarisation: 0.3, iterations: 40 };
 
@@ -92,7 +92,7 @@ async function iterate(
   let [intercept, noise, damping, formed] = [
     0,
     options.noise ?? (learning ? 0.02 : 0),
-    options.damping ?? (learning || columns < FEW_FEATURES ? 0.3 : 0),
+    options.damping ?? FIRST_DAMPING,
     false,
   ];
   for (;;) {
