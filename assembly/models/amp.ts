@@ -80,7 +80,8 @@ function respond(glm: Glm, beliefs: Beliefs, row: i32, product: f64, sums: usize
 }
 
 /** F a and F' g in one pass: four rows are multiplied, and added back while they are still in cache. */
-export function passFeatures(chunk: i32, glm: Glm, beliefs: Beliefs): void {
+export function passFeatures(index: i32, glm: Glm, beliefs: Beliefs, firstChunk: i32): void {
+  const chunk = firstChunk + index;
   const field = partialsOf(glm, chunk);
   const sums = field + glm.stride;
   const products = sums + 32;

@@ -8,7 +8,7 @@ const [networks, columns] = [
   readArray("covariates", Float64Array),
 ];
 const covariates = Object.fromEntries(
-  Array.from({ length: design.covariates }, (_, i) => [
+  Array.from({ length: design.covariateCount }, (_, i) => [
     `x${i + 1}`,
     columns.subarray(i * design.subjects, (i + 1) * design.subjects),
   ]),

@@ -39,7 +39,7 @@ type AfterChunk<Name extends keyof Kernels> = Parameters<Kernels[Name]> extends 
 
 /** A kernel's name, and its arguments after the chunk number. */
 export type Call = { [Name in keyof Kernels]: [Name, ...AfterChunk<Name>] }[keyof Kernels];
-type Step = [chunks: number, ...Call];
+export type Step = [chunks: number, ...Call];
 type LooseStep = readonly [number, keyof Kernels, ...number[]];
 
 /** Work written once for both the synchronous and the threaded driver: it yields calls, each with its chunk count. */

@@ -8,7 +8,7 @@ import { checkGraph, type Graph } from "../../graph/graph.js";
 import { reorderColumns, rowMaxima } from "../../linalg/matrix.js";
 import { checkedLater, checkOptions, flag, integer, oneOf, real, required } from "../../options.js";
 import { checkRoomFor, finishFit, warnOfWeights } from "../fit.js";
-import { BeliefState } from "./beliefs.js";
+import { BeliefState, type Sweep } from "./beliefs.js";
 import {
   checkedAffinities,
   evidenceOverChance,
@@ -65,14 +65,36 @@ interface Outcome {
 
 /** Undamped, a strong signal can make the weights overshoot and freeze, certain and wrong. */
 const FIRST_DAMPING = 0.3;
+/** Half of a larger sweep would delay an abort. */
+const MOST_HALVED_EDGES = 4e5;
 /** Learning starts once the beliefs have formed this far, or have had this long to. */
 const FORMED = { polarisation: 0.3, iterations: 40 };
+
+/** A small graph's sweep takes one thread, so each half of it goes beside the other half's features. */
+async function sweepWithFeatures(
+  run: Run,
+  state: BeliefState,
+  glm: Pointer,
+  chunks: number,
+  halfRows: number,
+): Promise<Sweep> {
+  const { batches, struct } = state;
+  if (batches.length === 2 && batches[1][0] === halfRows) {
+    const first = halfRows / run.arena.field(Glm.chunkRows, glm);
+    return state.sweep((half) =>
+      half === 0 ? [chunks - first, "passFeatures", glm, struct, first] : [first, "passFeatures", glm, struct, 0],
+    );
+  }
+  const sweep = await state.sweep();
+  await run.parallel(chunks, "passFeatures", glm, struct, 0);
+  return sweep;
+}
 
 async function iterate(
   run: Run,
   graph: Graph,
   state: BeliefState,
-  { glm, chunks }: { glm: Pointer; chunks: number },
+  { glm, chunks, halfRows }: { glm: Pointer; chunks: number; halfRows: number },
   options: AmpBpOptions,
   affinities: number[][],
 ): Promise<Outcome> {
@@ -84,6 +106,7 @@ async function iterate(
   const sums = arena.allocate(40);
   state.start({ affinities, shares: [0.5, 0.5] });
   state.rows("external").fill(0);
+  state.rows("cavities").fill(0);
   arena.view(Float64Array, arena.field(Glm.responses, glm), rows).fill(0);
   arena.view(Float64Array, arena.field(Glm.means, glm), columns).fill(0);
   arena.view(Float64Array, arena.field(Glm.variances, glm), columns).fill(1);
@@ -97,10 +120,9 @@ async function iterate(
   ];
   for (;;) {
     state.damping = Math.max(0, 2 * damping - 1);
-    const sweep = await state.sweep();
     arena.setFields(Glm, glm, { noise, damping });
     kernels.publishWeights(glm, intercept);
-    await run.parallel(chunks, "passFeatures", glm, state.struct);
+    const sweep = await sweepWithFeatures(run, state, glm, chunks, halfRows);
     kernels.updateWeights(glm, chunks, options.prior === "rademacher", sums);
     const [responses, squares, slopes, moved, size] = arena.view(Float64Array, sums, 5);
     if (!Number.isFinite(moved))
@@ -183,6 +205,7 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
         damping: 0,
         known: known?.codes,
         external: true,
+        turnRows: graph.edgeCount <= MOST_HALVED_EDGES ? loaded.halfRows : undefined,
       });
       const { starts = 2 } = options;
       const attempt = (index: number, sign: number): Promise<Outcome> =>

@@ -1,7 +1,7 @@
 // Messages on a graph, and the sweeps that update them. assembly/models/bp.ts has the layout.
 import type { Pointer } from "../../engine/arena.js";
 import { Beliefs } from "../../engine/generated/structs.js";
-import type { Run } from "../../engine/run.js";
+import type { Run, Step } from "../../engine/run.js";
 import { degreeMasses, maxDegree, uploadRows } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { range, sum } from "../../linalg/matrix.js";
@@ -20,6 +20,8 @@ export interface BeliefSetup {
   known?: Int32Array;
   /** Whether evidence from outside the graph will be set. */
   external?: boolean;
+  /** The rows in a batch, on a graph small enough that its nodes are updated in turn. */
+  turnRows?: number;
 }
 
 export interface Sweep {
@@ -44,7 +46,7 @@ export class BeliefState {
   readonly struct: Pointer;
   private current: BlockParameters = { affinities: [], shares: [] };
   private readonly totals: Pointer;
-  private readonly batches: [from: number, to: number][];
+  readonly batches: [from: number, to: number][];
   private readonly inTurn: boolean;
 
   private constructor(
@@ -60,7 +62,9 @@ export class BeliefState {
     const rows = (count: number): Pointer => arena.allocate(4 * width * count);
     this.inTurn = nodes <= IN_TURN_NODES;
     // The mean field reacts once a batch. It overshoots unless a batch is well under one node in the mean degree.
-    const batchRows = this.inTurn ? 2048 : Math.ceil(nodes / Math.min(1000, 16 + (4 * indices.length) / nodes));
+    const batchRows = this.inTurn
+      ? (setup.turnRows ?? 2048)
+      : Math.ceil(nodes / Math.min(1000, 16 + (4 * indices.length) / nodes));
     this.batches = range(Math.ceil(nodes / batchRows)).map((i) => [
       i * batchRows,
       Math.min(nodes, (i + 1) * batchRows),
@@ -149,14 +153,16 @@ export class BeliefState {
     arena.top = top;
   }
 
-  async sweep(): Promise<Sweep> {
+  /** `alongside` gives other work, which must not touch the batch, for the threads that a batch in turn leaves idle. */
+  async sweep(alongside?: (batch: number) => Step): Promise<Sweep> {
     const { run, struct, inTurn } = this;
     const { k } = this.setup;
     run.arena.view(Float64Array, this.totals, k * (k + 2) + 2).fill(0);
-    for (const [from, to] of this.batches) {
+    for (const [batch, [from, to]] of this.batches.entries()) {
       const chunkRows = inTurn ? to - from : CHUNK_ROWS;
       const chunks = Math.ceil((to - from) / chunkRows);
-      await run.parallel(chunks, "updateBeliefs", struct, from, to, chunkRows, inTurn);
+      const update: Step = [chunks, "updateBeliefs", struct, from, to, chunkRows, inTurn];
+      await run.together(alongside ? [update, alongside(batch)] : [update]);
       if (!inTurn) await run.parallel(chunks, "deliverMessages", struct, from, to, chunkRows);
       run.kernels.settleBatch(struct, chunks, this.totals);
     }

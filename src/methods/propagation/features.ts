@@ -206,11 +206,12 @@ export async function loadFeatures(
   run: Run,
   features: FeatureRows,
   standardize: boolean,
-): Promise<{ glm: Pointer; chunks: number; scaling: FeatureScaling }> {
+): Promise<{ glm: Pointer; chunks: number; halfRows: number; scaling: FeatureScaling }> {
   const { arena } = run;
   const { rows, columns, sparse } = features;
   const stride = 16 * Math.ceil(columns / 4);
-  const chunkRows = 4 * Math.ceil(rows / (sparse ? 16 : 128));
+  const halfRows = 64 * Math.ceil(rows / 128);
+  const chunkRows = halfRows / (sparse ? 2 : 16);
   const chunks = Math.ceil(rows / chunkRows);
   arena.ensureRoom((sparse ? chunks : rows + chunks) * stride);
   const glm = arena.struct(Glm, {
@@ -227,6 +228,7 @@ export async function loadFeatures(
   return {
     glm,
     chunks,
+    halfRows,
     scaling: sparse
       ? loadSparse(run, glm, features, sparse, standardize)
       : await loadDense(run, glm, features, chunks, standardize),
