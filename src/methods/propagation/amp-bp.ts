@@ -64,7 +64,9 @@ interface Outcome {
 }
 
 /** Undamped, a strong signal can make the weights overshoot and freeze, certain and wrong. */
-const FIRST_DAMPING = 0.3;
+const LEAST_DAMPING = 0.3;
+/** Below this many features, the averages that AMP relies on are rough, and it needs damping from the start. */
+const FEW_FEATURES = 200;
 /** Half of a larger sweep would delay an abort. */
 const MOST_HALVED_EDGES = 4e5;
 /** Learning starts once the beliefs have formed this far, or have had this long to. */
@@ -115,7 +117,7 @@ async function iterate(
   let [intercept, noise, damping, formed] = [
     0,
     options.noise ?? (learning ? 0.02 : 0),
-    options.damping ?? FIRST_DAMPING,
+    options.damping ?? (learning || columns < FEW_FEATURES ? LEAST_DAMPING : 0),
     false,
   ];
   for (;;) {
@@ -151,7 +153,8 @@ async function iterate(
     }
 
     run.progress("message passing", changes.length / (changes.length + 40));
-    if (options.damping === undefined) damping = nextDamping(damping, changes, polarisations);
+    if (options.damping === undefined)
+      damping = Math.max(informative ? LEAST_DAMPING : 0, nextDamping(damping, changes, polarisations));
     formed ||= changes.length > 5 && (sweep.polarisation > FORMED.polarisation || changes.length > FORMED.iterations);
     if (!formed || squares === 0) continue;
     if (learning) state.parameters = { affinities: sweep.learned.affinities, shares: [0.5, 0.5] };

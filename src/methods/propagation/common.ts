@@ -23,7 +23,7 @@ export interface PropagationOptions extends RunOptions {
   affinities?: readonly ArrayLike<number>[];
   /** Let each node keep its own degree. Default false. */
   degreeCorrected?: boolean;
-  /** The share of the old value that an update keeps. Default: 0 (0.3 in `ampBp`), raised if the iteration stops improving. */
+  /** The share of the old value that an update keeps. Default: 0 (in `ampBp`, 0.3 once groups form), raised if the iteration stops improving. */
   damping?: number;
   /** The change in the marginals, relative to their spread, at which to stop. Default 2e-4. */
   tolerance?: number;
