@@ -10,7 +10,7 @@ import type { Fit } from "../methods/fit.js";
 
 /** A Redis URL can reach a message by a slip, in place of a file or after a misspelt flag. */
 export function withoutPasswords(text: string): string {
-  return text.replace(/(rediss?:\/*)(?!\/*\[user:)\S*@/gi, "$1***@").replace(/([?&]password=)[^\s&']*/g, "$1***");
+  return text.replace(/(rediss?:\/*)\S*@/gi, "$1***@").replace(/([?&]password=)[^\s&']*/g, "$1***");
 }
 
 /** Users' text must not move the cursor or break a one-line message. */

@@ -96,6 +96,13 @@ export type JobRunner<Parameters, Result> = (parameters: Parameters[], stage: st
 
 const sessions = new WeakMap<Run, JobSession>();
 
+async function openSession(run: Run, executor: Executor, signal?: AbortSignal): Promise<JobSession> {
+  const session = await executor.open(signal);
+  sessions.set(run, session);
+  run.atEnd(() => session.close());
+  return session;
+}
+
 /** A function that runs batches of jobs on this data, here or on the user's executor. */
 export function jobRunner<Data extends object, Loaded, Parameters extends object, Result>(
   run: Run,
@@ -108,9 +115,7 @@ export function jobRunner<Data extends object, Loaded, Parameters extends object
     return (parameters, stage) => runJobsHere(run, kind, loaded, parameters, stage);
   }
   return async (parameters, stage) => {
-    const session = sessions.get(run) ?? (await executor.open(signal));
-    if (!sessions.has(run)) run.atEnd(() => session.close());
-    sessions.set(run, session);
+    const session = sessions.get(run) ?? (await openSession(run, executor, signal));
     const onProgress = (fraction: number): void => run.progress(stage, fraction);
     return (await session.run({ kind: kind.name, data, parameters }, { signal, onProgress })) as Result[];
   };

@@ -1,6 +1,6 @@
 // Results as JSON.
 import { BlockfitError, show } from "../errors.js";
-import type { Fit } from "../methods/fit.js";
+import { checkFit, type Fit } from "../methods/fit.js";
 import type { RegressionFit } from "../methods/regression/types.js";
 import { parseJson } from "./formats/json-graph.js";
 import { Source } from "./source.js";
@@ -87,8 +87,7 @@ export function savedResult(result: Fit & Partial<Pick<RegressionFit, "effects" 
 
 /** A result as JSON text, in the documented schema. {@link parseResult} reads it back. */
 export function formatResult(result: Fit): string {
-  if (!result?.ids || !result.labels)
-    throw new BlockfitError("invalid-data", `formatResult takes the result of a fit, but got ${show(result)}.`);
+  checkFit(result, "formatResult", "ids");
   return [...jsonPieces(savedResult(result))].join("");
 }
 

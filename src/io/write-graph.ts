@@ -2,7 +2,7 @@
 import { BlockfitError, show } from "../errors.js";
 import { isMissingValue } from "../graph/columns.js";
 import { checkGraph, type Graph } from "../graph/graph.js";
-import type { Fit } from "../methods/fit.js";
+import { checkFit, type Fit } from "../methods/fit.js";
 import { oneOf, required } from "../options.js";
 import { csvPieces, zipColumns } from "./csv.js";
 import { inLargePieces, jsonPieces, savedResult } from "./json.js";
@@ -120,7 +120,7 @@ function nodeLink(graph: Graph, columns: Column[]): object {
 export function graphPieces(graph: Graph, fit: Fit, format: OutputFormat): Iterable<string> {
   checkGraph(graph, "Writing");
   required(oneOf(...OUTPUT_FORMATS))(format, "format");
-  if (!fit?.labels) throw new BlockfitError("invalid-data", `Writing takes the result of a fit, but got ${show(fit)}.`);
+  checkFit(fit, "Writing");
   if (fit.ids?.length !== graph.nodeCount || fit.ids.some((id, node) => String(id) !== String(graph.ids[node]))) {
     throw new BlockfitError("invalid-data", "The fit's nodes are not the graph's. Pass the graph that was fitted.");
   }

@@ -1,6 +1,6 @@
 // What every community fit shares: its result's core, and the checks and warnings around it.
 import type { Run } from "../engine/run.js";
-import { BlockfitError, counted, showSome } from "../errors.js";
+import { BlockfitError, counted, show, showSome } from "../errors.js";
 import type { NodeId } from "../graph/collector.js";
 import { degreeOf } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
@@ -20,6 +20,12 @@ export interface Fit {
   sizes: number[];
   converged: boolean;
   warnings: string[];
+}
+
+/** Refuses anything without labels, or without the arrays that the caller also needs. */
+export function checkFit(fit: Fit, owner: string, ...needed: ("ids" | "sizes")[]): void {
+  if (isList(fit?.labels) && needed.every((field) => Array.isArray(fit[field]))) return;
+  throw new BlockfitError("invalid-data", `${owner} takes the result of a fit, but got ${show(fit)}.`);
 }
 
 /** Renumbers labels in place by falling size, then by first member. `order[new]` is the old number. */

@@ -3,9 +3,9 @@ import { BlockfitError } from "../errors.js";
 import { checkGraph, type Graph } from "../graph/graph.js";
 import { type Matrix, range, sum } from "../linalg/matrix.js";
 import type { KEstimate } from "../methods/detect/types.js";
-import type { Fit } from "../methods/fit.js";
+import { checkFit, type Fit } from "../methods/fit.js";
 import { barChart, lineChart, scatterChart } from "./charts.js";
-import { type AnyFit, checkFit, type Figure, MOST_CELLS, sortedHeatMap } from "./figure.js";
+import { type AnyFit, type Figure, MOST_CELLS, sortedHeatMap } from "./figure.js";
 import { communityColor } from "./palette.js";
 
 const MOST_POINTS = 3000;
@@ -14,7 +14,7 @@ const MOST_BARS = 100;
 /** The adjacency matrix with its nodes sorted by community, as SVG. Past 160 nodes, squares of it are averaged. */
 export function adjacencySvg(graph: Graph, fit: Fit): string {
   checkGraph(graph, "adjacencySvg");
-  checkFit(fit, "adjacencySvg");
+  checkFit(fit, "adjacencySvg", "sizes");
   // A fit may add the nodes that only its covariate table lists.
   if (graph.ids.some((id, node) => String(id) !== String(fit.ids[node])))
     throw new BlockfitError("invalid-data", "The fit is of another graph: their node ids differ.");
@@ -62,7 +62,7 @@ function tellingColumns({ columns, values }: Matrix, { labels, sizes }: Fit): nu
 
 /** A fit's embedding, coloured by community, as SVG. Past 3,000 nodes, an even sample is drawn. */
 export function embeddingSvg(fit: Fit & { embedding?: Matrix }): string {
-  checkFit(fit, "embeddingSvg");
+  checkFit(fit, "embeddingSvg", "sizes");
   const { embedding, labels } = fit;
   if (!embedding) throw new BlockfitError("invalid-data", `This result of ${fit.method} has no embedding.`);
   const { columns, values } = embedding;

@@ -1,4 +1,3 @@
-import { BlockfitError, show } from "../errors.js";
 import { range } from "../linalg/matrix.js";
 import type { BayesianFit } from "../methods/bayesian/types.js";
 import type { DetectFit } from "../methods/detect/types.js";
@@ -21,11 +20,6 @@ export interface Figure {
 
 export type AnyFit =
   Fit | DetectFit | SpectralFit | BayesianFit | McemFit | BpFit | AmpBpFit | PseudoLikelihoodFit | RegressionFit;
-
-export function checkFit(fit: Fit, owner: string): void {
-  if (fit?.labels?.length >= 0 && Array.isArray(fit.sizes)) return;
-  throw new BlockfitError("invalid-data", `${owner} takes the result of a fit, but got ${show(fit)}.`);
-}
 
 export function communityNames(k: number): string[] {
   return range(k).map(String);

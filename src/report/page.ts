@@ -1,10 +1,10 @@
 // One self-contained page for any fit.
 import { BlockfitError, counted } from "../errors.js";
 import { Graph } from "../graph/graph.js";
-import type { Fit } from "../methods/fit.js";
+import { checkFit, type Fit } from "../methods/fit.js";
 import { checkedLater, checkOptions, satisfying } from "../options.js";
 import { commonFigures } from "./common-figures.js";
-import { type AnyFit, checkFit, type Figure } from "./figure.js";
+import type { AnyFit, Figure } from "./figure.js";
 import { type Content, Markup, shortNumber, tag } from "./markup.js";
 import { methodFigures } from "./method-figures.js";
 
@@ -42,7 +42,7 @@ table { border-collapse: collapse } th, td { padding: 2px 24px 2px 0; text-align
 
 /** Every picture that suits the fit, for a page of your own. */
 export function reportFigures(fit: Fit, options: ReportOptions = {}): Figure[] {
-  checkFit(fit, "A report");
+  checkFit(fit, "A report", "sizes");
   if (options instanceof Graph)
     throw new BlockfitError("invalid-option", "A report takes its graph as an option: { graph }.");
   checkOptions("A report", options, {

@@ -40,7 +40,7 @@ export function redisAddress(url: unknown): URL {
     return address;
   throw new BlockfitError(
     "invalid-option",
-    "The Redis URL must look like redis://[user:password@]host[:port][/database], or rediss:// for TLS, with any symbols in the password percent-encoded.",
+    "The Redis URL must look like redis://host[:port][/database], or rediss:// for TLS. Put any user:password@ before the host, with its symbols percent-encoded.",
   );
 }
 

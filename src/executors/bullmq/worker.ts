@@ -25,8 +25,6 @@ interface Slot {
   thread: Thread;
   hash: string;
   busy: boolean;
-  /** Set once the thread is told to end, because its fit has. */
-  dismissed: boolean;
 }
 
 export class QueueWorker {
@@ -34,7 +32,7 @@ export class QueueWorker {
   private readonly cache = new Map<string, Promise<Uint8Array | undefined>>();
   private readonly slots = new Set<Slot>();
   private heartbeat: ReturnType<typeof setTimeout> | undefined;
-  private complaint = "";
+  private complained = false;
   private closed = false;
 
   private constructor(
@@ -89,7 +87,7 @@ export class QueueWorker {
         this.cache.delete(hash);
         for (const slot of this.slots) if (slot.hash === hash) this.dismiss(slot);
       }
-      this.complaint = "";
+      this.complained = false;
     } catch (error) {
       this.complain(error);
     }
@@ -98,13 +96,12 @@ export class QueueWorker {
 
   /** Once for each outage. BullMQ reconnects by itself. */
   private complain(error: unknown): void {
-    if (!this.complaint && !this.closed) this.setup.log(`warning: ${messageOf(error)} Trying again.`);
-    this.complaint = messageOf(error);
+    if (!this.complained && !this.closed) this.setup.log(`warning: ${messageOf(error)} Trying again.`);
+    this.complained = true;
   }
 
   private dismiss(slot: Slot): void {
     this.slots.delete(slot);
-    slot.dismissed = true;
     slot.thread.terminate();
   }
 
@@ -144,14 +141,14 @@ export class QueueWorker {
   private compute(request: JobRequest, announce: (fraction: number) => void): Promise<Uint8Array | undefined> {
     const idle = [...this.slots].filter(({ busy }) => !busy);
     const slot = idle.find(({ hash }) => hash === request.hash) ??
-      idle[0] ?? { thread: new Thread(this.setup.script), hash: "", busy: false, dismissed: false };
+      idle[0] ?? { thread: new Thread(this.setup.script), hash: "", busy: false };
     this.slots.add(Object.assign(slot, { hash: request.hash, busy: true }));
     const { thread } = slot;
     return new Promise<Uint8Array | undefined>((resolve, reject) => {
       thread.on("error", reject).on("exit", () => {
-        this.slots.delete(slot);
-        if (slot.dismissed) resolve(undefined);
-        else reject(new Error("Its thread ended."));
+        // A dismissed slot has already been removed.
+        if (this.slots.delete(slot)) reject(new Error("Its thread ended."));
+        else resolve(undefined);
       });
       thread.on("message", (reply: JobReply) => {
         if ("fraction" in reply) return announce(Math.min(0.99, reply.fraction));

@@ -64,11 +64,14 @@ export function matrixLayout(table: Table): MatrixLayout | undefined {
       return { ids: below, columns, rowNames: true, firstLine: first.line + 1 };
   }
   // A damaged matrix must not pass for an edge list with many spare columns.
-  const lastCells = rest.map(({ cells }) => cells.at(-1));
-  const namesRow = (name: string): boolean => !isEntry(name) && (rowOf(name) >= 0 || lastCells.includes(name));
-  const mostlyEntries =
-    rest.filter(({ cells }) => cells.filter(isEntry).length >= 0.6 * width).length >= 0.6 * rest.length;
-  if (width > 3 && mostlyEntries && top.slice(1, 20).filter(namesRow).length >= 2) {
+  const namesRow = (name: string): boolean =>
+    !isEntry(name) && (rowOf(name) >= 0 || rest.some(({ cells }) => cells.at(-1) === name));
+  const mostlyEntries = ({ cells }: Row): boolean => cells.filter(isEntry).length >= 0.6 * width;
+  if (
+    width > 3 &&
+    top.slice(1, 20).filter(namesRow).length >= 2 &&
+    rest.filter(mostlyEntries).length >= 0.6 * rest.length
+  ) {
     const stray =
       top.slice(1).find((name) => rowOf(name) < 0) ?? below.find((row) => !top.some((name) => sameName(name, row)));
     throw table.source.error(
