@@ -43,3 +43,15 @@ export { meanOf, sumResponses } from "./models/regression/study";
 export { simulateEdges } from "./models/simulate-edges";
 export { exactReturns, twoStepReturns, walkScales } from "./models/slim";
 export { componentMass, embedRows, regularizeRows, sumEntries, weightedDegrees } from "./models/spectral";
+export {
+  aggregateRows,
+  compactLabels,
+  labelApart,
+  lookUp,
+  startAggregate,
+  sumCommunities,
+  sumStrengths,
+} from "./multilevel/aggregate";
+export { countCommunities, moveNodes, startMoves } from "./multilevel/moves";
+export { fitRates, startPosterior, sweepPosterior } from "./multilevel/posterior";
+export { findPieces, growParts, startParts } from "./multilevel/refine";

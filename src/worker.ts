@@ -8,6 +8,8 @@ export { Graph } from "./graph/graph.js";
 export const detect = offloaded("detect");
 /** `estimateK`, in a worker. */
 export const estimateK = offloaded("estimateK");
+/** `leiden`, in a worker. */
+export const leiden = offloaded("leiden");
 /** `drsc`, in a worker. */
 export const drsc = offloaded("drsc");
 /** `drscore`, in a worker. */

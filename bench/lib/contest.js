@@ -51,7 +51,7 @@ function launch({ name, command, settings }, folder, shared) {
 
 /**
  * Writes `arrays` as raw files, and returns for each contestant its median seconds, peak megabytes and last answer.
- * A contestant's `repeats` setting overrides the shared one.
+ * A contestant's `repeats` setting overrides the shared one. With `history`, the labels of every run are kept.
  */
 export function contest(contestants, arrays, shared) {
   return inTemporaryFolder(async (folder) => {
@@ -73,6 +73,7 @@ export function contest(contestants, arrays, shared) {
       ...runs.at(-1),
       seconds: median(runs.map((run) => run.seconds)),
       first: runs[0].seconds,
+      history: shared.history && runs.map((run) => run.labels),
     }));
   });
 }

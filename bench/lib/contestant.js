@@ -1,5 +1,5 @@
 // The contestant's side of lib/contest.js.
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 
@@ -11,7 +11,8 @@ export function readArray(name, Type = Int32Array) {
 }
 
 export function readRows() {
-  return { indptr: readArray("indptr"), indices: readArray("indices") };
+  const weights = existsSync(join(settings.folder, "weights")) ? readArray("weights", Float64Array) : undefined;
+  return { indptr: readArray("indptr"), indices: readArray("indices"), weights };
 }
 
 /** getrusage's peak starts from the parent's on Linux, so the kernel's own figure is read where there is one. */

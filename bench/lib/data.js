@@ -19,6 +19,12 @@ export const EIGHT_NETWORKS = [
   "caltech",
 ];
 
+/** Those under real/, on which `detect` was developed along with the eight. */
+export const REAL_NETWORKS = [
+  ..."cora-ai cora-db cora-hci cora-os email-eu hopkins internet-as news-2 news-3 news-5".split(" "),
+  ..."news-weighted pubmed reed school-day1 wine-knn".split(" "),
+].map((name) => `real/${name}`);
+
 export function dataPath(...parts) {
   return join(root, ...parts);
 }

@@ -20,6 +20,14 @@ def read_edges():
     return len(indptr) - 1, np.c_[rows, indices][rows < indices]
 
 
+def read_weights():
+    """In the order of read_edges, or None."""
+    if not (Path(settings["folder"]) / "weights").exists():
+        return None
+    indptr, indices = read_array("indptr"), read_array("indices")
+    return read_array("weights", np.float64)[np.repeat(np.arange(len(indptr) - 1), np.diff(indptr)) < indices].tolist()
+
+
 def peak_megabytes():
     status = Path("/proc/self/status")
     if status.exists():

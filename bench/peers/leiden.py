@@ -2,9 +2,10 @@
 import random
 
 import igraph
-from contestant import compete, read_edges
+from contestant import compete, read_edges, read_weights
 
 nodes, edges = read_edges()
 graph = igraph.Graph(n=nodes, edges=edges)
+weights = read_weights()
 random.seed(0)
-compete(lambda: {"labels": graph.community_leiden(objective_function="modularity").membership})
+compete(lambda: {"labels": graph.community_leiden(objective_function="modularity", weights=weights).membership})

@@ -1,71 +1,162 @@
-// detect with no options, against the modularity methods that it is meant to replace.
-import { ami, detect, misclassified, simulateDcsbm } from "blockfit";
+// detect and leiden with no options, against the modularity methods that they are meant to replace.
+import { ami, detect, Graph, misclassified, modularity, simulateDcsbm } from "blockfit";
 import { contest, javascript, python } from "../lib/contest.js";
-import { EIGHT_NETWORKS, hasData, loadNetwork, NO_DATA } from "../lib/data.js";
+import { EIGHT_NETWORKS, hasData, loadNetwork, NO_DATA, REAL_NETWORKS } from "../lib/data.js";
 import { duration, mean, printTable, times } from "../lib/table.js";
 
-function race({ graph }, shared) {
+/** Networks that no default was chosen on, and the column to compare with. */
+const HELD_OUT = { lazega: "office", mexican: "label", weddell: "label", cora: "label", rice: "dorm" };
+const SEEDS = [1, 2, 3, 4, 5];
+
+const countOf = (labels) => new Set(labels.filter((label) => label >= 0)).size;
+
+function race({ indptr, indices, weights }, shared, peers = {}) {
   const contestants = [
     javascript("detect", "blockfit", { method: "detect" }),
-    python("igraph Leiden", "leiden", ["igraph", "numpy"]),
-    javascript("graphology Louvain", "louvain"),
+    javascript("leiden", "blockfit", { method: "leiden" }),
+    javascript("graphology Louvain", "louvain", peers),
+    python("igraph Leiden", "leiden", ["igraph", "numpy"], peers),
   ];
-  return contest(contestants, { indptr: graph.indptr, indices: graph.indices }, shared);
+  return contest(contestants, { indptr, indices, ...(weights && { weights }) }, shared);
 }
 
-/** Networks whose labels follow their links less closely, and the column to compare with. */
-const OTHERS = { lazega: "office", mexican: "label", weddell: "label", cora: "label", rice: "dorm" };
-
-async function real(title, networks) {
-  const rows = [];
-  let names;
-  for (const name of networks) {
-    const { graph, labels, k } = await loadNetwork(name, OTHERS[name]);
-    const results = await race({ graph }, { repeats: 3, rest: 10 });
-    names = results.map((result) => `AMI, ${result.name}`);
-    const errors = misclassified(labels, (await detect(graph, { k })).labels);
-    rows.push({
+async function measure(name) {
+  const { graph, labels, k } = await loadNetwork(name, HELD_OUT[name]);
+  const results = await race(graph, { repeats: 9, rest: 10, history: true });
+  const fits = await Promise.all(SEEDS.map((seed) => detect(graph, { seed })));
+  const score = (each) => ami(labels, each);
+  return {
+    name: name.replace("real/", ""),
+    counts: [k, fits[0].k],
+    scores: [
+      mean(fits.map((fit) => score(fit.labels))),
+      mean(fits.map((fit) => Math.max(...fit.levels.map((level) => score(level.labels))))),
+      ...results.slice(2).map(({ history }) => mean(history.map(score))),
+    ],
+    errors: misclassified(labels, (await detect(graph, { k })).labels),
+    results: results.map(({ name, seconds, history }) => ({
       name,
-      k,
-      found: Math.max(...results[0].labels) + 1,
-      scores: results.map((result) => ami(labels, result.labels)),
-      errors,
-    });
+      seconds,
+      modularity: mean(history.map((each) => modularity(graph, each))),
+    })),
+  };
+}
+
+async function real() {
+  const groups = { "the eight": EIGHT_NETWORKS, "real/": REAL_NETWORKS, "held out": Object.keys(HELD_OUT) };
+  const measured = {};
+  for (const [group, names] of Object.entries(groups)) {
+    measured[group] = [];
+    for (const name of names) measured[group].push(await measure(name));
   }
-  const means = names.map((_, i) => mean(rows.map(({ scores }) => scores[i])).toFixed(3));
-  printTable(
+  const summary = (title, rows) => [
     title,
-    ["", "true K", "K found", ...names, "errors, K given"],
+    "",
+    "",
+    ...rows[0].scores.map((_, i) => mean(rows.map(({ scores }) => scores[i])).toFixed(3)),
+    rows.reduce((total, { errors }) => total + errors, 0),
+  ];
+  const [{ results }] = measured["real/"];
+  printTable(
+    "Labelled networks: mean AMI over seeds, with K not given",
     [
-      ...rows.map(({ name, k, found, scores, errors }) => [
-        name,
-        k,
-        found,
-        ...scores.map((score) => score.toFixed(2)),
-        errors,
+      "",
+      "true K",
+      "K found",
+      "detect",
+      "its best level",
+      ...results.slice(2).map(({ name }) => name),
+      "errors, K given",
+    ],
+    [
+      ...Object.entries(measured).flatMap(([group, rows]) => [
+        ...rows.map(({ name, counts, scores, errors }) => [
+          name,
+          ...counts,
+          ...scores.map((x) => x.toFixed(2)),
+          errors,
+        ]),
+        summary(`**${group}**`, rows),
       ]),
-      ["mean or total", "", "", ...means, rows.reduce((total, { errors }) => total + errors, 0)],
+      summary("**all**", Object.values(measured).flat()),
     ],
   );
+  const over = (i, field) => measured["real/"].map((row) => row.results[i][field]);
+  printTable(
+    "The networks of real/, together",
+    ["", "total time", "against Louvain", "mean modularity"],
+    results.map(({ name }, i) => [
+      name,
+      duration(mean(over(i, "seconds")) * REAL_NETWORKS.length),
+      times(mean(over(i, "seconds")) / mean(over(2, "seconds"))),
+      mean(over(i, "modularity")).toFixed(4),
+    ]),
+  );
+}
+
+/** Groups of 20 to 300 nodes, in random order, with 8 edges a node of which 30% go anywhere. The simulators stop at 2,000 groups. */
+function unevenGroups(nodes) {
+  let state = 1;
+  const below = (count) => {
+    state = (state * 48271) % 2147483647;
+    return Math.floor((state / 2147483647) * count);
+  };
+  const names = new Int32Array(nodes);
+  for (let node = 0; node < nodes; node++) {
+    const other = below(node + 1);
+    [names[node], names[other]] = [names[other], node];
+  }
+  const labels = new Int32Array(nodes);
+  function* edges() {
+    for (let first = 0, group = 0; first < nodes; group++) {
+      const size = nodes - first < 320 ? nodes - first : Math.round(20 * 15 ** (below(1000) / 1000));
+      for (const node of names.subarray(first, first + size)) labels[node] = group;
+      for (let edge = 0; edge < 8 * size; edge++)
+        yield [names[first + below(size)], names[below(10) < 3 ? below(nodes) : first + below(size)]];
+      first += size;
+    }
+  }
+  return { graph: Graph.fromEdges(edges(), { nodes: names.keys() }), labels };
+}
+
+function streetGrid(side) {
+  const nodes = Array.from({ length: side * side }, (_, node) => node);
+  const edges = nodes.flatMap((node) => [
+    ...(node % side > 0 ? [[node - 1, node]] : []),
+    ...(node >= side ? [[node - side, node]] : []),
+  ]);
+  return { graph: Graph.fromEdges(edges) };
 }
 
 export default async function suite({ quick }) {
   const nodes = quick ? 1e4 : 1e5;
-  const data = simulateDcsbm({ nodes, k: 8, meanDegree: 20, mixing: 0.4 });
-  const results = await race(data, { repeats: 5 });
+  const designs = {
+    "8 groups": () => simulateDcsbm({ nodes, k: 8, meanDegree: 20, mixing: 0.4 }),
+    "a grid": () => streetGrid(Math.round(Math.sqrt(nodes))),
+    "uneven groups": () => unevenGroups(nodes),
+    "ten times as many": () => unevenGroups(10 * nodes),
+  };
+  const rows = [];
+  for (const [design, make] of Object.entries(designs)) {
+    const { graph, labels: truth } = make();
+    const results = await race(graph, { repeats: 3 }, graph.nodeCount > 2e5 ? { repeats: 1 } : {});
+    for (const [i, { name, seconds, megabytes, labels }] of results.entries())
+      rows.push([
+        i > 0 ? "" : `${design}: ${graph.nodeCount} nodes${truth ? `, K = ${countOf(truth)}` : ""}`,
+        name,
+        duration(seconds),
+        times(seconds / results[2].seconds),
+        `${Math.round(megabytes)} MB`,
+        countOf(labels),
+        modularity(graph, labels).toFixed(3),
+        truth ? ami(truth, labels).toFixed(3) : "",
+      ]);
+  }
   printTable(
-    `${nodes} nodes, K = 8 and not given`,
-    ["", "median time", "against detect", "peak memory", "K found", "errors"],
-    results.map(({ name, seconds, megabytes, labels }) => [
-      name,
-      duration(seconds),
-      times(seconds / results[0].seconds),
-      `${Math.round(megabytes)} MB`,
-      new Set(labels.filter((label) => label >= 0)).size,
-      misclassified(data.labels, labels),
-    ]),
+    "Large graphs",
+    ["", "", "median time", "against Louvain", "peak memory", "K found", "modularity", "AMI"],
+    rows,
   );
-  if (!hasData) return console.log(NO_DATA);
-  await real("The eight networks", EIGHT_NETWORKS);
-  await real("Other networks", Object.keys(OTHERS));
+  if (hasData) await real();
+  else console.log(NO_DATA);
 }

@@ -34,7 +34,7 @@ function choices(): Choices {
   const ticked = byId("columns").querySelectorAll<HTMLInputElement>("input:checked:enabled");
   return {
     method: select("method").value as MethodName,
-    k: input("k").value === "" ? undefined : input("k").valueAsNumber,
+    k: input("k").value === "" || input("k").disabled ? undefined : input("k").valueAsNumber,
     columns: [...ticked].map(({ value }) => value),
     known: (!select("known").disabled && select("known").value) || undefined,
     truth: select("truth").value || undefined,
@@ -42,9 +42,13 @@ function choices(): Choices {
 }
 
 function showMethod(): void {
-  const { about, choosesK, columns, takesKnown } = METHODS[select("method").value as MethodName];
+  const { about, choosesK, refusesK, columns, takesKnown } = METHODS[select("method").value as MethodName];
   byId("about").textContent = about;
-  Object.assign(input("k"), { required: !choosesK, placeholder: choosesK ? "automatic" : "required" });
+  Object.assign(input("k"), {
+    required: !choosesK,
+    disabled: Boolean(refusesK),
+    placeholder: choosesK ? "automatic" : "required",
+  });
   byId<HTMLFieldSetElement>("columns-field").disabled = !columns;
   select("known").disabled = !takesKnown;
 }

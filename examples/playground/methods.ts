@@ -4,6 +4,7 @@ export interface Method {
   about: string;
   /** Whether it can do without the number of communities. */
   choosesK?: boolean;
+  refusesK?: boolean;
   /** The option that takes the ticked columns. */
   columns?: "covariates" | "features";
   takesKnown?: boolean;
@@ -16,6 +17,7 @@ const TABLE = {
     columns: "covariates",
     takesKnown: true,
   },
+  leiden: { about: "Connected communities of the highest modularity.", choosesK: true, refusesK: true },
   drsc: { about: "Dual-regularised spectral clustering: the fastest." },
   drscore: { about: "Dual-regularised ratios of eigenvectors." },
   drslim: { about: "Dual-regularised random walks: slower, and often the best spectral method." },

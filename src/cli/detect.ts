@@ -79,7 +79,7 @@ export function detectCommand(): Command {
     .addOption(methodOption())
     .option(
       "-k, --k <n>",
-      "the number of communities, which only detect, bcdc and bsbm can choose; for mcem also a range, 2-6",
+      "the number of communities, which detect, bcdc and bsbm can choose; for mcem also a range, 2-6",
       numberOrRange,
     )
     .option("--truth <column>", "score the result against this node column")

@@ -33,10 +33,16 @@ const BAYESIAN = [
   "redis",
 ];
 const PROPAGATION = ["k", "known", "affinities", "degreeCorrected", "damping", "tolerance", "maxIterations"];
+const STEERING = ["resolution", "minSize", "previous"];
 const COVARIATES = ["covariates", "standardize"];
 
 const METHODS: Record<string, Method> = {
-  detect: { fit: library.detect, options: ["k", "maxK", "covariates", "known", "features"], choosesK: true },
+  detect: {
+    fit: library.detect,
+    options: ["k", "maxK", "level", ...STEERING, "covariates", "known", "features"],
+    choosesK: true,
+  },
+  leiden: { fit: library.leiden, options: [...STEERING, "objective", "iterations"], choosesK: true },
   drsc: { fit: library.drsc, options: DUAL },
   drscore: { fit: library.drscore, options: DUAL },
   drslim: { fit: library.drslim, options: [...DUAL, "gamma"] },
@@ -83,8 +89,16 @@ const METHODS: Record<string, Method> = {
 type Flag = [flags: string, help: string, parse?: (text: string) => unknown];
 
 const FLAG_GROUPS: Record<string, Flag[]> = {
+  "detect and leiden:": [
+    ["--level <n>", "detect: which of the levels in the summary to take, from 0 for the coarsest", numberValue],
+    ["--resolution <x>", "higher gives more communities; 1 is plain modularity", numberValue],
+    ["--min-size <n>", "merge communities of fewer nodes into their neighbours", numberValue],
+    ["--max-k <n>", "detect: the most communities to return", numberValue],
+    ["--previous <file>", "start from a saved result or an id,community table, and keep its numbers"],
+    ["--objective <name>", "leiden: modularity (default) or cpm"],
+    ["--iterations <n>", "leiden: the most passes (default: 2)", numberValue],
+  ],
   "Several methods:": [
-    ["--max-k <n>", "detect: the most communities to consider", numberValue],
     ["--known <column>", "a node column of known labels, empty where unknown"],
     ["--features <file>", "node features as CSV, Matrix Market or .npy, for two communities"],
     ["--tolerance <x>", "how closely to converge", numberValue],

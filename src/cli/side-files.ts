@@ -3,6 +3,7 @@
 import type { Graph } from "../graph/graph.js";
 import { decodeText, unpack } from "../io/bytes.js";
 import { openFile, readFeatures } from "../io/files.js";
+import { readLabelFile } from "../io/label-file.js";
 import { readPairTable } from "../io/pair-table.js";
 import type { TableOptions } from "../io/source.js";
 import { sayWarnings } from "./output.js";
@@ -16,6 +17,11 @@ export async function withFiles(
   if (typeof options.pairCovariates === "string") {
     const [source, bytes] = await openFile(options.pairCovariates, { encoding, decimal });
     loaded.pairCovariates = readPairTable(source, await decodeText(source, await unpack(source, bytes)));
+    sayWarnings(source.warnings);
+  }
+  if (typeof options.previous === "string") {
+    const [source, bytes] = await openFile(options.previous, { encoding });
+    loaded.previous = readLabelFile(source, await decodeText(source, await unpack(source, bytes)), graph);
     sayWarnings(source.warnings);
   }
   if (typeof options.features === "string")

@@ -24,7 +24,10 @@ export function describeCovariates(covariates: readonly CovariateInfo[] = []): s
 export function describeFit(
   method: string,
   graph: Graph,
-  fit: Fit & Partial<BayesianFit> & Partial<McemFit> & Pick<Partial<DetectFit>, "classes" | "explanation">,
+  fit: Fit &
+    Partial<BayesianFit> &
+    Partial<McemFit> &
+    Pick<Partial<DetectFit>, "classes" | "explanation" | "levels" | "level" | "modularity">,
 ): string[] {
   const communities = counted(fit.k, "community", "communities");
   const lines = [
@@ -32,6 +35,11 @@ export function describeFit(
     ...(fit.explanation ? [fit.explanation] : []),
     ...describeCovariates(fit.covariates),
   ];
+  if (fit.levels && fit.levels.length > 1) {
+    const scales = fit.levels.map(({ k }, level) => `${level}: ${k}${level === fit.level ? " (this one)" : ""}`);
+    lines.push(`communities at each --level: ${scales.join(", ")}`);
+  }
+  if (fit.modularity !== undefined) lines.push(`modularity ${fit.modularity.toFixed(3)}`);
   if (fit.classes)
     lines.push(`known labels: ${listed(fit.classes.map((name, community) => `${community} is ${name ?? "new"}`))}`);
   if (fit.kPosterior) {

@@ -49,6 +49,17 @@ export type Steps<Result> = Generator<Step, Result, void>;
 const THREADED_WORK = 3e7;
 const SLICE_MILLISECONDS = 20;
 const COPY_BYTES = 1 << 23;
+const MOST_SPARE_BYTES = 1 << 26;
+
+/** The memory of the last small fit that ended well. Mapping a new one costs as much as such a fit. */
+let spare: WeakRef<Arena> | undefined;
+
+function takeSpareArena(): Arena {
+  const arena = spare?.deref() ?? new Arena();
+  spare = undefined;
+  arena.top = arena.kernels.heapBase();
+  return arena;
+}
 
 export function runStepsNow<Result>(arena: Arena, steps: Steps<Result>): Result {
   for (let step = steps.next(); ; step = steps.next()) {
@@ -75,7 +86,7 @@ export class Run {
     private readonly team: Team | undefined,
     private readonly endings: (() => Promise<void>)[],
   ) {
-    this.arena = team?.arena ?? new Arena();
+    this.arena = team?.arena ?? takeSpareArena();
     this.kernels = this.arena.kernels;
     this.threads = team?.threads ?? 1;
     this.seed = options.seed ?? DEFAULT_SEED;
@@ -91,6 +102,7 @@ export class Run {
       const result = await body(run);
       run.throwIfStopped();
       options.onProgress?.({ stage: "done", fraction: 1 });
+      if (!team && run.arena.memory.buffer.byteLength <= MOST_SPARE_BYTES) spare = new WeakRef(run.arena);
       return result;
     } catch (error) {
       if (error instanceof WebAssembly.RuntimeError) team?.fail(error);

@@ -142,6 +142,8 @@ export function parseResult<Result extends Fit = Fit>(text: string): Result {
     const values = owner?.[inner ?? outer];
     if (owner && Array.isArray(values)) owner[inner ?? outer] = type.from(values);
   }
+  for (const level of Array.isArray(result.levels) ? result.levels : [])
+    if (Array.isArray(level?.labels)) level.labels = Int32Array.from(level.labels);
   if (Array.isArray(result.draws)) result.draws = result.draws.map((draw) => Int32Array.from(draw));
   return result as unknown as Result;
 }

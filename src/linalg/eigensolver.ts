@@ -19,6 +19,8 @@ export interface EigenRequest {
   essential?: number;
   /** So may pairs that do not exceed this. */
   noise?: number;
+  /** Products to spend before believing that a pair is noise: signal just beyond it is slow to show. */
+  patience?: number;
   maxProducts?: number;
 }
 
@@ -179,7 +181,9 @@ export async function leadingEigenpairs(
       if (basis.size <= count || (basis.size < capacity && step % checkEvery !== 0 && !spent)) continue;
       const pairs = ranking.sorted(basis.ritzPairs());
       const excess = ranking.excess(pairs, basis.norm);
-      const converged = excess <= 1 && found(pairs);
+      const hasty =
+        basis.products < (request.patience ?? 0) && ranking.key(pairs[count - 1].value) <= (request.noise ?? 0);
+      const converged = excess <= 1 && !hasty && found(pairs);
       if (converged || spent) return { pairs: pairs.slice(0, count), converged };
       run.progress("eigenvectors", basis.products / (basis.products + 4 * capacity * Math.log10(10 + excess)));
       if (basis.size < capacity) continue;

@@ -14,6 +14,8 @@ export interface KMeansInput {
   starts?: number;
   /** k-medians: minimise distances instead of their squares. */
   medians?: boolean;
+  /** For labels that will be refined: small samples, and no search beyond the starts. */
+  rough?: boolean;
 }
 
 export interface KMeansResult {
@@ -126,7 +128,7 @@ async function bestOfStarts(points: PointSet): Promise<Pointer> {
     states.push(...batch);
   }
   const trials = [points.newState(), points.newState()];
-  for (let round = 0, failures = 0; k > 2 && round < 2 * k && failures < 2; round++) {
+  for (let round = 0, failures = 0; k > 2 && !input.rough && round < 2 * k && failures < 2; round++) {
     const trialTable = run.arena.write(Uint32Array, trials);
     await run.parallel(trials.length, "relocateCentre", points.struct, trialTable, best, run.nextSeed());
     const challenger = await points.settle(trials, trialTable);
@@ -148,7 +150,7 @@ export function kMeans(run: Run, input: KMeansInput): Promise<KMeansResult> {
   const { rows, k, dims } = input;
   return run.scoped(async () => {
     const points = await PointSet.pack(run, input, rows);
-    const sampleSize = Math.max(2048, 64 * k);
+    const sampleSize = Math.max(input.rough ? 512 : 2048, 64 * k);
     const sampled = rows.length > 2.5 * sampleSize;
     run.progress("k-means", 0);
     let state = await bestOfStarts(
@@ -161,7 +163,7 @@ export function kMeans(run: Run, input: KMeansInput): Promise<KMeansResult> {
       for (let step = 0; step < MAX_STEPS && !arena.field(Clustering.settled, state); step++) {
         run.progress("k-means", 1 - 2 / (step + 4));
         await run.parallel(points.chunks, "assignChunk", points.struct, state, CHUNK_POINTS, partials);
-        kernels.gatherChunks(points.struct, state, points.chunks, partials, 2e-4 * rows.length);
+        kernels.gatherChunks(points.struct, state, points.chunks, partials, (input.rough ? 1e-2 : 2e-4) * rows.length);
       }
     }
     return {

@@ -28,18 +28,42 @@ export function checkFit(fit: Fit, owner: string, ...needed: ("ids" | "sizes")[]
   throw new BlockfitError("invalid-data", `${owner} takes the result of a fit, but got ${show(fit)}.`);
 }
 
-/** Renumbers labels in place by falling size, then by first member. `order[new]` is the old number. */
-export function renumberBySize(labels: Int32Array, k: number): { order: number[]; sizes: number[] } {
+/** Renumbers labels in place by falling size, then by first member or else old number. `order[new]` is the old number. */
+export function renumberBySize(labels: Int32Array, k: number, keepTies = false): { order: number[]; sizes: number[] } {
   const sizes = new Int32Array(k);
   const firstMember = new Int32Array(k).fill(labels.length);
   for (let node = 0; node < labels.length; node++) {
     if (labels[node] >= 0 && sizes[labels[node]]++ === 0) firstMember[labels[node]] = node;
   }
-  const order = range(k).sort((a, b) => sizes[b] - sizes[a] || firstMember[a] - firstMember[b]);
+  const order = range(k).sort((a, b) => sizes[b] - sizes[a] || (keepTies ? a - b : firstMember[a] - firstMember[b]));
   const renamed = new Int32Array(k);
   for (const [rank, old] of order.entries()) renamed[old] = rank;
   for (let node = 0; node < labels.length; node++) if (labels[node] >= 0) labels[node] = renamed[labels[node]];
   return { order, sizes: order.map((old) => sizes[old]) };
+}
+
+/** `renumberBySize`, with ties settled by the members' places in `order`. Returns the sizes. */
+export function numberInOrder(labels: Int32Array, k: number, order: Int32Array): number[] {
+  const ordered = new Int32Array(order.length);
+  for (let place = 0; place < order.length; place++) ordered[place] = labels[order[place]];
+  const { sizes } = renumberBySize(ordered, k);
+  for (let place = 0; place < order.length; place++) labels[order[place]] = ordered[place];
+  return sizes;
+}
+
+/** Reports the linked nodes that have no label because their component is under `minSize`, and refuses if that is all. */
+export function checkPlaced(run: Run, graph: Graph, labels: Int32Array, minSize: number): void {
+  if (minSize <= 2) return;
+  if (labels.every((label) => label < 0))
+    throw new BlockfitError(
+      "invalid-option",
+      `minSize is ${minSize}, but no connected part of the graph is that large.`,
+    );
+  const left = graph.ids.filter((_, node) => labels[node] < 0 && degreeOf(graph, node) > 0);
+  if (left.length > 0)
+    run.warn(
+      `${counted(left.length, "node")} in components of fewer than ${minSize} got the label -1: ${showSome(left)}.`,
+    );
 }
 
 export function isolatedNodes(graph: Graph): number[] {
@@ -69,6 +93,8 @@ export function finishFit(
     converged: boolean;
     unplaced: readonly number[];
     dropEmpty?: boolean;
+    /** Whether the labels are already numbered by falling size. Their ties are then kept, and empty ones dropped. */
+    numbered?: boolean;
   },
 ): { fit: Fit; order: number[] } {
   const { method, labels, converged, unplaced } = found;
@@ -77,8 +103,8 @@ export function finishFit(
     const some = showSome(unplaced.slice(0, 6).map((node) => graph.ids[node]));
     run.warn(`${counted(unplaced.length, "isolated node")} cannot be placed and got the label -1: ${some}.`);
   }
-  const { order, sizes } = renumberBySize(labels, found.k);
-  if (found.dropEmpty && sizes.includes(0)) sizes.length = sizes.indexOf(0);
+  const { order, sizes } = renumberBySize(labels, found.k, found.numbered);
+  if ((found.dropEmpty || found.numbered) && sizes.includes(0)) sizes.length = sizes.indexOf(0);
   const k = sizes.length;
   if (sizes.includes(0)) run.warn(`Only ${sizes.indexOf(0)} of the ${k} communities have members. Try a lower k.`);
   const warnings = [...graph.warnings, ...run.warnings];

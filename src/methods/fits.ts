@@ -2,6 +2,7 @@
 export { bcdc, bsbm } from "./bayesian/bcdc.js";
 export { detect, estimateK } from "./detect/detect.js";
 export { eigs } from "./eigs.js";
+export { leiden } from "./leiden/leiden.js";
 export { mcem } from "./mcem/mcem.js";
 export { ampBp } from "./propagation/amp-bp.js";
 export { bp } from "./propagation/bp.js";

@@ -1,5 +1,7 @@
 import { BlockfitError } from "../errors.js";
+import type { SparseRows } from "../graph/csr.js";
 import { checkGraph, type Graph } from "../graph/graph.js";
+import { sum } from "../linalg/matrix.js";
 import { encodeLabels, type Labels } from "./contingency.js";
 
 export function encodeNodeLabels(
@@ -19,17 +21,29 @@ export function encodeNodeLabels(
 /** Newman's modularity, with the graph's weights: the share of edges inside communities, less its chance value. */
 export function modularity(graph: Graph, labels: Labels): number {
   const { codes, values } = encodeNodeLabels(graph, labels, "modularity");
-  const { indptr, indices, weights } = graph;
-  const volumes = new Float64Array(values.length);
+  return modularityOf(graph, codes, values.length);
+}
+
+/** For labels from -1 to k - 1. */
+export function modularityOf({ indptr, indices, weights }: SparseRows, labels: Int32Array, k: number): number {
+  const volumes = new Float64Array(k + 1);
   let inside = 0;
-  let total = 0;
-  for (let node = 0; node < graph.nodeCount; node++) {
-    for (let entry = indptr[node]; entry < indptr[node + 1]; entry++) {
-      const weight = weights ? weights[entry] : 1;
-      if (codes[indices[entry]] === codes[node]) inside += weight;
-      volumes[codes[node]] += weight;
-      total += weight;
+  for (let node = 0; node < labels.length; node++) {
+    const own = labels[node];
+    const end = indptr[node + 1];
+    let strength = weights ? 0 : end - indptr[node];
+    if (weights) {
+      for (let entry = indptr[node]; entry < end; entry++) {
+        inside += +(labels[indices[entry]] === own) * weights[entry];
+        strength += weights[entry];
+      }
+    } else {
+      let count = 0;
+      for (let entry = indptr[node]; entry < end; entry++) count += +(labels[indices[entry]] === own);
+      inside += count;
     }
+    volumes[own + 1] += strength;
   }
+  const total = sum(volumes);
   return total && volumes.reduce((score, volume) => score - (volume / total) * (volume / total), inside / total);
 }

@@ -112,17 +112,21 @@ function confidenceFigure({ labels }: Fit, confidence: Float32Array): Figure {
 function evidenceFigures(evidence: KEstimate): Figure[] {
   const spectrum = {
     svg: spectrumSvg(evidence),
-    caption: "The evidence for the number of communities. Noise ends at the dashed line.",
+    caption: "The leading eigenvalues. Those beyond the dashed line are more than noise.",
   };
   if (evidence.candidates.length === 0) return [spectrum];
+  // Earlier releases compared by modularity. Far finer partitions than the choice would flatten the curve around it.
+  const byLength = evidence.candidates[0].descriptionLength !== undefined;
+  const shown = evidence.candidates.filter(({ k }, i) => !byLength || i < 3 || k <= 5 * evidence.k);
   const svg = lineChart({
-    title: "Modularity by number of communities",
+    title: `${byLength ? "Description length" : "Modularity"} by number of communities`,
     xLabel: "communities",
-    yLabel: "modularity",
-    series: [{ points: evidence.candidates.map(({ k, modularity }) => [k, modularity]) }],
+    yLabel: byLength ? "nats, less the undivided graph's" : "modularity",
+    series: [{ points: shown.map((each) => [each.k, byLength ? each.descriptionLength : each.modularity]) }],
     marks: [{ x: evidence.k }],
   });
-  return [spectrum, { svg, caption: "The partitions that were compared. The dashed line marks the choice." }];
+  const caption = `The partitions that were compared${byLength ? "; lower is better" : ""}. The dashed line marks the choice.`;
+  return [spectrum, { svg, caption }];
 }
 
 export function commonFigures(fit: AnyFit, graph: Graph | undefined): Figure[] {

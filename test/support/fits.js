@@ -20,6 +20,7 @@ function described(lib, nodes, options) {
 /** Each entry gives `{ data, options, truth }` at a size. `large` is a size at which threads start. */
 export const FITS = {
   detect: { make: (lib, nodes) => ({ ...withK(lib, nodes), options: {} }), large: 40_000 },
+  leiden: { make: (lib, nodes) => ({ ...withK(lib, nodes), options: { resolution: 0.7 } }), large: 40_000 },
   drsc: { make: withK, large: 40_000 },
   drscore: { make: withK, large: 40_000 },
   drslim: { make: withK, large: 40_000 },

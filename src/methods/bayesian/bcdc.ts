@@ -9,7 +9,7 @@ import { bic } from "../../metrics/bic.js";
 import { labelCount } from "../../metrics/matching.js";
 import { type Checks, checkOptions, flag, integer, oneOf, oneOrListOf, real } from "../../options.js";
 import { checkRoomFor, finishFit, givenLabels, startCheck, undescribedIsolated, warnOfWeights } from "../fit.js";
-import { betheLaplacian, signalSpectrum } from "../spectral/bethe-hessian.js";
+import { betheLaplacian, countAbove, signalSpectrum } from "../spectral/bethe-hessian.js";
 import { clusterSpectrum, spectralStart, withWeights } from "../spectral/start.js";
 import { type ChainParameters, chainJob } from "./chain-job.js";
 import { consensus } from "./consensus.js";
@@ -81,8 +81,10 @@ async function startingLabels(
   if ((start ?? (slowFromPrior ? "spectral" : "prior")) === "prior" || graph.edgeCount === 0) return undefined;
   if (k) return spectralStart(run, graph, k);
   return run.scoped(async () => {
-    const spectrum = await signalSpectrum(await betheLaplacian(run, withWeights(graph)), MOST_SPECTRAL_COMMUNITIES);
-    return spectrum.count > 1 ? clusterSpectrum(spectrum.problem, spectrum.pairs, spectrum.count) : undefined;
+    const laplacian = await betheLaplacian(run, withWeights(graph));
+    const pairs = await signalSpectrum(laplacian, MOST_SPECTRAL_COMMUNITIES);
+    const count = Math.min(MOST_SPECTRAL_COMMUNITIES, countAbove(pairs.values, laplacian.threshold));
+    return count > 1 ? clusterSpectrum(laplacian.problem, pairs, count) : undefined;
   });
 }
 

@@ -1,96 +1,246 @@
-// What the links alone say: the number of communities, and their members.
+// What the links alone say: each component is surveyed, steered as the options ask, and the parts are put together.
 import { Run } from "../../engine/run.js";
-import { counted } from "../../errors.js";
+import { BlockfitError, counted } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
-import { modularity } from "../../metrics/modularity.js";
-import { checkRoomFor, finishFit, isolatedNodes } from "../fit.js";
-import { betheLaplacian, leadingSignal, type SignalSpectrum, signalSpectrum } from "../spectral/bethe-hessian.js";
+import { nodesById } from "../../graph/id-order.js";
+import { argMax, type Matrix, sum } from "../../linalg/matrix.js";
+import { modularityOf } from "../../metrics/modularity.js";
+import { checkPlaced, checkRoomFor, finishFit, isolatedNodes, numberInOrder } from "../fit.js";
+import { keepNumbers, previousLabels } from "../previous.js";
 import { SpectralProblem } from "../spectral/problem.js";
-import { type Choice, chooseK, defaultMaxK } from "./choose-k.js";
-import { bestPartition, type Partition, withCountWeights } from "./partition.js";
-import type { DetectFit, DetectOptions, EstimateKOptions, KEstimate } from "./types.js";
+import { type Component, shareOut, splitComponents } from "./components.js";
+import { type Candidate, descriptionLength } from "./criterion.js";
+import { communities, describeSteps, doubtsAbout, evidenceOf } from "./explain.js";
+import { MOST_LEVELS } from "./levels.js";
+import { FIRST_VECTORS } from "./spectrum.js";
+import { type Division, steer } from "./steer.js";
+import { type Survey, survey } from "./survey.js";
+import type { DetectFit, DetectOptions, EstimateKOptions, KEstimate, Level } from "./types.js";
 
-const FEW_EDGES = 100;
+/** Other components than the largest get the spectrum and the other closer looks from this share of the nodes. */
+const MAJOR_SHARE = 1 / 16;
+/** Below this many nodes, they are left whole. */
+const SMALLEST_SURVEYED = 32;
 
-export function communities(k: number): string {
-  return counted(k, "community", "communities");
+interface Surveyed {
+  /** The nodes by id. */
+  order: Int32Array;
+  components: Component[];
+  /** For the first components. */
+  surveys: Survey[];
+  sizes: number[];
+  /** Each component's number of communities. */
+  shown: number[];
 }
 
-async function weighEvidence(
-  run: Run,
-  graph: Graph,
-  maxK = defaultMaxK(graph.nodeCount),
-): Promise<{ spectrum: SignalSpectrum; choice: Choice; evidence: KEstimate }> {
-  const laplacian = await betheLaplacian(run, withCountWeights(graph));
-  const spectrum = await run.within(0, 0.7, () => signalSpectrum(laplacian, maxK));
-  if (!spectrum.pairs.converged) run.warn("The eigenvalues had not converged, so k may be too low.");
-  const choice = await run.within(0.7, 1, () => chooseK(spectrum, maxK));
-  if (choice.k === 1 && maxK > 1 && graph.edgeCount < FEW_EDGES)
-    run.warn(
-      `With only ${counted(graph.edgeCount, "edge")}, even real communities may not stand out. Give k to divide the graph anyway.`,
-    );
-  const { labels: _, ...decision } = choice;
-  const evidence = {
-    ...decision,
-    explanation: `Chose ${communities(choice.k)} because ${choice.explanation}.`,
-    eigenvalues: spectrum.pairs.values,
-    threshold: spectrum.threshold,
-    warnings: [...run.warnings],
-  };
-  return { spectrum, choice, evidence };
+async function surveyAll(run: Run, graph: Graph, minSize: number): Promise<Surveyed> {
+  run.progress("preparing", 0);
+  const order = nodesById(graph.ids);
+  const components = await splitComponents(run, graph, order, Math.max(2, minSize));
+  if (components.length === 0) checkPlaced(run, graph, new Int32Array(graph.nodeCount).fill(-1), minSize);
+  const sizes = components.map(({ nodes }) => nodes.length);
+  const surveys: Survey[] = [];
+  for (let done = 0, total = sum(sizes); surveys.length < sizes.length; ) {
+    const [component, size] = [components[surveys.length], sizes[surveys.length]];
+    if (surveys.length > 0 && size < SMALLEST_SURVEYED && size < MAJOR_SHARE * total) break;
+    const thorough = surveys.length === 0 || size >= MAJOR_SHARE * total;
+    const step = (): Promise<Survey> => survey(run, component.graph(), thorough, minSize, size / total);
+    surveys.push(await run.within(done / total, (done + size) / total, step));
+    done += size;
+  }
+  return { order, components, surveys, sizes, shown: sizes.map((_, index) => surveys[index]?.chosen.k ?? 1) };
+}
+
+function weighEvidence(run: Run, graph: Graph, { surveys, sizes, shown }: Surveyed, maxK = Infinity): KEstimate {
+  const evidence = evidenceOf(surveys[0], sizes, shown, maxK);
+  if (evidence.rule !== "components" && maxK > 1)
+    for (const doubt of doubtsAbout(surveys[0], graph.edgeCount, sizes.length === 1)) run.warn(doubt);
+  if (sum(shown) - evidence.islands > maxK)
+    run.warn(`The graph shows more than ${communities(maxK)}. Raise maxK to see them all.`);
+  return { ...evidence, warnings: [...run.warnings] };
+}
+
+function startRun<Result>(graph: Graph, options: DetectOptions, body: (run: Run) => Promise<Result>): Promise<Result> {
+  // Only the spectrum runs on threads, and without k it is too brief to repay starting them on a graph of middling size.
+  return Run.start(options, SpectralProblem.work(graph, FIRST_VECTORS) / (options.k ? 1 : 8), body);
 }
 
 export function estimateFromGraph(graph: Graph, options: EstimateKOptions): Promise<KEstimate> {
   checkRoomFor(graph, 1, isolatedNodes(graph).length);
-  return Run.start(options, SpectralProblem.work(graph, 12), async (run) => {
-    const { evidence } = await weighEvidence(run, graph, options.maxK);
+  return startRun(graph, options, async (run) => {
+    const evidence = weighEvidence(run, graph, await surveyAll(run, graph, 1), options.maxK);
     return { ...evidence, warnings: [...graph.warnings, ...evidence.warnings] };
   });
 }
 
-function componentLabels({ components, space }: SpectralProblem): Int32Array {
-  let next = 0;
-  const numbers = components.sizes.map((size) => (size > 1 ? next++ : -1));
-  return space.run.arena.read(Int32Array, components.labels, space.rows).map((component) => numbers[component]);
+/** One partition of the graph from those of its first components. The others are whole, or with `crowded` join the largest community. */
+function assemble({ order, components, surveys }: Surveyed, partitions: readonly Candidate[], crowded = false): Level {
+  const labels = new Int32Array(order.length).fill(-1);
+  let [k, length] = [0, 0];
+  for (const [index, { nodes }] of components.entries()) {
+    const partition = partitions[index];
+    if (crowded && index === partitions.length) numberInOrder(labels, k, order);
+    const first = crowded && !partition ? 0 : k;
+    for (let i = 0; i < nodes.length; i++) labels[nodes[i]] = first + (partition?.labels[i] ?? 0);
+    k += partition?.k ?? Number(!crowded);
+    length += partition ? descriptionLength(partition, surveys[index]?.redundancy) : 0;
+  }
+  numberInOrder(labels, k, order);
+  return { k, labels, descriptionLength: length };
 }
 
-function describeSteps({ start }: Partition, graph: Graph): string {
-  const spectral = start === "drslim" ? "DRSLIM" : "regularised spectral clustering";
-  return `; they were found by ${spectral} and refined by pseudo-likelihood${graph.weights ? ", with the weights on a log scale" : ""}`;
+/** For each of the largest component's levels, every surveyed component's level that lies as far from its own choice. */
+function alignLevels(surveys: readonly Survey[]): Candidate[][] {
+  const positions = surveys.map(({ levels, chosen }) => levels.indexOf(chosen));
+  return surveys[0].levels.map((_, level) =>
+    surveys.map(({ levels }, index) => {
+      const position = positions[index] + level - positions[0];
+      return levels[Math.max(0, Math.min(levels.length - 1, position))];
+    }),
+  );
+}
+
+/** The levels with `own` among them, in place of any with its k, or of the nearest if there is no room. */
+function levelsWith(own: Level, levels: readonly Level[]): Level[] {
+  const others = levels.filter(({ k }) => k !== own.k);
+  if (others.length === MOST_LEVELS) others.splice(argMax(others.map(({ k }) => Math.min(k / own.k, own.k / k))), 1);
+  return [...others, own].sort((a, b) => a.k - b.k);
+}
+
+function warnOfComponents(run: Run, { sizes }: Surveyed, apart: number): void {
+  if (sizes.length === 1) return;
+  const separate = `The graph has ${sizes.length} separate components`;
+  const mixed = `${counted(sum(sizes.slice(apart)), "node")} in the smallest ${sizes.length - apart} were put in community 0, to which they have no path`;
+  run.warn(
+    apart === sizes.length
+      ? `${separate}, and no community spans two of them.`
+      : `${separate}, and too few communities are allowed to keep them apart: ${mixed}. Raise k or maxK, or drop those components with minSize.`,
+  );
+}
+
+/** Each component's number of communities, if `k` or `maxK` sets it. Those that must share one are left out. */
+function countsFor(
+  { sizes }: Surveyed,
+  shown: number[],
+  { k, maxK, minSize = 1 }: DetectOptions,
+): number[] | undefined {
+  const total = k ?? (maxK && sum(shown) > maxK ? maxK : undefined);
+  const counts = total ? shareOut(total, sizes, shown, minSize, !k) : undefined;
+  if (!counts || sum(counts) === total) return counts;
+  throw new BlockfitError(
+    "invalid-option",
+    `The graph has no room for ${total} communities of ${minSize} nodes. Lower k or minSize.`,
+  );
+}
+
+async function divideAll(
+  run: Run,
+  graph: Graph,
+  surveyed: Surveyed,
+  options: DetectOptions,
+  earlier?: Int32Array,
+  level?: Candidate[],
+): Promise<Division[]> {
+  const { components, surveys, sizes } = surveyed;
+  const { minSize = 1, resolution } = options;
+  const divide = async (counts?: number[]): Promise<Division[]> => {
+    const divisions: Division[] = [];
+    for (const [index, component] of components.slice(0, counts?.length).entries()) {
+      const wish = {
+        minSize,
+        k: counts?.[index],
+        level: counts ? undefined : level?.[index],
+        penalty: counts || !resolution ? undefined : resolution / graph.indices.length,
+        earlier: earlier && component.nodes.map((node) => earlier[node]),
+      };
+      const step = (): Promise<Division> => steer(run, component, surveys[index], wish);
+      divisions.push(await run.within(index / sizes.length, (index + 1) / sizes.length, step));
+    }
+    return divisions;
+  };
+  const free = options.k ? undefined : await divide();
+  const counts = countsFor(surveyed, free?.map(({ partition }) => partition.k) ?? surveyed.shown, options);
+  return counts || !free ? divide(counts) : free;
+}
+
+function confidenceOf({ order, components }: Surveyed, divisions: readonly Division[], k: number): Float32Array {
+  const confidence = new Float32Array(order.length);
+  for (const [index, { nodes }] of components.entries()) {
+    const division = divisions[index];
+    for (let i = 0; i < nodes.length; i++) confidence[nodes[i]] = division ? (division.confidence?.[i] ?? 1) : 1 / k;
+  }
+  return confidence;
+}
+
+/** The largest component's points, with every other node at the origin. */
+function embeddingOf({ order, components: [{ nodes }] }: Surveyed, { columns, values }: Matrix): Matrix {
+  const all = new Float32Array(order.length * columns);
+  for (let i = 0; i < nodes.length; i++)
+    for (let column = 0; column < columns; column++) all[nodes[i] * columns + column] = values[i * columns + column];
+  return { rows: order.length, columns, values: all };
 }
 
 export function detectFromGraph(graph: Graph, options: DetectOptions): Promise<DetectFit> {
+  const { k, maxK = Infinity, level, resolution, minSize = 1 } = options;
   const unplaced = isolatedNodes(graph);
-  checkRoomFor(graph, options.k ?? 1, unplaced.length);
-  return Run.start(options, SpectralProblem.work(graph, options.k ?? 12), async (run) => {
-    const estimate = options.k ? undefined : await run.within(0, 0.7, () => weighEvidence(run, graph, options.maxK));
-    const k = estimate?.choice.k ?? options.k ?? 1;
-    const laplacian = estimate?.spectrum ?? (await betheLaplacian(run, withCountWeights(graph), k + 2));
-    const evident =
-      estimate?.choice.rule === "components" ? componentLabels(laplacian.problem) : estimate?.choice.labels;
-    let partition: Partition | undefined;
-    if (k > 1 && !evident) {
-      const pairs = estimate?.spectrum.pairs ?? (await run.within(0, 0.7, () => leadingSignal(laplacian, k + 2)));
-      partition = await run.within(0.7, 1, () => bestPartition(laplacian, pairs, k));
-      if (!partition.converged) run.warn("The labels had not settled when refinement stopped.");
+  checkRoomFor(graph, k ?? 1, unplaced.length);
+  const earlier = options.previous === undefined ? undefined : previousLabels(graph, options.previous);
+  return startRun(graph, options, async (run) => {
+    const split = k ? 0.4 : 0.9;
+    const surveyed = await run.within(0, split, () => surveyAll(run, graph, minSize));
+    const [main] = surveyed.surveys;
+    const scales = alignLevels(surveyed.surveys);
+    const offered = scales.map((partitions) => assemble(surveyed, partitions));
+    const allowed = offered.filter((scale) => scale.k <= maxK);
+    if (level !== undefined && level >= allowed.length) {
+      const levels = `${counted(allowed.length, "level")}${allowed.length ? `, from 0, with k = ${allowed.map((scale) => scale.k).join(", ")}` : " within maxK"}`;
+      throw new BlockfitError(
+        "invalid-option",
+        `level is ${level}, but the graph has ${levels}. For another scale, give resolution or k.`,
+      );
     }
-    const labels = partition?.labels ?? evident ?? new Int32Array(graph.nodeCount);
-    const confidence = partition?.confidence ?? new Float32Array(graph.nodeCount).fill(1);
-    for (const node of unplaced) confidence[node] = 0;
-    const converged = partition?.converged ?? true;
-    const { fit } = finishFit(run, graph, { method: "detect", k, labels, converged, unplaced, dropEmpty: !options.k });
-    const why = estimate
-      ? `Chose ${communities(k)} because ${estimate.choice.explanation}`
-      : `Used the ${communities(k)} asked for`;
-    const emptied = fit.k < k ? `, which left ${fit.k}` : "";
+    const evidence = k ? undefined : weighEvidence(run, graph, surveyed, maxK);
+    const divisions = await run.within(split, 1, () =>
+      divideAll(run, graph, surveyed, options, earlier, scales[level ?? -1]),
+    );
+    const partitions = divisions.map(({ partition }) => partition);
+    const own = assemble(surveyed, partitions, true);
+    warnOfComponents(run, surveyed, divisions.length);
+    checkPlaced(run, graph, own.labels, minSize);
+    const { labels } = own;
+    const { fit } = finishFit(run, graph, {
+      method: "detect",
+      k: own.k,
+      labels,
+      converged: true,
+      unplaced,
+      numbered: true,
+    });
+    const levels = levelsWith(own, allowed);
+    if (earlier) keepNumbers(fit, earlier, k ?? maxK);
+
+    const { steps } = partitions[0];
+    const continued = steps[0] === "previous";
+    const why = k
+      ? `Used the ${communities(k)} asked for`
+      : resolution
+        ? `Found ${communities(own.k)} at resolution ${resolution}`
+        : continued
+          ? `Found ${communities(own.k)}`
+          : level === undefined
+            ? evidence?.explanation.slice(0, -1)
+            : `Took the ${communities(own.k)} of level ${level}`;
+    const embedding = divisions[0].embedding ?? main.spectrum?.embedding;
     return {
       ...fit,
-      steps: partition ? [partition.start, "pseudoLikelihood"] : [],
-      explanation: `${why}${partition ? describeSteps(partition, graph) : ""}${emptied}.`,
-      confidence,
-      modularity: modularity(graph, labels),
-      ...(estimate && { evidence: estimate.evidence }),
-      ...(partition && { embedding: partition.embedding }),
+      steps,
+      explanation: `${why}${describeSteps(steps, graph.weights !== undefined)}.`,
+      confidence: confidenceOf(surveyed, divisions, own.k),
+      modularity: modularityOf(graph, labels, fit.k),
+      levels: levels.map((scale) => (scale === own ? { ...own, k: fit.k, labels: labels.slice() } : scale)),
+      level: levels.indexOf(own),
+      ...(evidence && { evidence }),
+      ...(embedding && { embedding: embeddingOf(surveyed, embedding) }),
     };
   });
 }

@@ -2,27 +2,33 @@ import type { CovariateInfo, CovariateOptions } from "../../covariates/infer.js"
 import type { RunOptions } from "../../engine/run.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Fit } from "../fit.js";
+import type { PreviousFit } from "../previous.js";
 import type { KnownLabels } from "../propagation/common.js";
 import type { Features } from "../propagation/features.js";
 
 /** The options of {@link estimateK}. */
 export interface EstimateKOptions extends RunOptions {
-  /** The most communities to consider. Default 256, falling to 64 at 40,000 nodes and further above a million. */
+  /** The most communities to return. Default: no limit. */
   maxK?: number;
 }
 
 /** The number of communities, and the evidence for it. */
 export interface KEstimate {
+  /** Without the islands. */
   k: number;
-  /** What decided: nothing but noise, separate components, evident cliques, the eigenvalues alone, or modularity among their counts. */
-  rule: "noise" | "components" | "cliques" | "spectrum" | "modularity";
+  /** Beside a component that holds most of the nodes: the other components that are not divided. */
+  islands: number;
+  /** What decided. Only results saved by version 0.1.0 have `cliques`. */
+  rule: "compression" | "spectrum" | "modularity" | "components" | "noise" | "cliques";
   explanation: string;
-  /** Of the regularised Laplacian, by falling magnitude. */
+  /** The first few of the largest component's regularised Laplacian, by falling magnitude. */
   eigenvalues: number[];
   /** Eigenvalues of smaller magnitude are noise. */
   threshold: number;
-  /** The partitions compared under the rule `modularity`, by rising k. */
-  candidates: { k: number; modularity: number }[];
+  /** The partitions of the largest component that were compared, by rising k. */
+  candidates: { k: number; modularity: number; descriptionLength: number }[];
+  /** How many of its edges were taken to tell as much as one independent edge. */
+  redundancy: number;
   warnings: string[];
 }
 
@@ -30,10 +36,26 @@ export interface KEstimate {
 export interface DetectOptions extends EstimateKOptions, CovariateOptions {
   /** The number of communities. Default: estimated. */
   k?: number;
+  /** Which of the result's `levels` to return, from 0 for the coarsest. */
+  level?: number;
+  /** Divide at this resolution of modularity. Higher gives more communities. */
+  resolution?: number;
+  /** Smaller communities join a neighbour, and smaller components get the label -1. */
+  minSize?: number;
+  /** An earlier result to start from, matched by id. Its community numbers are kept. */
+  previous?: PreviousFit;
   /** Labels that some nodes are known to have. */
   known?: KnownLabels;
   /** Many numeric features for each node, for two communities. Not with `covariates`. */
   features?: Features;
+}
+
+/** The communities at one scale. */
+export interface Level {
+  k: number;
+  labels: Int32Array;
+  /** In nats, less that of the undivided components. Below 0, the partition compresses the graph. */
+  descriptionLength: number;
 }
 
 /** What {@link detect} returns. */
@@ -42,12 +64,16 @@ export interface DetectFit extends Fit {
   steps: string[];
   /** What was chosen, and why. */
   explanation: string;
-  /** Each node's probability of being in its community, under the last step's model. */
+  /** Each node's probability of being in its community, under the block model. */
   confidence: Float32Array;
   modularity: number;
+  /** Up to 8 scales, coarse to fine. With node data, only the one found. */
+  levels: Level[];
+  /** Which of `levels` holds `labels`. */
+  level: number;
   /** Present if k was estimated from the graph. */
   evidence?: KEstimate;
-  /** The points that the spectral step clustered, if there was one. */
+  /** The largest component's spectral coordinates. Other nodes are at the origin. */
   embedding?: Matrix;
   covariates?: CovariateInfo[];
   /** With known labels: the label that each community stands for, or null. */

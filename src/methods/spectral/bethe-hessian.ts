@@ -15,11 +15,10 @@ export interface BetheLaplacian {
   threshold: number;
 }
 
-export interface SignalSpectrum extends BetheLaplacian {
-  /** The eigenpairs above the threshold, and at least one more unless the graph has no more. */
-  pairs: Eigenpairs;
-  count: number;
-}
+/** Enough to tell an eigenvalue half a percent beyond the threshold from the noise, and a bound for crowded spectra. */
+const PATIENCE = 120;
+const MOST_PRODUCTS = 400;
+const GLIMPSE_PRODUCTS = 44;
 
 /** The graph needs an edge. Its weights are taken as counts of edges. */
 export async function betheLaplacian(run: Run, graph: Graph, vectors = 12): Promise<BetheLaplacian> {
@@ -43,6 +42,19 @@ export function leadingSignal({ problem, operator, threshold }: BetheLaplacian, 
     which: "magnitude",
     tolerance: problem.tolerance,
     noise: problem.adaptive ? threshold : undefined,
+    patience: PATIENCE,
+    maxProducts: MOST_PRODUCTS + 12 * count,
+  });
+}
+
+/** The leading eigenpairs, as far as a fixed number of products resolves them. No magnitude is overstated. */
+export function glimpseSignal({ problem, operator, threshold }: BetheLaplacian, count: number): Promise<Eigenpairs> {
+  return leadingEigenpairs(problem.space, operator, {
+    count: Math.min(count, problem.space.rows),
+    which: "magnitude",
+    tolerance: 1e-2,
+    noise: threshold,
+    maxProducts: GLIMPSE_PRODUCTS,
   });
 }
 
@@ -50,7 +62,8 @@ export function countAbove(values: readonly number[], threshold: number): number
   return values.filter((value) => Math.abs(value) > threshold * (1 + 1e-6)).length;
 }
 
-export async function signalSpectrum(laplacian: BetheLaplacian, most: number): Promise<SignalSpectrum> {
+/** The eigenpairs above the threshold, up to `most`, and at least one more unless the graph has no more. */
+export async function signalSpectrum(laplacian: BetheLaplacian, most: number): Promise<Eigenpairs> {
   const { run, rows } = laplacian.problem.space;
   const limit = Math.min(most + 1, rows);
   for (let wanted = 12, top = run.arena.top; ; wanted = Math.ceil(2.4 * wanted)) {
@@ -59,6 +72,6 @@ export async function signalSpectrum(laplacian: BetheLaplacian, most: number): P
       leadingSignal(laplacian, Math.min(wanted, limit)),
     );
     const count = countAbove(pairs.values, laplacian.threshold);
-    if (count < pairs.values.length || wanted >= limit) return { ...laplacian, pairs, count: Math.min(count, most) };
+    if (count < pairs.values.length || wanted >= limit) return pairs;
   }
 }

@@ -71,16 +71,16 @@ export async function clusterNodes(
   run: Run,
   nodes: EmbeddedNodes,
   nodeCount: number,
-  options: SpectralOptions,
+  options: SpectralOptions & { rough?: boolean },
   medians?: boolean,
 ): Promise<Partition> {
-  const { starts, cluster } = options;
+  const { starts, cluster, rough } = options;
   const k = Math.min(options.k, nodes.rows.length);
   let partition: Partition;
   if (cluster) {
     partition = await clusterByUser(run, nodes, k, cluster);
   } else {
-    const { labels, centres } = await kMeans(run, { ...nodes, k, starts, medians });
+    const { labels, centres } = await kMeans(run, { ...nodes, k, starts, medians, rough });
     partition = { labels, centres: toRows(centres, nodes.dims) };
   }
   if (nodes.rows.length === nodeCount) return partition;

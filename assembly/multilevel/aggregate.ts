@@ -1,0 +1,129 @@
+// The graph of a partition's groups.
+import { add, clear, get, put } from "../memory";
+import { CACHED_NODES, entryWeight, firstEntry, Level, tallyEdges, Workspace } from "./level";
+
+/** Numbers the values in use, all below `bound`, by first appearance. Returns their count. */
+export function compactLabels(labels: usize, length: i32, bound: i32, work: Workspace): i32 {
+  const numbers = work.touched;
+  memory.fill(numbers, 0xff, 4 * <usize>bound);
+  let count = 0;
+  for (let i = 0; i < length; i++) {
+    const label = get<i32>(labels, i);
+    if (get<i32>(numbers, label) < 0) put<i32>(numbers, label, count++);
+    put<i32>(labels, i, get<i32>(numbers, label));
+  }
+  return count;
+}
+
+/** out[i] = table[keys[i]]; `out` may be `keys`. */
+export function lookUp(out: usize, table: usize, keys: usize, length: i32): void {
+  for (let i = 0; i < length; i++) put<i32>(out, i, get<i32>(table, get<i32>(keys, i)));
+}
+
+export function labelApart(labels: usize, length: i32): void {
+  for (let i = 0; i < length; i++) put<i32>(labels, i, i);
+}
+
+export function sumStrengths(level: Level): void {
+  for (let node = 0; node < level.nodes; node++) {
+    const end = firstEntry(level, node + 1);
+    let strength = level.weights ? 0 : <f64>(end - firstEntry(level, node));
+    if (level.weights)
+      for (let entry = firstEntry(level, node); entry < end; entry++) strength += entryWeight(level, entry);
+    put<f64>(level.masses, node, strength);
+  }
+}
+
+/** For each of k communities, doubles: its nodes, its mass, its sum of squared masses, and twice the weight inside. */
+export function sumCommunities(level: Level, k: i32, out: usize): void {
+  const labels = level.labels;
+  const indices = level.indices;
+  clear<f64>(out, 4 * k);
+  for (let node = 0; node < level.nodes; node++) {
+    const own = get<i32>(labels, node);
+    const mass = get<f64>(level.masses, node);
+    const end = firstEntry(level, node + 1);
+    let inside: f64 = 0;
+    let count = 0;
+    if (level.weights) {
+      for (let entry = firstEntry(level, node); entry < end; entry++)
+        inside += f64(get<i32>(labels, get<i32>(indices, entry)) === own) * get<f32>(level.weights, entry);
+    } else {
+      for (let entry = firstEntry(level, node); entry < end; entry++)
+        count += i32(get<i32>(labels, get<i32>(indices, entry)) === own);
+    }
+    add<f64>(out, 4 * own, 1);
+    add<f64>(out, 4 * own + 1, mass);
+    add<f64>(out, 4 * own + 2, mass * mass);
+    add<f64>(out, 4 * own + 3, inside + count);
+  }
+}
+
+/** Makes a node of `coarse` for each part, in its members' community, and sorts the queue by part. */
+export function startAggregate(fine: Level, work: Workspace, parts: usize, count: i32, coarse: Level): void {
+  const ends = work.members;
+  coarse.nodes = count;
+  clear<i32>(ends, count + 1);
+  clear<f64>(coarse.masses, count);
+  if (fine.friction) clear<f64>(coarse.friction, count);
+  for (let node = 0; node < fine.nodes; node++) {
+    const part = get<i32>(parts, node);
+    add<i32>(ends, part + 1, 1);
+    add<f64>(coarse.masses, part, get<f64>(fine.masses, node));
+    if (fine.friction) add<f64>(coarse.friction, part, get<f64>(fine.friction, node));
+    put<i32>(coarse.labels, part, get<i32>(fine.labels, node));
+  }
+  for (let part = 1; part < count; part++) add<i32>(ends, part, get<i32>(ends, part - 1));
+  for (let node = 0; node < fine.nodes; node++) {
+    const part = get<i32>(parts, node);
+    put<i32>(work.queue, get<i32>(ends, part), node);
+    add<i32>(ends, part, 1);
+  }
+  put<i32>(coarse.indptr, 0, 0);
+}
+
+const WARMED_ROWS: i32 = 32;
+
+/** Members' rows lie far apart. Loading a batch of them at once overlaps their cache misses. */
+function warmRows(level: Level, work: Workspace, from: i32): void {
+  let bits = 0;
+  for (let place = from, end = min(level.nodes, from + WARMED_ROWS); place < end; place++) {
+    const node = get<i32>(work.queue, place);
+    const first = firstEntry(level, node);
+    const last = max(first, firstEntry(level, node + 1) - 1);
+    bits |= get<i32>(level.indices, first) | get<i32>(level.indices, last);
+    if (level.weights) bits |= get<i32>(level.weights, first) | get<i32>(level.weights, last);
+  }
+  work.sink = bits;
+}
+
+/** Writes rows of `coarse` from `from` until `budget` entries are read, and returns the next row. */
+export function aggregateRows(fine: Level, work: Workspace, parts: usize, coarse: Level, from: i32, budget: i32): i32 {
+  const tally = work.tally;
+  const touched = work.touched;
+  const indices = coarse.indices;
+  const weights = coarse.weights;
+  let place = from ? get<i32>(work.members, from - 1) : 0;
+  let entries = firstEntry(coarse, from);
+  let part = from;
+  for (let left = budget; left > 0 && part < coarse.nodes; part++) {
+    // A weight already there keeps the part itself off the list.
+    put<f32>(tally, part, 1);
+    let count = 0;
+    for (const end = get<i32>(work.members, part); place < end; place++) {
+      if (fine.nodes > CACHED_NODES && place % WARMED_ROWS === 0) warmRows(fine, work, place);
+      const node = get<i32>(work.queue, place);
+      count = tallyEdges(fine, node, parts, work, count);
+      left -= 4 + firstEntry(fine, node + 1) - firstEntry(fine, node);
+    }
+    put<f32>(tally, part, 0);
+    for (let i = 0; i < count; i++, entries++) {
+      const other = get<i32>(touched, i);
+      put<i32>(indices, entries, other);
+      put<f32>(weights, entries, get<f32>(tally, other));
+      put<f32>(tally, other, 0);
+    }
+    put<i32>(coarse.indptr, part + 1, entries);
+  }
+  return part;
+}

@@ -1,0 +1,52 @@
+// Which scales are worth showing beside the chosen one.
+import { portableMath } from "../../engine/core.js";
+import { type Candidate, descriptionLength, divergence, isAssortative } from "./criterion.js";
+
+export const MOST_LEVELS = 8;
+/** Two levels differ by at least this factor in their k, and in the chance that two nodes share a community. */
+const DISTINCT = 1.2;
+/** Optimising over noise gives rates that differ a little. Those of a real scale differ by this factor. */
+const CONTRAST = 1.5;
+
+/** Whether the two together, with a third rate for pairs that only the coarser joins, describe the graph better than `chosen`. */
+function addsToChosen(other: Candidate, chosen: Candidate, edges: number): boolean {
+  const [fine, coarse] = other.k > chosen.k ? [other, chosen] : [chosen, other];
+  const [inside, chance] = [coarse.inside - fine.inside, coarse.chance - fine.chance];
+  if (inside <= 0 || chance <= 0) return false;
+  const rates = [fine.inside / fine.chance, inside / chance, (1 - coarse.inside) / (1 - coarse.chance)];
+  if (other === fine ? rates[0] < CONTRAST * rates[1] : rates[1] < CONTRAST * rates[2]) return false;
+  const saving =
+    divergence(fine.inside, fine.chance) +
+    divergence(inside, chance) +
+    divergence(1 - coarse.inside, 1 - coarse.chance);
+  const cost = fine.cost + fine.k * portableMath().log(coarse.k);
+  const alone = divergence(chosen.inside, chosen.chance) + divergence(1 - chosen.inside, 1 - chosen.chance);
+  return cost - edges * saving < chosen.cost - edges * alone;
+}
+
+/**
+ * The chosen candidate and the best of the others, coarse to fine. `tested` keeps out those that chance could give,
+ * and is off where even the chosen one has not shown that it is more.
+ */
+export function chooseLevels(
+  chosen: Candidate,
+  all: readonly Candidate[],
+  edges: number,
+  redundancy: number,
+  tested: boolean,
+): Candidate[] {
+  if (!isAssortative(chosen)) return [chosen];
+  const { exp, log } = portableMath();
+  const eligible = all.filter((other) =>
+    tested ? descriptionLength(other) < 0 && addsToChosen(other, chosen, edges) : other.inside > 0.5,
+  );
+  const scales = [chosen, ...eligible].map(({ chance }) => chance);
+  // Where scales span a wide range, levels keep further apart, so that they do not crowd one end of it.
+  const apart = Math.max(DISTINCT, exp(log(Math.max(...scales) / Math.min(...scales)) / (1.5 * MOST_LEVELS)));
+  const distinct = (a: Candidate, b: Candidate): boolean =>
+    a.k > b.k ? distinct(b, a) : b.k >= DISTINCT * a.k && a.chance >= apart * b.chance;
+  const levels = [chosen];
+  for (const other of eligible.sort((a, b) => descriptionLength(a, redundancy) - descriptionLength(b, redundancy)))
+    if (levels.length < MOST_LEVELS && levels.every((level) => distinct(level, other))) levels.push(other);
+  return levels.sort((a, b) => a.k - b.k);
+}

@@ -1,0 +1,102 @@
+// How sure each node's community is, from Gibbs sweeps around a partition. assembly/multilevel/posterior.ts has the model.
+import { Posterior } from "../../engine/generated/structs.js";
+import { type Candidate, isAssortative, type Scorer } from "./criterion.js";
+
+/** Up to this many communities, or more that avoid themselves, every two have their own rate. */
+const FEW_BLOCKS = 16;
+const MOST_BLOCKS = 64;
+const FIRST_SWEEPS = 3;
+const FEWEST_SWEEPS = 8;
+const MOST_SWEEPS = 160;
+/** The chain mixes more slowly as nodes are less sure. A quarter changing in each sweep is near the limit of detection. */
+const SWEEPS_PER_SQUARED_DOUBT = 16 * MOST_SWEEPS;
+/** Visits to nodes that take too little time to be worth saving. */
+const FREE_VISITS = 4096;
+const SLICE_ENTRIES = 1 << 19;
+/** A lead in probability that sampling noise seldom gives. */
+const CLEAR_LEAD = 0.1;
+
+/** Each node's four likeliest communities. */
+export class Marginals {
+  constructor(
+    private readonly slots: Int32Array,
+    private readonly votes: Float32Array,
+    private readonly sweeps: number,
+    /** Whether so many nodes are in doubt that the marginals are much better labels than an optimum. */
+    readonly weak: boolean,
+  ) {}
+
+  confidenceOf(labels: Int32Array): Float32Array {
+    const confidence = new Float32Array(labels.length);
+    for (let at = 0; at < this.slots.length; at++)
+      if (this.slots[at] === labels[at >> 2]) confidence[at >> 2] = Math.min(1, this.votes[at] / this.sweeps);
+    return confidence;
+  }
+
+  /** The labels, changed where another community is clearly likelier. */
+  corrected(labels: Int32Array): Int32Array {
+    const [best, top] = [labels.slice(), this.confidenceOf(labels).map((own) => (own + CLEAR_LEAD) * this.sweeps)];
+    for (let at = 0; at < this.slots.length; at++) {
+      if (this.votes[at] <= top[at >> 2]) continue;
+      top[at >> 2] = this.votes[at];
+      best[at >> 2] = this.slots[at];
+    }
+    return best;
+  }
+}
+
+/** `brief` is for graphs on which the model is plainly wrong, where a long chain would only drift. */
+export function sampleMarginals(scorer: Scorer, candidate: Candidate, brief: boolean): Promise<Marginals> {
+  const { run, base, work, nodes, volume, unit } = scorer.partition;
+  const { arena, kernels } = run;
+  const { k, labels } = candidate;
+  const { weights, edgeCount } = scorer.graph;
+  // A pair has at most one edge, so in a dense graph each varies less, and tells more, than a Poisson count.
+  const scale = weights ? unit : 1 / (1 - (2 * edgeCount) / (nodes * nodes));
+  return run.scoped(async () => {
+    const width = k <= (isAssortative(candidate) ? FEW_BLOCKS : MOST_BLOCKS) ? 4 * Math.ceil(k / 4) : 0;
+    const [slots, votes, resting] = [arena.reserve(16 * nodes), arena.allocate(16 * nodes), arena.allocate(nodes)];
+    const singles = (count: number): number => arena.allocate(4 * (count + 8));
+    const model = arena.struct(Posterior, {
+      k,
+      width,
+      volume,
+      scale,
+      ends: arena.allocate(8 * k * (width || 1)),
+      squares: arena.allocate(8 * k),
+      logRates: singles(k * (width || 1)),
+      rates: singles(k * (width || 1)),
+      field: singles(width),
+      shares: singles(k),
+      logShares: singles(k),
+      scores: singles(k),
+      slots,
+      votes,
+      resting,
+    });
+    scorer.partition.labels.set(labels);
+    kernels.startPosterior(base, work, model);
+    const step = Math.ceil(nodes / Math.ceil((scorer.graph.indices.length + (16 + width) * nodes) / SLICE_ENTRIES));
+    const sweep = async (count: number, voting: boolean): Promise<void> => {
+      arena.view(Uint8Array, resting, nodes).fill(0);
+      for (let left = count; left > 0; left--) {
+        kernels.fitRates(base, work, model);
+        for (let from = 0, seed = run.nextSeed(); from < nodes; from += step, await run.pause())
+          kernels.sweepPosterior(base, work, model, from, Math.min(nodes, from + step), voting ? left : 0, seed);
+        if (voting) run.progress("confidence", 1 - left / count);
+      }
+    };
+    await sweep(FIRST_SWEEPS, false);
+    const doubt = brief ? 0 : arena.field(Posterior.doubt, model) / nodes;
+    const needed = Math.min(MOST_SWEEPS, Math.floor(SWEEPS_PER_SQUARED_DOUBT * doubt * doubt));
+    const sweeps = Math.max(needed, Math.min(MOST_SWEEPS, FEWEST_SWEEPS + Math.floor(FREE_VISITS / nodes)));
+    await sweep(needed >> 1, false);
+    await sweep(sweeps, true);
+    return new Marginals(
+      arena.read(Int32Array, slots, 4 * nodes),
+      arena.read(Float32Array, votes, 4 * nodes),
+      sweeps,
+      needed > FEWEST_SWEEPS,
+    );
+  });
+}

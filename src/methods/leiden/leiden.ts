@@ -1,0 +1,76 @@
+// Traag, Waltman and van Eck, "From Louvain to Leiden: guaranteeing well-connected communities".
+import { Run, type RunOptions, runChecks } from "../../engine/run.js";
+import { checkGraph, type Graph } from "../../graph/graph.js";
+import { nodesById, rowsOf } from "../../graph/id-order.js";
+import { modularityOf } from "../../metrics/modularity.js";
+import { checkedLater, checkOptions, integer, oneOf, positive } from "../../options.js";
+import { checkPlaced, checkRoomFor, type Fit, finishFit, isolatedNodes, renumberBySize } from "../fit.js";
+import { keepNumbers, type PreviousFit, previousLabels, startingLabels } from "../previous.js";
+import { communitySizes, mergeSmall } from "./merge.js";
+import { Multilevel } from "./multilevel.js";
+
+/** The options of {@link leiden}. */
+export interface LeidenOptions extends RunOptions {
+  /** Modularity (the default), or the constant Potts model, whose communities do not grow with the graph. */
+  objective?: "modularity" | "cpm";
+  /** Higher gives more communities. Default 1. For `cpm` it is a weight for each pair of nodes, by default the graph's mean. */
+  resolution?: number;
+  /** The most passes of the whole algorithm. It stops earlier if one changes nothing. Default 2. */
+  iterations?: number;
+  /** Smaller communities join a neighbour. */
+  minSize?: number;
+  /** An earlier result to start from, matched by id. Its community numbers are kept. */
+  previous?: PreviousFit;
+}
+
+/** What {@link leiden} returns. */
+export interface LeidenFit extends Fit {
+  /** At resolution 1, whatever was optimised. */
+  modularity: number;
+  objective: "modularity" | "cpm";
+  resolution: number;
+}
+
+/** Finds connected communities that maximise modularity, or the constant Potts model, at one resolution. */
+export async function leiden(graph: Graph, options: LeidenOptions = {}): Promise<LeidenFit> {
+  checkOptions("leiden", options, {
+    ...runChecks(),
+    objective: oneOf("modularity", "cpm"),
+    resolution: positive,
+    iterations: integer(1),
+    minSize: integer(1),
+    previous: checkedLater,
+  });
+  checkGraph(graph, "leiden");
+  const { objective = "modularity", iterations = 2, minSize = 1 } = options;
+  const unplaced = isolatedNodes(graph);
+  checkRoomFor(graph, 1, unplaced.length);
+  const earlier = options.previous === undefined ? undefined : previousLabels(graph, options.previous);
+  const order = nodesById(graph.ids);
+
+  return Run.start(options, 0, async (run) => {
+    run.progress("preparing", 0);
+    const partition = await Multilevel.create(run, rowsOf(graph, order));
+    const { nodes, volume, unit } = partition;
+    const resolution = options.resolution ?? (objective === "cpm" ? unit * (volume / (nodes * (nodes - 1))) : 1);
+    const penalty = resolution / (objective === "cpm" ? unit : volume);
+    if (objective === "cpm") partition.weighNodesEqually();
+    if (earlier) partition.labels.set(startingLabels(order.map((node) => earlier[node])));
+    for (let done = 0, moves = 1; done < iterations && moves > 0; done++) {
+      run.progress("moving nodes", done / iterations);
+      moves = await partition.iterate(penalty);
+    }
+
+    const k = await mergeSmall(partition, minSize, penalty);
+    const found = partition.labels;
+    renumberBySize(found, k);
+    const sizes = communitySizes(found, k);
+    const labels = new Int32Array(nodes);
+    for (let place = 0; place < nodes; place++)
+      labels[order[place]] = sizes[found[place]] < minSize ? -1 : found[place];
+    checkPlaced(run, graph, labels, minSize);
+    const { fit } = finishFit(run, graph, { method: "leiden", k, labels, converged: true, unplaced, numbered: true });
+    if (earlier) keepNumbers(fit, earlier);
+    return { ...fit, modularity: modularityOf(graph, labels, fit.k), objective, resolution };
+  });
+}

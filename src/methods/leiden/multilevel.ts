@@ -1,0 +1,243 @@
+// A partition of a graph, and Leiden's steps on it. assembly/multilevel/ has the kernels.
+import type { Pointer } from "../../engine/arena.js";
+import { Level, Workspace } from "../../engine/generated/structs.js";
+import type { Run } from "../../engine/run.js";
+import type { SparseRows } from "../../graph/csr.js";
+import { sum } from "../../linalg/matrix.js";
+
+/** Entries read in one kernel call: short enough not to delay an abort. */
+const SLICE_ENTRIES = 1 << 19;
+/** Slices of moves, for each that the level's entries fill. It only guards against cycles of rounding error. */
+const MOST_PASSES = 200;
+
+/** The communities' own graph, as views that the next step overwrites. */
+export interface Quotient {
+  k: number;
+  indptr: Int32Array;
+  indices: Int32Array;
+  weights: Float32Array;
+  masses: Float64Array;
+}
+
+/**
+ * The quality of a partition is the weight inside its communities, less `penalty / 2` times the sum of their squared
+ * masses. Weights are held in units of their mean, and a node's mass is its strength unless `weighNodesEqually` is called.
+ */
+export class Multilevel {
+  readonly nodes: number;
+  /** The sum of the strengths. */
+  readonly volume: number;
+  readonly work: Pointer;
+  /** The levels above the base take turns in these two. */
+  private readonly coarse: Pointer[];
+  private readonly parts: Pointer;
+  /** The highest level reached, and for each node of the base, the node that holds it there. */
+  private top: Pointer;
+  private readonly holders: Pointer;
+
+  private constructor(
+    readonly run: Run,
+    readonly base: Pointer,
+    entries: number,
+    /** The mean weight. */
+    readonly unit: number,
+  ) {
+    const { arena, kernels } = run;
+    this.nodes = arena.field(Level.nodes, base);
+    const perNode = (bytes: number): Pointer => arena.reserve(bytes * (this.nodes + 1));
+    arena.setFields(Level, base, { masses: perNode(8), labels: perNode(4) });
+    kernels.sumStrengths(base);
+    this.volume = sum(this.masses);
+    [this.parts, this.holders] = [perNode(4), perNode(4)];
+    this.work = arena.struct(Workspace, {
+      totals: perNode(8),
+      members: perNode(4),
+      tally: arena.allocate(4 * (this.nodes + 1)),
+      touched: perNode(4),
+      queue: perNode(4),
+      queued: perNode(1),
+      vacant: perNode(4),
+    });
+    this.coarse = [0, 1].map(() =>
+      arena.struct(Level, {
+        indptr: perNode(4),
+        indices: arena.reserve(4 * entries),
+        weights: arena.reserve(4 * entries),
+        masses: perNode(8),
+        labels: perNode(4),
+      }),
+    );
+    this.top = base;
+    this.separate();
+  }
+
+  static async create(run: Run, { indptr, indices, weights }: SparseRows): Promise<Multilevel> {
+    const { arena } = run;
+    arena.ensureRoom(indices.length * (weights ? 24 : 20) + 90 * indptr.length);
+    let unit = weights ? 0 : 1;
+    const scaled = weights ? arena.reserve(4 * weights.length) : 0;
+    if (weights) {
+      for (let i = 0; i < weights.length; i++) unit += weights[i] / weights.length;
+      const singles = arena.view(Float32Array, scaled, weights.length);
+      for (let i = 0; i < weights.length; i++) singles[i] = Math.max(1e-30, weights[i] / unit);
+    }
+    const base = arena.struct(Level, {
+      nodes: indptr.length - 1,
+      indptr: await run.upload(Int32Array, indptr),
+      indices: await run.upload(Int32Array, indices),
+      weights: scaled,
+    });
+    return new Multilevel(run, base, indices.length, unit);
+  }
+
+  /** A view of each node's community. Write to it to start from another partition. */
+  get labels(): Int32Array {
+    return this.run.arena.view(Int32Array, this.labelsOf(this.base), this.nodes);
+  }
+
+  get masses(): Float64Array {
+    return this.run.arena.view(Float64Array, this.run.arena.field(Level.masses, this.base), this.nodes);
+  }
+
+  weighNodesEqually(): void {
+    this.masses.fill(1);
+  }
+
+  /** Puts every node in a community of its own. */
+  separate(): void {
+    this.run.kernels.labelApart(this.labelsOf(this.base), this.nodes);
+  }
+
+  /** Numbers the communities from 0 without gaps, and returns their count. */
+  compact(): number {
+    return this.run.kernels.compactLabels(this.labelsOf(this.base), this.nodes, this.nodes, this.work);
+  }
+
+  /** A view, until the next allocation, of four sums for each of k communities: nodes, mass, squared masses and inner entries. */
+  sums(k: number): Float64Array {
+    const { arena, kernels } = this.run;
+    const top = arena.top;
+    const sums = arena.reserve(32 * k);
+    arena.top = top;
+    kernels.sumCommunities(this.base, k, sums);
+    return arena.view(Float64Array, sums, 4 * k);
+  }
+
+  /** Runs a step in which each node must gain its `friction` to leave its community. */
+  withFriction<Result>(friction: Float64Array, step: () => Promise<Result>): Promise<Result> {
+    const { arena } = this.run;
+    const levels = [this.base, ...this.coarse];
+    return this.run.scoped(async () => {
+      for (const level of levels) arena.setFields(Level, level, { friction: arena.write(Float64Array, friction) });
+      const result = await step();
+      for (const level of levels) arena.setFields(Level, level, { friction: 0 });
+      return result;
+    });
+  }
+
+  /** Moves single nodes until none gains, and returns how many moves that took. */
+  moveNodes(penalty: number, keepCount = false): Promise<number> {
+    return this.move(this.base, penalty, keepCount);
+  }
+
+  /** One iteration of Leiden, after which every community is connected. Returns the number of moves. */
+  iterate(penalty: number): Promise<number> {
+    this.run.kernels.labelApart(this.holders, this.nodes);
+    this.top = this.base;
+    return this.climb(penalty);
+  }
+
+  /** Builds the communities' own graph, for `mergeCommunities` to start from. */
+  async quotient(): Promise<Quotient> {
+    const { arena } = this.run;
+    const [k, [level]] = [this.compact(), this.coarse];
+    await this.aggregate(this.base, this.labelsOf(this.base), k, level);
+    arena.view(Int32Array, this.holders, this.nodes).set(this.labels);
+    this.top = level;
+    const indptr = arena.view(Int32Array, arena.field(Level.indptr, level), k + 1);
+    return {
+      k,
+      indptr,
+      indices: arena.view(Int32Array, arena.field(Level.indices, level), indptr[k]),
+      weights: arena.view(Float32Array, arena.field(Level.weights, level), indptr[k]),
+      masses: arena.view(Float64Array, arena.field(Level.masses, level), k),
+    };
+  }
+
+  /** Leiden from the last quotient or the top of the last climb, forgetting any moves of single nodes since. Returns the number of moves. */
+  mergeCommunities(penalty: number): Promise<number> {
+    return this.climb(penalty);
+  }
+
+  /** Makes each connected piece of a community a community, and returns their count. */
+  splitPieces(): number {
+    return this.run.kernels.findPieces(this.base, this.work, this.labelsOf(this.base));
+  }
+
+  private labelsOf(level: Pointer): Pointer {
+    return this.run.arena.field(Level.labels, level);
+  }
+
+  private sizeOf(level: Pointer): { nodes: number; slices: number } {
+    const { arena } = this.run;
+    const nodes = arena.field(Level.nodes, level);
+    const [entries] = arena.view(Int32Array, arena.field(Level.indptr, level) + 4 * nodes, 1);
+    return { nodes, slices: Math.ceil((entries + 4 * nodes) / SLICE_ENTRIES) };
+  }
+
+  private async climb(penalty: number): Promise<number> {
+    const { kernels } = this.run;
+    const { work, parts, holders } = this;
+    let [level, moves] = [this.top, 0];
+    for (;;) {
+      const { nodes } = this.sizeOf(level);
+      moves += await this.move(level, penalty, false);
+      if (kernels.compactLabels(this.labelsOf(level), nodes, nodes, work) === nodes) break;
+      const count = await this.refine(level, penalty);
+      if (count === nodes) {
+        kernels.findPieces(level, work, this.labelsOf(level));
+        break;
+      }
+      const next = this.coarse[level === this.coarse[0] ? 1 : 0];
+      await this.aggregate(level, parts, count, next);
+      kernels.lookUp(holders, parts, holders, this.nodes);
+      level = next;
+    }
+    this.top = level;
+    if (level !== this.base) kernels.lookUp(this.labelsOf(this.base), this.labelsOf(level), holders, this.nodes);
+    return moves;
+  }
+
+  private async move(level: Pointer, penalty: number, keepCount: boolean): Promise<number> {
+    const { run, work } = this;
+    run.kernels.startMoves(level, work, run.nextSeed());
+    const { nodes, slices } = this.sizeOf(level);
+    for (let slice = 1; slice <= MOST_PASSES * slices; slice++) {
+      if (run.kernels.moveNodes(level, work, penalty, keepCount, SLICE_ENTRIES) === 0) break;
+      await run.pause();
+      if (slice % Math.max(4, slices >> 1) !== 0) continue;
+      // Numbering the surviving communities closely keeps their sums in the cache.
+      run.kernels.compactLabels(this.labelsOf(level), nodes, nodes, work);
+      run.kernels.countCommunities(level, work);
+    }
+    return run.arena.field(Workspace.moves, work);
+  }
+
+  private async refine(level: Pointer, penalty: number): Promise<number> {
+    const { run, work, parts } = this;
+    const { nodes, slices } = this.sizeOf(level);
+    run.kernels.startParts(level, work, parts, run.nextSeed());
+    for (let from = 0, step = Math.ceil(nodes / slices); from < nodes; from += step) {
+      run.kernels.growParts(level, work, parts, penalty, from, Math.min(nodes, from + step));
+      await run.pause();
+    }
+    return run.kernels.compactLabels(parts, nodes, nodes, work);
+  }
+
+  private async aggregate(fine: Pointer, parts: Pointer, count: number, coarse: Pointer): Promise<void> {
+    const { run, work } = this;
+    run.kernels.startAggregate(fine, work, parts, count, coarse);
+    for (let row = 0; row < count; await run.pause())
+      row = run.kernels.aggregateRows(fine, work, parts, coarse, row, SLICE_ENTRIES);
+  }
+}
