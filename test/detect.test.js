@@ -3,6 +3,7 @@ import {
   detect,
   estimateK,
   Graph,
+  leiden,
   misclassified,
   simulateBcdc,
   simulateDcsbm,
@@ -11,7 +12,7 @@ import {
 } from "blockfit";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { describeWithData, EIGHT_NETWORKS, loadNetwork } from "./support/data.js";
+import { describeWithData, EIGHT_NETWORKS, loadNetwork, REAL_NETWORKS } from "./support/data.js";
 import {
   cliqueEdges,
   denseEigenvalues,
@@ -19,13 +20,15 @@ import {
   edgeLists,
   generator,
   nonFinite,
+  plantedEdges,
   range,
+  simpleGraph,
   star,
   sum,
 } from "./support/graphs.js";
 
 describe("the number of communities", () => {
-  test.each([2, 3, 7, 20, 50])("is the planted %i", async (k) => {
+  test.each([2, 3, 7, 20, 40, 50])("is the planted %i", async (k) => {
     const { graph, labels } = simulateDcsbm({ nodes: 120 * k, k, meanDegree: 20, mixing: 0.3, seed: k });
     const fit = await detect(graph);
     expect(fit.k).toBe(k);
@@ -37,12 +40,34 @@ describe("the number of communities", () => {
     expect((await estimateK(graph)).k).toBe(35);
   });
 
+  test("is that of the finer scale in a nested block model, and of very uneven groups", async () => {
+    const probabilities = range(6).map((a) => range(6).map((b) => (a === b ? 0.15 : a >> 1 === b >> 1 ? 0.04 : 0.003)));
+    expect((await estimateK(simulateSbm({ sizes: range(6).map(() => 200), probabilities }).graph)).k).toBe(6);
+    const sizes = [1500, 600, 300, 100, 60, 40];
+    expect((await estimateK(simulateDcsbm({ sizes, meanDegree: 20, mixing: 0.3 }).graph)).k).toBe(6);
+  });
+
+  test("is found in a dense graph of weak contrast", async () => {
+    const probabilities = range(4).map((a) => range(4).map((b) => (a === b ? 0.7 : 0.5)));
+    expect((await detect(simulateSbm({ sizes: [60, 60, 60, 60], probabilities }).graph)).k).toBe(4);
+  });
+
+  test("counts no hub as a community of its own", async () => {
+    const { graph } = simulateDcsbm({ nodes: 7000, k: 35, meanDegree: 20, mixing: 0.5 });
+    expect((await estimateK(graph)).k).toBe(35);
+  });
+
   test.each([2, 3, 6])("is the planted %i when groups avoid themselves", async (k) => {
     const probabilities = range(k).map((a) => range(k).map((b) => (a === b ? 0.01 : 0.15)));
     const { graph, labels } = simulateSbm({ sizes: range(k).map(() => 200), probabilities });
     const fit = await detect(graph);
     expect(fit.k).toBe(k);
     expect(misclassified(labels, fit.labels)).toBeLessThan(3);
+  });
+
+  test("may exceed the first few eigenvectors when groups avoid themselves", async () => {
+    const probabilities = range(12).map((a) => range(12).map((b) => (a === b ? 0 : 0.25)));
+    expect((await estimateK(simulateSbm({ sizes: range(12).map(() => 150), probabilities }).graph)).k).toBe(12);
   });
 
   test.each([
@@ -57,7 +82,11 @@ describe("the number of communities", () => {
         k: 1,
         meanDegree: simulate === simulateSbm ? meanDegree : Math.min(12, meanDegree),
       });
-      expect(await estimateK(graph)).toMatchObject({ k: 1, rule: "noise" });
+      expect(await estimateK(graph)).toMatchObject({
+        k: 1,
+        rule: "noise",
+        warnings: [expect.stringMatching(/Give k or resolution/)],
+      });
     }
   });
 
@@ -136,6 +165,13 @@ describe("weights", () => {
     ).toBe(0);
   });
 
+  test("that are only noise do not divide a complete graph", async () => {
+    for (const seed of range(5)) {
+      const random = generator(seed);
+      expect((await detect(Graph.fromEdges(cliqueEdges(60).map((ends) => [...ends, 0.2 + random()])))).k).toBe(1);
+    }
+  });
+
   test("with a long tail make no communities of their own", async () => {
     const random = generator(2);
     const edges = [...simulateSbm({ nodes: 1500, k: 1, meanDegree: 12 }).graph.edges()];
@@ -177,6 +213,19 @@ describe("node data", () => {
   });
 });
 
+test.each([
+  [4, 6000, 8, 0.56],
+  [30, 6000, 8, 0.4],
+])("confidence is a probability with %i groups", async (k, nodes, meanDegree, mixing) => {
+  const truth = range(nodes).map((node) => node % k);
+  const graph = simpleGraph(plantedEdges(generator(k), truth, meanDegree, mixing, 2.5));
+  const fit = await detect(graph, { k });
+  const planted = graph.ids.map((id) => truth[id]);
+  const right = 1 - misclassified(planted, fit.labels) / graph.nodeCount;
+  expect(right).toBeLessThan(0.95);
+  expect(Math.abs(sum(fit.confidence) / graph.nodeCount - right)).toBeLessThan(0.04);
+});
+
 test("confidence is lower on the nodes that are wrong", async () => {
   const { graph, labels } = simulateDcsbm({ sizes: [2500, 1500], meanDegree: 14, mixing: 0.45 });
   const fit = await detect(graph);
@@ -202,6 +251,20 @@ describeWithData("the eight networks", () => {
   });
 });
 
+describeWithData("fifteen more networks", () => {
+  test("the choice leads modularity by 0.03 of mean AMI, and the best level by 0.07", async () => {
+    const leads = [0, 0];
+    for (const name of REAL_NETWORKS) {
+      const { graph, labels } = await loadNetwork(name);
+      const [fit, peer] = [await detect(graph), ami(labels, (await leiden(graph)).labels)];
+      leads[0] += (ami(labels, fit.labels) - peer) / REAL_NETWORKS.length;
+      leads[1] += (Math.max(...fit.levels.map((level) => ami(labels, level.labels))) - peer) / REAL_NETWORKS.length;
+    }
+    expect(leads[0]).toBeGreaterThan(0.03);
+    expect(leads[1]).toBeGreaterThan(0.07);
+  });
+});
+
 test("small cliques, in a chain or a ring, are the communities", async () => {
   for (const size of [3, 4, 6]) {
     for (const count of [2, 3, 4, 10, 30]) {
@@ -220,6 +283,5 @@ test("small cliques, in a chain or a ring, are the communities", async () => {
       ).toBe(0);
     }
   }
-  const path = await detect(Graph.fromEdges(range(5).map((node) => [node, node + 1])));
-  expect(path.warnings).toEqual([expect.stringMatching(/only 5 edges.*Give k/)]);
+  expect((await detect(star(5))).warnings).toEqual([expect.stringMatching(/only 5 edges.*Give k/)]);
 });

@@ -59,3 +59,54 @@ export function* numbersIn(value, path = "") {
 }
 
 export const nonFinite = (result) => [...numbersIn(result)].filter(([, value]) => !Number.isFinite(value)).slice(0, 5);
+
+/** Edges of a planted partition, drawn without the library. `mixing` is the share placed regardless of group. */
+export function plantedEdges(random, labels, meanDegree, mixing, tail) {
+  const pick = (list) => list[Math.floor(random() * list.length)];
+  const ends = labels.flatMap((_, node) =>
+    new Array(tail ? Math.round(4 * Math.min(30, random() ** (-1 / tail))) : 1).fill(node),
+  );
+  const groups = [];
+  for (const node of ends) {
+    groups[labels[node]] ??= [];
+    groups[labels[node]].push(node);
+  }
+  return range(Math.round((labels.length * meanDegree) / 2))
+    .map(() => pick(ends))
+    .map((node) => [node, pick(random() < mixing ? ends : groups[labels[node]])])
+    .filter(([a, b]) => a !== b);
+}
+
+/** Each edge once, whatever the input repeats. */
+export function simpleGraph(edges, nodes) {
+  const distinct = new Map(edges.map(([a, b]) => [a < b ? `${a} ${b}` : `${b} ${a}`, [a, b]]));
+  return Graph.fromEdges([...distinct.values()], nodes ? { nodes: range(nodes) } : {});
+}
+
+export function pairsWhere(nodes, linked) {
+  return cliqueEdges(nodes).filter(([a, b]) => linked(a, b));
+}
+
+export const gridEdges = (side) =>
+  range(side * side).flatMap((node) => [
+    ...(node % side > 0 ? [[node - 1, node]] : []),
+    ...(node >= side ? [[node - side, node]] : []),
+  ]);
+
+/** How many more connected pieces the communities have than there are communities. */
+export function strayPieces(graph, labels) {
+  const roots = range(graph.nodeCount);
+  const find = (start) => {
+    let root = start;
+    for (; roots[root] !== root; root = roots[root]) roots[root] = roots[roots[root]];
+    return root;
+  };
+  for (const node of range(graph.nodeCount))
+    for (const other of graph.indices.subarray(graph.indptr[node], graph.indptr[node + 1]))
+      if (labels[node] === labels[other]) {
+        const root = find(other);
+        roots[find(node)] = root;
+      }
+  const placed = range(graph.nodeCount).filter((node) => labels[node] >= 0);
+  return new Set(placed.map(find)).size - new Set(placed.map((node) => labels[node])).size;
+}

@@ -16,13 +16,25 @@ export interface Candidate {
   inside: number;
   chance: number;
   modularity: number;
+  /** The pairs of nodes that share a community. */
+  pairs: number;
   /** In nats: what knowing the partition saves in describing the edges, and what describing it costs. */
   saving: number;
   cost: number;
 }
 
 export function undivided(nodes: number): Candidate {
-  return { k: 1, labels: new Int32Array(nodes), steps: [], inside: 1, chance: 1, modularity: 0, saving: 0, cost: 0 };
+  return {
+    k: 1,
+    labels: new Int32Array(nodes),
+    steps: [],
+    inside: 1,
+    chance: 1,
+    modularity: 0,
+    pairs: (nodes * (nodes - 1)) / 2,
+    saving: 0,
+    cost: 0,
+  };
 }
 
 /** Less that of the undivided graph. `redundancy` edges tell as much as one independent edge. */
@@ -118,7 +130,7 @@ export class Scorer {
     const members = logGamma(nodes + 1) - orderings - logGamma(k + 1);
     const cost = log(nodes) + sizes + members + 0.5 * log(1 + edges);
     const modularity = inside - (products + squares) / (volume * volume);
-    return { k, labels: partition.labels.slice(), steps, inside, chance, modularity, saving, cost };
+    return { k, labels: partition.labels.slice(), steps, inside, chance, modularity, pairs, saving, cost };
   }
 
   /** The rates inside and between communities, against that of a graph without any. */

@@ -67,7 +67,7 @@ async function fromLadder(scorer: Scorer, rungs: readonly Candidate[], k: number
     if ((await mergeSmall(partition, minSize, penalty)) >= k) {
       await mergeDownTo(partition, k, penalty);
       const merged = scorer.score(["leiden"]);
-      await partition.moveNodes(scorer.penalty(merged), true);
+      await partition.moveNodes(scorer.penalty(merged), { keepCount: true });
       const moved = scorer.score(["leiden"]);
       return meets(moved, k, minSize) ? moved : merged;
     }

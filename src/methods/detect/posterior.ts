@@ -1,4 +1,5 @@
 // How sure each node's community is, from Gibbs sweeps around a partition. assembly/multilevel/posterior.ts has the model.
+import { portableMath } from "../../engine/core.js";
 import { Posterior } from "../../engine/generated/structs.js";
 import { type Candidate, isAssortative, type Scorer } from "./criterion.js";
 
@@ -45,14 +46,20 @@ export class Marginals {
   }
 }
 
+/** A pair has at most one edge, so where edges are dense each tells more than a Poisson count: by this factor. */
+function oddsOverRates({ graph: { nodeCount, edgeCount } }: Scorer, { inside, pairs }: Candidate): number {
+  const { log } = portableMath();
+  const within = (inside * edgeCount + 0.5) / (pairs + 1);
+  const between = ((1 - inside) * edgeCount + 0.5) / ((nodeCount * (nodeCount - 1)) / 2 - pairs + 1);
+  return 1 + (log((1 - between) / (1 - within)) / log(within / between) || 0);
+}
+
 /** `brief` is for graphs on which the model is plainly wrong, where a long chain would only drift. */
 export function sampleMarginals(scorer: Scorer, candidate: Candidate, brief: boolean): Promise<Marginals> {
   const { run, base, work, nodes, volume, unit } = scorer.partition;
   const { arena, kernels } = run;
   const { k, labels } = candidate;
-  const { weights, edgeCount } = scorer.graph;
-  // A pair has at most one edge, so in a dense graph each varies less, and tells more, than a Poisson count.
-  const scale = weights ? unit : 1 / (1 - (2 * edgeCount) / (nodes * nodes));
+  const scale = scorer.graph.weights ? unit : oddsOverRates(scorer, candidate);
   return run.scoped(async () => {
     const width = k <= (isAssortative(candidate) ? FEW_BLOCKS : MOST_BLOCKS) ? 4 * Math.ceil(k / 4) : 0;
     const [slots, votes, resting] = [arena.reserve(16 * nodes), arena.allocate(16 * nodes), arena.allocate(nodes)];

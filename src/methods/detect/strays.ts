@@ -1,11 +1,22 @@
+import { range } from "../../linalg/matrix.js";
 import { communitySizes } from "../leiden/merge.js";
-import type { Scorer } from "./criterion.js";
+import type { Candidate, Scorer } from "./criterion.js";
 
 /**
- * Moves, in place, each piece that is cut off from the bulk of its community to the community that it has most links
- * with. So goes a node that is alone in its community, as a hub with more links than any community has room for can be.
+ * A hub with more links than any community has room for fits best apart, alone or with a few leaves. A community is
+ * taken for that if it keeps under this share, against the others, of its weight inside.
  */
-export function absorbStrays({ graph, partition }: Scorer, labels: Int32Array, k: number): void {
+const HOLLOW = 0.2;
+
+export function hollowCommunities({ partition }: Scorer, { k, labels, inside }: Candidate): boolean[] {
+  partition.labels.set(labels);
+  const sums = partition.sums(k);
+  return range(k).map((label) => sums[4 * label + 3] < HOLLOW * inside * sums[4 * label + 1]);
+}
+
+/** Moves, in place, each hollow community, and each piece cut off from the bulk of its own, to where it has most links. */
+export function absorbStrays({ graph, partition }: Scorer, labels: Int32Array, hollow: readonly boolean[]): void {
+  const k = hollow.length;
   const { indptr, indices, weights } = graph;
   for (;;) {
     partition.labels.set(labels);
@@ -13,7 +24,8 @@ export function absorbStrays({ graph, partition }: Scorer, labels: Int32Array, k
     const sizes = communitySizes(pieces, partition.splitPieces());
     const bulks = new Int32Array(k).fill(-1);
     for (let node = 0; node < labels.length; node++)
-      if (sizes[pieces[node]] > (sizes[bulks[labels[node]]] ?? 1)) bulks[labels[node]] = pieces[node];
+      if (!hollow[labels[node]] && sizes[pieces[node]] > (sizes[bulks[labels[node]]] ?? 1))
+        bulks[labels[node]] = pieces[node];
 
     const links = new Map<number, number>();
     const homes = new Map<number, { label: number; weight: number }>();

@@ -18,7 +18,7 @@ import { chooseLevels } from "./levels.js";
 import { sampleMarginals } from "./posterior.js";
 import { prune } from "./prune.js";
 import { glimpseSpectrum, MOST_VECTORS, type Spectrum, searchSpectrum } from "./spectrum.js";
-import { absorbStrays } from "./strays.js";
+import { absorbStrays, hollowCommunities } from "./strays.js";
 import { isClustered } from "./triangles.js";
 
 /** Why the chosen partition was taken: by the first of these that shows communities, or `noise` if none does. */
@@ -57,7 +57,8 @@ async function gather(scorer: Scorer, spectrum: Spectrum | undefined): Promise<C
     const start = scorer.score(["rsc"], labels);
     if (!isAssortative(start)) continue;
     candidates.push(start);
-    if (await scorer.partition.moveNodes(scorer.penalty(start), true)) candidates.push(scorer.score(["rsc", "leiden"]));
+    if (await scorer.partition.moveNodes(scorer.penalty(start), { keepCount: true }))
+      candidates.push(scorer.score(["rsc", "leiden"]));
   }
   return candidates.filter(isAssortative);
 }
@@ -155,10 +156,13 @@ async function settle(
   const uncorrected = { chosen, confidence: marginals.confidenceOf(chosen.labels) };
   if (reason === "sparseness") return uncorrected;
   const labels = marginals.corrected(chosen.labels);
-  if (isAssortative(chosen) && reason !== "spectrum") absorbStrays(scorer, labels, chosen.k);
+  const connected = isAssortative(chosen) && reason !== "spectrum";
+  const hollow = connected ? hollowCommunities(scorer, chosen) : [];
+  if (connected) absorbStrays(scorer, labels, hollow);
   const [before, after] = [chosen.labels, labels].map((each) => communitySizes(each, chosen.k));
+  const least = Math.min(CRUMB, labels.length / chosen.k / 4);
   // On a small graph the chain may carry a whole community off to another's name, which corrects nothing.
-  if (before.some((size, label) => size > CRUMB && after[label] === 0)) return uncorrected;
+  if (before.some((size, label) => size > least && !hollow[label] && after[label] === 0)) return uncorrected;
   const corrected = scorer.score(chosen.steps, labels);
   return corrected.k > 1 ? { chosen: corrected, confidence: marginals.confidenceOf(labels) } : uncorrected;
 }

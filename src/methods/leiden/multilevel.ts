@@ -135,9 +135,9 @@ export class Multilevel {
     });
   }
 
-  /** Moves single nodes until none gains, and returns how many moves that took. */
-  moveNodes(penalty: number, keepCount = false): Promise<number> {
-    return this.move(this.base, penalty, keepCount);
+  /** Moves single nodes until none gains, or a large graph has been read `passes` times. Returns the number of moves. */
+  moveNodes(penalty: number, { keepCount = false, passes = MOST_PASSES } = {}): Promise<number> {
+    return this.move(this.base, penalty, keepCount, passes);
   }
 
   /** One iteration of Leiden, after which every community is connected. Returns the number of moves. */
@@ -191,7 +191,7 @@ export class Multilevel {
     let [level, moves] = [this.top, 0];
     for (;;) {
       const { nodes } = this.sizeOf(level);
-      moves += await this.move(level, penalty, false);
+      moves += await this.move(level, penalty, false, MOST_PASSES);
       if (kernels.compactLabels(this.labelsOf(level), nodes, nodes, work) === nodes) break;
       const count = await this.refine(level, penalty);
       if (count === nodes) {
@@ -208,11 +208,11 @@ export class Multilevel {
     return moves;
   }
 
-  private async move(level: Pointer, penalty: number, keepCount: boolean): Promise<number> {
+  private async move(level: Pointer, penalty: number, keepCount: boolean, passes: number): Promise<number> {
     const { run, work } = this;
     run.kernels.startMoves(level, work, run.nextSeed());
     const { nodes, slices } = this.sizeOf(level);
-    for (let slice = 1; slice <= MOST_PASSES * slices; slice++) {
+    for (let slice = 1; slice <= passes * slices; slice++) {
       if (run.kernels.moveNodes(level, work, penalty, keepCount, SLICE_ENTRIES) === 0) break;
       await run.pause();
       if (slice % Math.max(4, slices >> 1) !== 0) continue;
