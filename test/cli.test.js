@@ -37,12 +37,12 @@ test("--previous takes a saved result or a table, and the summary lists the leve
   const first = JSON.parse(cli(["detect", edges, "--json", "--out", saved]).stdout);
   expect(JSON.parse(cli(["detect", edges, "--json", "--previous", saved]).stdout).labels).toEqual(first.labels);
   const renamed = first.labels.map((label) => (label + 1) % 3);
-  const table = file("before.csv", `id;Community\n${first.ids.map((id, i) => `${id};${renamed[i]}\n`).join("")}`);
+  const table = file(`id;Community\n${first.ids.map((id, i) => `${id};${renamed[i]}\n`).join("")}`);
   for (const method of ["detect", "leiden"])
     expect(JSON.parse(cli(["detect", edges, "--json", "--method", method, "--previous", table]).stdout).labels).toEqual(
       renamed,
     );
-  expect(cli(["detect", edges, "--previous", file("names.csv", "id,community\n0,red\n")]).stderr).toMatch(
+  expect(cli(["detect", edges, "--previous", file("id,community\n0,red\n")]).stderr).toMatch(
     /"red", which is not a whole number/,
   );
   expect(cli(["detect", edges, "--resolution", 8]).stderr).toMatch(/each --level: 0: 3, 1: \d+ \(this one\)/);

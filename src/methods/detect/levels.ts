@@ -1,5 +1,6 @@
 // Which scales are worth showing beside the chosen one.
 import { portableMath } from "../../engine/core.js";
+import { argMax } from "../../linalg/matrix.js";
 import { type Candidate, descriptionLength, divergence, isAssortative } from "./criterion.js";
 
 export const MOST_LEVELS = 8;
@@ -37,9 +38,11 @@ export function chooseLevels(
 ): Candidate[] {
   if (!isAssortative(chosen)) return [chosen];
   const { exp, log } = portableMath();
-  const eligible = all.filter((other) =>
-    tested ? descriptionLength(other) < 0 && addsToChosen(other, chosen, edges) : other.inside > 0.5,
-  );
+  // Where the model is wrong its test is no last word, and the scale that modularity finds is one that users know.
+  const familiar = redundancy > 1 ? all[argMax(all.map(({ modularity }) => modularity))] : undefined;
+  const passes = (other: Candidate): boolean =>
+    tested ? descriptionLength(other) < 0 && addsToChosen(other, chosen, edges) : other.inside > 0.5;
+  const eligible = all.filter((other) => other === familiar || passes(other));
   const scales = [chosen, ...eligible].map(({ chance }) => chance);
   // Where scales span a wide range, levels keep further apart, so that they do not crowd one end of it.
   const apart = Math.max(DISTINCT, exp(log(Math.max(...scales) / Math.min(...scales)) / (1.5 * MOST_LEVELS)));

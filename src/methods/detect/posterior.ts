@@ -59,7 +59,7 @@ export function sampleMarginals(scorer: Scorer, candidate: Candidate, brief: boo
   const { run, base, work, nodes, volume, unit } = scorer.partition;
   const { arena, kernels } = run;
   const { k, labels } = candidate;
-  const scale = scorer.graph.weights ? unit : oddsOverRates(scorer, candidate);
+  const scale = scorer.graph.weights ? Math.max(unit, Number(brief)) : oddsOverRates(scorer, candidate);
   return run.scoped(async () => {
     const width = k <= (isAssortative(candidate) ? FEW_BLOCKS : MOST_BLOCKS) ? 4 * Math.ceil(k / 4) : 0;
     const [slots, votes, resting] = [arena.reserve(16 * nodes), arena.allocate(16 * nodes), arena.allocate(nodes)];

@@ -135,7 +135,8 @@ async function withoutCompression(
   const modular = scorer.score(["leiden"]);
   if (modular.k > 1 && shareCut(graph, modular.labels) <= FEW_CUTS)
     return { reason: real ? "rewiring" : "sparseness", chosen: modular, spectrum };
-  if (real) return { reason: "rewiring", chosen: thriftiest(candidates), spectrum };
+  const coarser = candidates.filter(({ k }) => k <= modular.k);
+  if (real && modular.k > 1) return { reason: "rewiring", chosen: thriftiest([modular, ...coarser]), spectrum };
   return { reason: "noise", chosen: undivided(graph.nodeCount), spectrum };
 }
 
