@@ -25,6 +25,7 @@ export {
 export { prepareBayesModel } from "./models/bcdc/marginal";
 export { advanceChain, drawPriorLabels, startChain } from "./models/bcdc/schedule";
 export { deliverMessages, reverseEntries, selfAgreement, settleBatch, startBeliefs, updateBeliefs } from "./models/bp";
+export { offsetNodeEffects, startNodeEffects, stepNodeEffects, tabulateMoments } from "./models/mcem/activity";
 export { sweepLabels } from "./models/mcem/gibbs";
 export { applyStep, gatherHalves, gatherStatistics, newtonStep } from "./models/mcem/newton";
 export { findPatterns, measurePairs, sumOverEdges } from "./models/mcem/pairs";
@@ -42,6 +43,7 @@ export { screenEdges, selectLargest, updateSlopes } from "./models/regression/sl
 export { meanOf, sumResponses } from "./models/regression/study";
 export { simulateEdges } from "./models/simulate-edges";
 export { exactReturns, twoStepReturns, walkScales } from "./models/slim";
+export { addTransposed, centreColumns, multiplyBlock, stepResiduals } from "./models/smoothing";
 export { componentMass, embedRows, regularizeRows, sumEntries, weightedDegrees } from "./models/spectral";
 export {
   aggregateRows,

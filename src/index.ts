@@ -14,12 +14,14 @@ export type { BayesianFit, BcdcOptions, BsbmOptions, CovariateProfile } from "./
 export { detect, estimateK } from "./methods/detect/detect.js";
 export type { DetectFit, DetectOptions, EstimateKOptions, KEstimate, Level } from "./methods/detect/types.js";
 export { type EigsOptions, type EigsResult, eigs, type SymmetricOperator } from "./methods/eigs.js";
+export type { Classifier } from "./methods/features/classes.js";
+export { classify } from "./methods/features/classify.js";
 export type { Fit } from "./methods/fit.js";
 export { type LeidenFit, type LeidenOptions, leiden } from "./methods/leiden/leiden.js";
 export { mcem } from "./methods/mcem/mcem.js";
 export type { Effect, McemFit, McemOptions, PairRule, PairValues } from "./methods/mcem/types.js";
 export type { PreviousFit } from "./methods/previous.js";
-export { type AmpBpFit, type AmpBpOptions, ampBp, ampBpThreshold, classify } from "./methods/propagation/amp-bp.js";
+export { type AmpBpFit, type AmpBpOptions, ampBp, ampBpThreshold } from "./methods/propagation/amp-bp.js";
 export { type BpFit, type BpOptions, bp } from "./methods/propagation/bp.js";
 export type { KnownLabels, PropagationFit, PropagationOptions } from "./methods/propagation/common.js";
 export type { Features } from "./methods/propagation/features.js";

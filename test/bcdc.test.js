@@ -133,8 +133,8 @@ test("the number of communities has no cap", async () => {
 test("degree correction keeps hubs from forming communities", async () => {
   const { graph, labels } = simulateDcsbm({ nodes: 1200, k: 3, meanDegree: 20, exponent: 2.5 });
   const [plain, corrected] = [
+    await bsbm(graph, { sweeps: 100, degreeCorrected: false }),
     await bsbm(graph, { sweeps: 100 }),
-    await bsbm(graph, { sweeps: 100, degreeCorrected: true }),
   ];
   expect(plain.k).toBeGreaterThan(3);
   expect(nmi(labels, corrected.labels)).toBeGreaterThan(0.95);
@@ -167,10 +167,14 @@ test("summaries describe the communities in the user's units", async () => {
   ).toEqual([expect.closeTo(0.025, 5), expect.closeTo(0.975, 5)]);
 });
 
-test("confidence is the chance of being right", async () => {
-  const { graph, labels } = simulateSbm({ sizes: [500, 400], meanDegree: 5, mixing: 0.3 });
-  const fit = await bsbm(graph, { k: 2, sweeps: 400, start: "spectral" });
-  expect(sum(fit.confidence) / 900).toBeCloseTo(1 - misclassified(labels, fit.labels) / 900, 1.2);
+test.each([1, 2, 3])("confidence is the chance of being right, at the defaults (seed %i)", async (seed) => {
+  const { graph, labels } = simulateSbm({ sizes: [500, 400], meanDegree: 5, mixing: 0.3, seed });
+  const random = generator(seed);
+  const x = Array.from(labels, (label) => 0.7 * label + sum(range(12).map(random)) - 6);
+  const fit = await bcdc(graph, { covariates: { x }, seed });
+  const right = 1 - misclassified(labels, fit.labels) / 900;
+  expect(right).toSatisfy((share) => share > 0.85 && share < 0.97);
+  expect(Math.abs(sum(fit.confidence) / 900 - right)).toBeLessThan(0.04);
 });
 
 test("diagnostics know a correlated chain and chains that disagree", () => {
@@ -189,7 +193,7 @@ test("diagnostics know a correlated chain and chains that disagree", () => {
 });
 
 test("too few sweeps give a warning, not an error", async () => {
-  const fit = await bsbm(simulateSbm({ nodes: 600, k: 6, meanDegree: 30 }).graph, { sweeps: 12 });
+  const fit = await bsbm(simulateSbm({ nodes: 600, k: 6, meanDegree: 30 }).graph, { sweeps: 12, start: "prior" });
   expect(fit).toMatchObject({ converged: false, warnings: [expect.stringContaining("chains disagree")] });
 });
 
@@ -290,7 +294,7 @@ describeWithData("the paper's data", () => {
     const { graph, labels } = await loadNetwork("mexican");
     expect(bic(graph, labels)).toBeCloseTo(636.3, 2);
     for (const seed of range(5)) {
-      const fit = await bcdc(graph, { covariates: ["year"], edgePrior: 10, seed });
+      const fit = await bcdc(graph, { covariates: ["year"], withinSpread: 1, edgePrior: 10, seed });
       // One politician is a coin toss between two communities.
       expect([
         ["0.43", 586],
@@ -301,7 +305,14 @@ describeWithData("the paper's data", () => {
 
   test("weddell", async () => {
     const { graph, labels } = await loadNetwork("weddell");
-    const fit = await bcdc(graph, { covariates: ["log_mass"], concentration: 20, sweeps: 400, chains: 2 });
+    const fit = await bcdc(graph, {
+      covariates: ["log_mass"],
+      withinSpread: 1,
+      edgePrior: 1,
+      concentration: 20,
+      sweeps: 400,
+      chains: 2,
+    });
     expect(bic(graph, labels)).toBeCloseTo(137673.7, 1);
     expect(nmi(labels, fit.labels)).toBeGreaterThan(0.42);
     expect(fit.bic).toBeLessThan(25_000);

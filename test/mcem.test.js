@@ -68,6 +68,31 @@ describe("with labels fixed, it is a logistic regression", () => {
     );
   });
 
+  test("with a dummy for every node, if it has node effects", async () => {
+    const terms = [same, (i, j) => age[i] * age[j]];
+    // Node effects span each block's own shift, which leaves only the contrast between blocks.
+    const { estimate, errors } = logisticRegression(
+      pairsOf(70).map(([i, j]) => [
+        ...terms.map((term) => term(i, j) - term(1, 2)),
+        Number(labels[i] !== labels[j]),
+        ...range(70).map((node) => Number(node === i || node === j)),
+      ]),
+      pairsOf(70).map(([i, j]) => adjacency[i][j]),
+    );
+    const { beta, nodeEffects } = await fixed({
+      covariates: { team, age },
+      rules: { age: "product" },
+      degreeCorrected: true,
+    });
+    expect(beta).toMatchObject(
+      range(2).map((dim) => ({
+        estimate: expect.closeTo(estimate[dim], 2.5),
+        standardError: expect.closeTo(errors[dim], 3),
+      })),
+    );
+    expect(nodeEffects[3] - nodeEffects[8]).toBeCloseTo(estimate[3 + 3] - estimate[3 + 8], 1);
+  });
+
   test("with effects that sum to zero", async () => {
     const { beta } = await fixed({ covariates: { team, grade }, rules: { grade: "difference" }, sumToZero: true });
     const { estimate, errors } = reference([(i, j) => same(i, j) - gap(i, j)]);
@@ -92,14 +117,17 @@ describe("with labels fixed, it is a logistic regression", () => {
 
 describe("the sampler", () => {
   const parameters = { logOdds: [0.4, -1, -0.3, -1, 0.8, -2, -0.3, -2, 0], effects: [-0.7], shares: [0.5, 0.3, 0.2] };
-  const setup = (graph, x) => {
+  const setup = (graph, x, terms = x.map(() => 0)) => {
     const context = { arena: new Arena(), threads: 1, report() {} };
     const adjacency = denseOf(graph);
     const logJoint = (z) =>
       sum(z.map((label) => Math.log(parameters.shares[label]))) +
       sum(
         pairsOf(x.length)
-          .map(([i, j]) => [adjacency[i][j], parameters.logOdds[3 * z[i] + z[j]] - 0.7 * Math.abs(x[i] - x[j])])
+          .map(([i, j]) => [
+            adjacency[i][j],
+            parameters.logOdds[3 * z[i] + z[j]] - 0.7 * Math.abs(x[i] - x[j]) + terms[i] + terms[j],
+          ])
           .map(([a, eta]) => a * eta - Math.log1p(Math.exp(eta))),
       );
     const pairs = loadPairs(context.arena, {
@@ -112,7 +140,13 @@ describe("the sampler", () => {
   test.each([
     ["by pattern", 0],
     ["pair by pair", 99],
-  ])("matches enumeration %s, in labels and in likelihood", (_, controls) => {
+    ["with node effects", 99, [0.9, -0.6, 1.2, 0, -1.1]],
+  ])("matches enumeration %s, in labels and in likelihood", (_, controls, terms) => {
+    const nodeEffects = terms ? "held" : "none";
+    const given = {
+      ...parameters,
+      nodes: terms && { terms: Float64Array.from(terms), parts: new Float64Array(5), anchor: [-0.7] },
+    };
     const { context, pairs, logJoint, now } = setup(
       Graph.fromEdges([
         [0, 1],
@@ -122,12 +156,13 @@ describe("the sampler", () => {
         [3, 4],
       ]),
       [0, 1, 0.5, 2, 1],
+      terms,
     );
     const all = labellings(5, 3);
     const { chances, logTotal } = normalised(all.map(logJoint));
-    const task = { k: 3, seed: 1, controls, sumToZero: false };
+    const task = { k: 3, seed: 1, controls, sumToZero: false, nodeEffects };
     const sampler = new Sampler(context, pairs, task, new Int32Array(5));
-    now(sampler.begin(parameters));
+    now(sampler.begin(given));
     const counts = all.map(() => 0);
     for (const _ of range(60_000)) {
       now(sampler.sweep());
@@ -135,16 +170,46 @@ describe("the sampler", () => {
     }
     expect(sum(counts.map((count, i) => Math.abs(count / 60_000 - chances[i]))) / 2).toBeLessThan(0.03);
     const result = now(
-      infer(context, pairs, new Int32Array(5), { ...task, parameters, burnIn: 10, sweeps: 8000, pathSampling: true }),
+      infer(context, pairs, new Int32Array(5), {
+        ...task,
+        parameters: given,
+        burnIn: 10,
+        sweeps: terms ? 20_000 : 8000,
+        pathSampling: true,
+      }),
     );
     expect(result.logLikelihood).toBeCloseTo(logTotal, 1.3);
     expect(result.memberships[3 * 4 + 1]).toBeCloseTo(sum(chances.filter((_, i) => all[i][4] === 1)), 1.5);
   });
 
+  test("with node effects, quick sweeps give nearly the memberships of exact ones", () => {
+    const { graph, labels } = simulateDcsbm({ nodes: 300, k: 3, meanDegree: 12, mixing: 0.45 });
+    const terms = Float64Array.from(range(300), (node) =>
+      Math.log((graph.indptr[node + 1] - graph.indptr[node] + 0.5) / 12),
+    );
+    const { context, pairs, now } = setup(
+      graph,
+      range(300).map((node) => node % 2),
+    );
+    const logOdds = range(9).map((block) => (block % 4 ? -3.6 : -2));
+    const given = { ...parameters, logOdds, nodes: { terms, parts: new Float64Array(300), anchor: [-0.7] } };
+    const [exact, quick] = [false, true].map((quickSweeps) => {
+      const task = { k: 3, seed: 1, controls: 0, sumToZero: false, nodeEffects: "held", quickSweeps };
+      return now(infer(context, pairs, labels, { ...task, parameters: given, burnIn: 10, sweeps: 400 })).memberships;
+    });
+    expect(quick).not.toEqual(exact);
+    expect(sum(exact.map((chance, at) => Math.abs(chance - quick[at]))) / exact.length).toBeLessThan(0.015);
+  });
+
   test("has an unbiased case-control likelihood", () => {
     const { graph, labels } = simulateSbm({ nodes: 90, k: 3 });
     const { context, pairs, logJoint, now } = setup(graph, range(90).map(generator(1)));
-    const sampler = new Sampler(context, pairs, { k: 3, seed: 1, controls: 4, sumToZero: false }, labels);
+    const sampler = new Sampler(
+      context,
+      pairs,
+      { k: 3, seed: 1, controls: 4, sumToZero: false, nodeEffects: "none" },
+      labels,
+    );
     now(sampler.begin(parameters));
     const errors = range(3000)
       .map(() => now(sampler.gather()))
@@ -174,6 +239,77 @@ test("95% intervals cover 90-99% of the time, where labels are uncertain", async
     for (const [i, { lower, upper }] of beta.entries()) covered[i] += Number(lower < effects[i] && effects[i] < upper);
   }
   for (const count of covered) expect(count >= 180 && count <= 198, String(covered)).toBe(true);
+});
+
+/** The larger office is busier. Nobody prefers a colleague from the same one, but age matters. */
+function busyOffice(nodes, seed, level) {
+  const random = generator(seed);
+  const [office, age] = [
+    range(nodes).map(() => (random() < 0.65 ? "A" : "B")),
+    range(nodes).map(() => 20 + 40 * random()),
+  ];
+  const activity = office.map((name) => 1.1 * (name === "A") - 0.5 + 0.7 * (sum(range(12).map(random)) - 6));
+  const logOdds = (i, j) =>
+    level - 2.2 * (i % 3 !== j % 3) + activity[i] + activity[j] - 0.03 * Math.abs(age[i] - age[j]);
+  const edges = pairsOf(nodes).filter(([i, j]) => random() < 1 / (1 + Math.exp(-logOdds(i, j))));
+  return { graph: Graph.fromEdges(edges, { nodes: range(nodes) }), covariates: { office, age } };
+}
+
+test("with hubs, intervals cover at the defaults, and those of the plain model do not", async () => {
+  const covered = { default: 0, plain: 0 };
+  for (const seed of range(50)) {
+    const { graph, covariates } = busyOffice(180, seed, -1.8);
+    for (const [name, degreeCorrected] of [["default"], ["plain", false]]) {
+      const { beta } = await mcem(graph, { k: 3, covariates, degreeCorrected, starts: 1, finalSweeps: 8 });
+      covered[name] += beta.filter(
+        ({ lower, upper }, dim) => lower < [0, -0.03][dim] && [0, -0.03][dim] < upper,
+      ).length;
+    }
+  }
+  expect(covered.default).toBeGreaterThanOrEqual(88);
+  expect(covered.plain).toBeLessThan(65);
+});
+
+test.each(["full", "case-control", "independent", "communicating"])(
+  "%s does not take activity for homophily",
+  async (algorithm) => {
+    const { graph, covariates } = busyOffice(600, 1, -3);
+    const fit = await mcem(graph, {
+      k: 3,
+      covariates,
+      algorithm,
+      starts: 1,
+      sweeps: 2,
+      finalSweeps: 8,
+      controlRatio: 3,
+    });
+    expect(fit.degreeCorrected).toBe(true);
+    for (const [dim, { estimate, standardError }] of fit.beta.entries())
+      expect(Math.abs(estimate - [0, -0.03][dim])).toBeLessThan(3 * standardError);
+    expect(
+      nmi(
+        range(600).map((node) => node % 3),
+        fit.labels,
+      ),
+    ).toBeGreaterThan(0.8);
+  },
+);
+
+test("sampled controls do not bias the effects of a sparse graph with node effects", async () => {
+  const { graph } = simulateMcem({ design: "nodes", nodes: 10_000, meanDegree: 10 });
+  const [plain, corrected] = await Promise.all(
+    [false, true].map((degreeCorrected) => mcem(graph, { k: 3, covariates: ["group"], degreeCorrected })),
+  );
+  expect(corrected.algorithm).toBe("case-control");
+  expect(Math.abs(corrected.beta[0].estimate - plain.beta[0].estimate)).toBeLessThan(0.015);
+});
+
+test("k counts groups, not tiers of degree, and a best k at the end of its range is a warning", async () => {
+  const { graph, covariates } = busyOffice(300, 1, -2);
+  expect(await mcem(graph, { k: [2, 3, 4, 5], covariates, starts: 2 })).toMatchObject({ k: 3, warnings: [] });
+  expect((await mcem(graph, { k: [1, 2], covariates, starts: 2 })).warnings.join()).toMatch(
+    /best k, 2, is at the end.*higher/,
+  );
 });
 
 test.each(["full", "case-control", "independent", "communicating"])("%s recovers the model", async (algorithm) => {

@@ -233,7 +233,7 @@ describe("ampBp", () => {
       [0, 1],
       [1, 2],
     ]);
-    await expect(ampBp(graph, { features: [[1], [2], [3]], k: 3 })).rejects.toThrow(/use bp, or bcdc/);
+    await expect(ampBp(graph, { features: [[1], [2], [3]], k: 3 })).rejects.toThrow(/give the features to detect/);
     await expect(ampBp(graph, { features: [[1], [2], [3]], known: ["a", "b", "c"] })).rejects.toThrow(
       /use bp, or bcdc/,
     );

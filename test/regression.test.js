@@ -271,13 +271,27 @@ describeWithData("on real input", () => {
   test.each([
     ["hcp", "edges.csv", "binomial", {}],
     ["mice", "edges.csv.gz", "poisson", { rank: 4, tolerance: 1e-2 }],
-  ])("%s fits, and shuffled covariates select almost nothing", async (name, edges, family, options) => {
-    const { networks, covariates } = await readNetworks(dataPath("data", name, edges), {
-      subjects: dataPath("data", name, "subjects.csv"),
-    });
-    covariates.set("subject", shuffled(covariates.get("subject"), generator(1)));
-    const fit = await regressNetworks(networks, { covariates, ...options });
-    expect([fit.family, nonFinite(fit)]).toEqual([family, []]);
-    expect(fit.sparsity).toBeLessThanOrEqual(5e-4 * networks.nodes ** 2);
-  });
+  ])(
+    "%s has effects selected, and almost none once the covariates are shuffled",
+    async (name, edges, family, options) => {
+      const { networks, covariates } = await readNetworks(dataPath("data", name, edges), {
+        subjects: dataPath("data", name, "subjects.csv"),
+      });
+      const { nodes, values } = networks;
+      // The eBIC finds no effect of its own in hcp, so twenty edges are made to depend on sex.
+      for (const [subject, sex] of name === "hcp" ? covariates.get("sex").entries() : [])
+        for (const [a, b] of range(20).flatMap((node) => [
+          [node, node + 30],
+          [node + 30, node],
+        ]))
+          values[(subject * nodes + a) * nodes + b] = Number((sex === "M") !== (subject % 10 === (a + b) % 10));
+      expect((await regressNetworks(networks, { covariates, ...options })).sparsity).toBeGreaterThan(
+        Math.max(15, 5e-4 * nodes ** 2),
+      );
+      covariates.set("subject", shuffled(covariates.get("subject"), generator(1)));
+      const fit = await regressNetworks(networks, { covariates, ...options });
+      expect([fit.family, nonFinite(fit)]).toEqual([family, []]);
+      expect(fit.sparsity).toBeLessThanOrEqual(5e-4 * nodes ** 2);
+    },
+  );
 });

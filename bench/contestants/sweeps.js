@@ -11,6 +11,8 @@ await compete(async () => {
   const fit = await bcdc(graph, {
     covariates: [...graph.attributes.keys()],
     chains: 1,
+    withinSpread: 1,
+    degreeCorrected: false,
     start: labels,
     sweeps,
     ...options,

@@ -136,7 +136,7 @@ async function realData() {
   );
   const { graph, labels, features } = await twoClassCora();
   const fits = {
-    ampBp: (known) => ampBp(graph, { known, features }),
+    ampBp: (known) => ampBp(graph, { known, features, degreeCorrected: false }),
     "bp, degree-corrected": (known) => bp(graph, { known, degreeCorrected: true }),
     "features only (ampBp without edges)": (known) =>
       ampBp(Graph.fromEdges([], { nodes: graph.ids }), { known, features }),

@@ -24,6 +24,8 @@ const REAL = [
   ["weddell", "log_mass", { edgePrior: 1, concentration: 20, sweeps: 400 }, "0.42, 20,000-30,000"],
 ];
 
+const plain = { degreeCorrected: false };
+
 async function simulations(repeats) {
   const rows = [];
   for (const [name, design, published] of DESIGNS) {
@@ -31,10 +33,12 @@ async function simulations(repeats) {
     for (let seed = 1; seed <= repeats; seed++) {
       const { graph, labels } = simulateBcdc({ ...design, seed });
       const [k, covariates] = [new Set(labels).size, [...graph.attributes.keys()]];
+      // Many covariates, each of which charges for a new community, collapse a random start to one.
+      const start = covariates.length > 10 ? "spectral" : "prior";
       const fits = [
-        await bcdc(graph, { covariates, concentration: 10, standardize: false, chains: 2, seed }),
+        await bcdc(graph, { covariates, concentration: 10, standardize: false, ...plain, start, chains: 2, seed }),
         await casc(graph, { covariates, k, standardize: false, seed }),
-        await bsbm(graph, { k, chains: 2, seed }),
+        await bsbm(graph, { k, ...plain, start: "prior", chains: 2, seed }),
       ];
       for (const [i, fit] of fits.entries()) scores[i].push(nmi(labels, fit.labels));
     }
@@ -62,7 +66,17 @@ async function realData(seeds) {
     })) {
       const fits = [];
       for (let seed = 1; seed <= seeds; seed++)
-        fits.push(await bcdc(graph, { covariates: [covariate], ...priors, ...options, seed }));
+        fits.push(
+          await bcdc(graph, {
+            covariates: [covariate],
+            withinSpread: 1,
+            ...plain,
+            start: "prior",
+            ...priors,
+            ...options,
+            seed,
+          }),
+        );
       const typical = (measure, digits = 0) => median(fits.map(measure)).toFixed(digits);
       rows.push([
         `${name}, Beta(${priors.edgePrior}, ${priors.edgePrior}), concentration ${priors.concentration}`,

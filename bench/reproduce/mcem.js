@@ -93,10 +93,10 @@ async function compare(title, fits, effects, repeats, published) {
 async function rice() {
   const { graph } = await loadNetwork("rice");
   const covariates = ["dorm", "gender", "year"];
-  const plain = await mcem(graph, { k: 20 });
+  const plain = await mcem(graph, { k: 20, degreeCorrected: false });
   const rows = [["the paper", "0.7956", "-0.1738", "-0.6218", "0.81"]];
   for (const sumToZero of [true, false]) {
-    const { beta, labels } = await mcem(graph, { k: 20, covariates, sumToZero });
+    const { beta, labels } = await mcem(graph, { k: 20, covariates, sumToZero, degreeCorrected: false });
     const effects = beta.map(({ estimate, standardError }) => `${estimate.toFixed(3)} ± ${standardError.toFixed(3)}`);
     rows.push([sumToZero ? "sum to zero" : "unconstrained", ...effects, nmi(labels, plain.labels).toFixed(2)]);
   }
@@ -107,11 +107,11 @@ export default async function reproduce({ quick }) {
   const repeats = quick ? 1 : Number(process.env.REPEATS ?? 10);
   const byEm = ([name, options]) => [
     name,
-    ({ graph, pairCovariates }) => mcem(graph, { k: 3, pairCovariates, ...options }),
+    ({ graph, pairCovariates }) => mcem(graph, { k: 3, pairCovariates, degreeCorrected: false, ...options }),
   ];
   await compare("Tables 2-5", FITS.map(byEm), undefined, repeats, true);
   const pseudo = async ({ graph }) => {
-    const fit = await pseudoLikelihood(graph, { k: 3 });
+    const fit = await pseudoLikelihood(graph, { k: 3, degreeCorrected: false });
     return {
       ...fit,
       blockLogOdds: fit.blockDensities.map((row) => row.map((p) => Math.log(Math.max(p, 1e-6) / (1 - p)))),

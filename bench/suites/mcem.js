@@ -44,14 +44,20 @@ export default async function mcem({ quick }) {
   });
   const reference =
     hasData && python("NumPy reference", "reference_mcem", ["scipy", "sklearn"], { reference: dataPath("reference") });
-  const rice =
-    hasData &&
-    !quick &&
-    ours("Rice, K = 20", { k: 20, covariates: ["dorm", "gender", "year"] }, { network: "rice", repeats: 1 });
+  const rice = [false, true].map(
+    (degreeCorrected) =>
+      hasData &&
+      !quick &&
+      ours(
+        `Rice, K = 20, ${degreeCorrected ? "with node effects" : "plain"}`,
+        { k: 20, covariates: ["dorm", "gender", "year"], degreeCorrected },
+        { network: "rice", repeats: 1 },
+      ),
+  );
   await race(
     "The paper's design: 1,000 nodes, three pair covariates",
     {},
-    [sameSweeps, ours("default options", {}), reference, rice],
+    [sameSweeps, ours("default options", {}), reference, ...rice],
     15,
   );
   const covariates = ["group", "age"];
@@ -64,7 +70,12 @@ export default async function mcem({ quick }) {
   await race(
     "10,000 nodes, a continuous covariate",
     { design: "nodes", nodes: 1e4 },
-    [ours("default (case-control)", { covariates }), sharded(2), sharded(1)],
+    [
+      ours("default (case-control)", { covariates }),
+      ours("with node effects", { covariates, degreeCorrected: true }),
+      sharded(2),
+      sharded(1),
+    ],
     quick ? 1 : 7,
   );
   if (!quick)

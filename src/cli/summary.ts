@@ -14,11 +14,19 @@ function listed(items: readonly unknown[]): string {
 }
 
 export function describeCovariates(covariates: readonly CovariateInfo[] = []): string[] {
-  const parts = covariates.map(({ name, levels, missing }) => {
+  const parts = covariates.map(({ name, levels, missing, weight }) => {
     const type = levels ? `categorical, ${levels.length} levels` : "continuous";
-    return `${name} (${type}${missing > 0 ? `, ${missing} missing` : ""})`;
+    return { weight, text: `${name} (${type}${missing > 0 ? `, ${missing} missing` : ""})` };
   });
-  return parts.length > 0 ? [`covariates: ${listed(parts)}`] : [];
+  const line = (title: string, wanted: (weight?: number) => boolean): string[] => {
+    const texts = parts.filter(({ weight }) => wanted(weight)).map(({ text }) => text);
+    return texts.length > 0 ? [`${title}: ${listed(texts)}`] : [];
+  };
+  return [
+    ...line("covariates", (weight) => weight === undefined),
+    ...line("covariates that mattered", Boolean),
+    ...line("covariates that did not matter, and were left out", (weight) => weight === 0),
+  ];
 }
 
 export function describeFit(
@@ -40,6 +48,12 @@ export function describeFit(
     lines.push(`communities at each --level: ${scales.join(", ")}`);
   }
   if (fit.modularity !== undefined) lines.push(`modularity ${fit.modularity.toFixed(3)}`);
+  if (fit.degreeCorrected !== undefined)
+    lines.push(
+      fit.degreeCorrected
+        ? "degree-corrected: each node keeps its own degree"
+        : "not degree-corrected: the nodes of a community are alike",
+    );
   if (fit.classes)
     lines.push(`known labels: ${listed(fit.classes.map((name, community) => `${community} is ${name ?? "new"}`))}`);
   if (fit.kPosterior) {

@@ -26,6 +26,10 @@ export interface CovariateInfo {
   missing: number;
   /** A categorical covariate's categories, in order. */
   levels?: string[];
+  /** Where covariates are weighed: the log Bayes factor that the links depend on this one. */
+  evidence?: number;
+  /** How much it counted, from 0 for not at all to 1. */
+  weight?: number;
 }
 
 export interface Covariate extends CovariateInfo {
@@ -36,6 +40,7 @@ export interface Covariate extends CovariateInfo {
 /** Whole numbers are taken as codes when there are at most this many, and each is used by several rows. */
 const MOST_CODES = 12;
 const ROWS_PER_CODE = 4;
+const QUANTITY = /(^|[^a-z])(age|years?|count|size|score|degree|weight|height|income|price)($|[^a-z])/i;
 const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
 
 export function covariateChecks(): Checks<CovariateOptions> {
@@ -69,6 +74,13 @@ function inferType(name: string, present: unknown[]): CovariateType {
     );
   }
   return text.length > 0 || coded ? "categorical" : "continuous";
+}
+
+/** Whole numbers that repeat as categories would, in a column whose name is not that of a usual quantity. */
+function couldBeCodes({ name, levels, values, missing }: Covariate): boolean {
+  if (levels || QUANTITY.test(name) || !values.every((value) => Number.isNaN(value) || Number.isInteger(value)))
+    return false;
+  return values.length - missing >= 2 * new Set(values).size;
 }
 
 function typedColumn(name: string, column: ArrayLike<unknown>, given: CovariateType | undefined): Covariate {
@@ -164,6 +176,10 @@ export function inferCovariates(
     const reason = whyUseless(covariate) ?? (repeats() ? "it is collinear with earlier covariates" : undefined);
     if (reason) warn(`Dropped the covariate ${show(name)}: ${reason}.`);
     else kept.push(covariate);
+    if (!reason && !given.has(name) && couldBeCodes(covariate))
+      warn(
+        `${show(name)} holds whole numbers, which were read as quantities. If they are codes, write ${name}:categorical; if not, ${name}:continuous ends this warning.`,
+      );
   }
   return kept;
 }

@@ -1,6 +1,7 @@
 import { portableMath } from "../engine/core.js";
 import { range, sum } from "../linalg/matrix.js";
 import { type Covariate, meanAndSpread } from "./infer.js";
+import type { Weighed } from "./relevance.js";
 
 /** The covariates' log likelihood at its maximum, with a mean or category shares for each community. */
 export function covariateLogLikelihood(covariates: readonly Covariate[], labels: Int32Array, k: number): number {
@@ -25,17 +26,17 @@ export function covariateLogLikelihood(covariates: readonly Covariate[], labels:
 
 /**
  * One EM step for covariates that are independent given the community: fits each community's mean or category shares
- * to the memberships, and writes every node's log likelihood under each. Both arrays have `width` columns.
+ * to the memberships, and writes every node's weighted log likelihood under each. Both arrays have `width` columns.
  */
 export function writeCovariateEvidence(
-  covariates: readonly Covariate[],
+  covariates: readonly Weighed[],
   memberships: Float32Array,
   out: Float32Array,
   width: number,
 ): void {
   const { log } = portableMath();
   out.fill(0);
-  for (const { values, levels } of covariates) {
+  for (const { values, levels, weight } of covariates) {
     const { mean, spread } = meanAndSpread(values);
     const described = range(values.length).filter((node) => !Number.isNaN(values[node]));
     const sizes = new Float64Array(width).fill(levels?.length ?? 1);
@@ -55,8 +56,38 @@ export function writeCovariateEvidence(
     for (const node of described) {
       for (let c = 0; c < width; c++) {
         const gap = (values[node] - mean) / spread - fitted[c];
-        out[node * width + c] += levels ? fitted[values[node] * width + c] : (-0.5 * gap * gap) / variance - constant;
+        out[node * width + c] +=
+          weight * (levels ? fitted[values[node] * width + c] : (-0.5 * gap * gap) / variance - constant);
       }
     }
   }
+}
+
+/**
+ * Turns each node's log likelihoods into the log of what its covariates do to the shares. Returns the covariates' log
+ * likelihood as a mixture, and the mean entropy of a node's community given them.
+ */
+export function conditionOnCovariates(
+  evidence: Float32Array,
+  width: number,
+  shares: readonly number[],
+): { mixture: number; entropy: number } {
+  const { exp, log } = portableMath();
+  const logShares = shares.map((share) => log(share));
+  let [mixture, entropy] = [0, 0];
+  for (let row = 0; row < evidence.length; row += width) {
+    let [top, total, weighted] = [-Infinity, 0, 0];
+    for (let c = 0; c < shares.length; c++) top = Math.max(top, evidence[row + c] + logShares[c]);
+    for (let c = 0; c < shares.length; c++) {
+      const score = evidence[row + c] + logShares[c] - top;
+      const chance = exp(score);
+      total += chance;
+      weighted += chance * score;
+    }
+    const logTotal = log(total);
+    for (let c = 0; c < shares.length; c++) evidence[row + c] -= top + logTotal;
+    mixture += top + logTotal;
+    entropy += logTotal - weighted / total;
+  }
+  return { mixture, entropy: (entropy * width) / evidence.length };
 }

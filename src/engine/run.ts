@@ -35,6 +35,18 @@ export function runChecks(): Checks<RunOptions> {
   };
 }
 
+/** The options for a fit that makes up one part of the whole's progress. */
+export function partOf({ seed, threads, signal, onProgress }: RunOptions, from: number, to: number): RunOptions {
+  return {
+    seed,
+    threads,
+    signal,
+    onProgress: ({ stage, fraction }) => {
+      if (stage !== "done" || to === 1) onProgress?.({ stage, fraction: from + (to - from) * fraction });
+    },
+  };
+}
+
 type AfterChunk<Name extends keyof Kernels> = Parameters<Kernels[Name]> extends [number, ...infer Rest] ? Rest : never;
 
 /** A kernel's name, and its arguments after the chunk number. */

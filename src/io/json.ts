@@ -99,6 +99,8 @@ const TYPED_FIELDS: Record<string, { from(values: number[]): unknown }> = {
   confidence: Float32Array,
   "embedding.values": Float32Array,
   "memberships.values": Float32Array,
+  "classifier.weights": Float32Array,
+  nodeEffects: Float32Array,
   "weights.means": Float64Array,
   "weights.variances": Float64Array,
   "scaling.centres": Float64Array,

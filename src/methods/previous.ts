@@ -74,8 +74,8 @@ export function inheritNumbers(
   return { numbers, moved };
 }
 
-/** Renumbers a fit in place after `earlier`. New communities, and those numbered from `limit`, take the lowest free numbers. */
-export function keepNumbers(fit: Fit, earlier: Int32Array, limit = Infinity): void {
+/** Renumbers a fit in place after `earlier`. New communities, and those numbered from `limit`, take the lowest free numbers. Returns each one's number. */
+export function keepNumbers(fit: Fit, earlier: Int32Array, limit = Infinity): Int32Array {
   const { labels, sizes } = fit;
   const { numbers } = inheritNumbers(labels, fit.k, earlier);
   const taken = new Set(numbers);
@@ -93,4 +93,5 @@ export function keepNumbers(fit: Fit, earlier: Int32Array, limit = Infinity): vo
     fit.warnings.push(
       `To keep the previous numbers, k and sizes count ${counted(empty.length, "community", "communities")} with no members: ${showSome(empty)}.`,
     );
+  return numbers;
 }

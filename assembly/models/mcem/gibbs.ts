@@ -2,6 +2,7 @@
 import { addScaled, dot } from "../../linalg/lanes";
 import { drawByScore, exponentiate, selectStream } from "../../math/random";
 import { add, at, copy, get, put } from "../../memory";
+import { scoreByMoments } from "./activity";
 import {
   controlWeight,
   EmState,
@@ -30,6 +31,10 @@ function scoreBlocks(state: EmState, node: i32): void {
       const costs = at<f64>(state.table, block * width);
       add<f64>(scores, block, get<f64>(costs, self) - dot<f64>(costs, histogramOf(state, node), width));
     }
+    return;
+  }
+  if (changetype<usize>(state.nodes) && state.nodes.moments) {
+    scoreByMoments(state, node);
     return;
   }
   for (let other = 0; other < k; other++) {

@@ -1,10 +1,12 @@
 // The M-step: the logistic regression's score and information, and Newton's step.
 // Statistics are laid out as: k by k blocks (lower triangle used) of [edges, pairs, expected edges, variance,
 // variance * covariates]; expected covariate sums; their information matrix; block sizes; the log likelihood.
+import { degreeOf } from "../../graph/csr";
 import { invert } from "../../linalg/inverse";
 import { addScaled, dot, mulAdd, sumLanes } from "../../linalg/lanes";
 import { selectStream } from "../../math/random";
 import { add, at, clear, get, put } from "../../memory";
+import { removeMimicked } from "./activity";
 import {
   controlWeight,
   EmState,
@@ -70,6 +72,16 @@ function addListedPairs(state: EmState, statistics: usize, node: i32, other: i32
   add<f64>(block, 1, 0.5 * (cases + weight * (count - cases)));
   add<f64>(block, 2, sumLanes<f64>(meanSum));
   add<f64>(block, 3, sumLanes<f64>(varianceSum));
+  const withNodes = changetype<usize>(state.nodes) !== 0;
+  const nodeSums = withNodes ? at<f64>(state.nodes.sums, node * (2 + dims)) : 0;
+  if (withNodes) {
+    add<f64>(nodeSums, 0, 2 * sumLanes<f64>(meanSum));
+    add<f64>(nodeSums, 1, 2 * sumLanes<f64>(varianceSum));
+    for (let dim = 0; dim < dims; dim++) {
+      add<f64>(totals, dim, -0.5 * removeMimicked(state, node, other, dim, cases, count));
+      add<f64>(nodeSums, 2 + dim, 2 * dot<f64>(variances, partnerColumn(state, dim), count));
+    }
+  }
   for (let dim = 0; dim < dims; dim++) add<f64>(totals, dim, dot<f64>(means, partnerColumn(state, dim), count));
   for (let dim = 0; dim < dims; dim++) {
     const column = partnerColumn(state, dim);
@@ -127,6 +139,8 @@ export function gatherStatistics(
     meetNeighbours(state, node);
     add<f64>(sizesOf(state, statistics), own, 1);
     logLikelihood += get<f64>(state.logShares, own);
+    if (changetype<usize>(state.nodes))
+      logLikelihood += degreeOf(model.graph, node) * get<f64>(state.nodes.terms, node);
     for (let other = 0; other < k; other++) {
       const links = 0.5 * get<i32>(state.neighbours, other);
       add<f64>(blockOf(state, statistics, own, other), 0, links);
@@ -193,7 +207,12 @@ export function newtonStep(state: EmState, statistics: usize, draws: f64, sumToZ
   const covariance = at<f64>(step, dims);
   const score = state.values;
   for (let dim = 0; dim < dims; dim++) {
-    put<f64>(score, dim, draws * get<f64>(model.edgeSums, dim) - get<f64>(totals, dim));
+    // With node effects the edges' sums change with the parts removed, and are already in the totals.
+    put<f64>(
+      score,
+      dim,
+      (changetype<usize>(state.nodes) ? 0 : draws * get<f64>(model.edgeSums, dim)) - get<f64>(totals, dim),
+    );
     for (let other = 0; other < dims; other++)
       put<f64>(covariance, dim * dims + other, get<f64>(totals, (max(dim, other) + 1) * dims + min(dim, other)));
     // Keeps a collinear covariate solvable; its huge standard error then shows the fault.
@@ -237,6 +256,12 @@ export function applyStep(state: EmState, statistics: usize, draws: f64, step: u
   addScaled<f64>(state.effects, 1 / reach, at<f64>(step, k * k), model.dims);
   for (let index = 0; index < k * k; index++)
     add<f64>(state.logOdds, index, min(1.5, max(-1.5, get<f64>(step, index) / reach)));
+  for (let index = 0; changetype<usize>(state.nodes) && index < k * k; index++) {
+    const block = blockOf(state, statistics, index / k, index % k);
+    const parts = at<f64>(state.nodes.blockParts, index * model.dims);
+    add<f64>(state.logOdds, index, -dot<f64>(parts, at<f64>(step, k * k), model.dims) / reach);
+    if (get<f64>(block, 3) > 0) addScaled<f64>(parts, 1 / get<f64>(block, 3), at<f64>(block, 4), model.dims);
+  }
   for (let block = 0; block < k; block++) {
     put<f64>(
       state.logShares,

@@ -35,6 +35,46 @@ export class EmState {
   values: usize;
   neighbours: usize;
   scores: usize;
+  /** Null without node effects. */
+  nodes: NodeEffects;
+}
+
+/** A term a_i in the log-odds of each of a node's pairs. activity.ts updates them. */
+@unmanaged
+export class NodeEffects {
+  /** Doubles: each node's a, and its exponential. */
+  terms: usize;
+  activities: usize;
+  /**
+   * Nodes by dims, and k by k by dims: the parts g and h of each covariate that node effects and blocks can mimic. The
+   * statistics are those of x - g_i - g_j - h, so that an effect's step and variance allow for both.
+   */
+  nodeParts: usize;
+  blockParts: usize;
+  /** Per node, over the labellings gathered: its expected degree, that degree's variance, and its covariance with each covariate. */
+  sums: usize;
+  /**
+   * Singles, types by two moments by k by patterns: the sums of the activities, and of their squares, that a node of each
+   * type meets. With `odds`, k by k by patterns, they make sweeps quick. Rows are padded to whole vectors. Or null.
+   */
+  moments: usize;
+  odds: usize;
+}
+
+export function cellsOf(state: EmState): i32 {
+  return (state.k * state.model.patternCount + 3) & ~3;
+}
+
+/** Adds a node of this type and these moments to those that every type meets in a block. */
+export function countMoments(state: EmState, type: i32, block: i32, first: f64, second: f64): void {
+  const model = state.model;
+  const patterns = model.patternOf + <usize>(type * model.typeCount);
+  const cells = cellsOf(state);
+  let row = at<f32>(state.nodes.moments, block * model.patternCount);
+  for (let other = 0, types = model.typeCount; other < types; other++, row = at<f32>(row, 2 * cells)) {
+    add<f32>(row, get<u8>(patterns, other), <f32>first);
+    add<f32>(row, cells + get<u8>(patterns, other), <f32>second);
+  }
 }
 
 export function histogramOf(state: EmState, node: i32): usize {
@@ -69,6 +109,11 @@ export function relabel(state: EmState, node: i32, target: i32): void {
     countInHistograms(state, node, block, -1);
     countInHistograms(state, node, target, 1);
     return;
+  }
+  if (changetype<usize>(state.nodes) && state.nodes.moments) {
+    const activity = get<f64>(state.nodes.activities, node);
+    countMoments(state, get<i32>(state.model.types, node), block, -activity, -activity * activity);
+    countMoments(state, get<i32>(state.model.types, node), target, activity, activity * activity);
   }
   for (; block < target; block++) {
     add<i32>(state.blockStarts, block + 1, -1);
@@ -136,7 +181,7 @@ export function controlWeight(state: EmState, block: i32): f64 {
 }
 
 /**
- * Lists the node's neighbours in a block (the cases) and then its controls there, with exp(effects . covariates) for
+ * Lists the node's neighbours in a block (the cases) and then its controls there, with their odds apart from the block's for
  * each, and returns the length. The controls are the non-neighbours in a window at a random place in the block's
  * list: each has the same chance, so the weighted sum is unbiased.
  */
@@ -159,7 +204,12 @@ export function listPartners(state: EmState, node: i32, block: i32): i32 {
   }
   const odds = state.odds;
   put<i32>(partners, count, node);
-  for (let i = 0; 2 * i < count; i++) put<v128>(odds, i, f64x2.splat(0));
+  if (changetype<usize>(state.nodes)) {
+    const terms = state.nodes.terms;
+    for (let i = 0; i <= count; i++) put<f64>(odds, i, get<f64>(terms, node) + get<f64>(terms, get<i32>(partners, i)));
+  } else {
+    for (let i = 0; 2 * i < count; i++) put<v128>(odds, i, f64x2.splat(0));
+  }
   for (let dim = 0; dim < state.model.dims; dim++) {
     pairColumn(state.model, dim, node, partners, count, partnerColumn(state, dim));
     addScaled<f64>(odds, get<f64>(state.effects, dim), partnerColumn(state, dim), count);

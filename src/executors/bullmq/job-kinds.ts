@@ -5,6 +5,7 @@ import { type ChainData, chainJob } from "../../methods/bayesian/chain-job.js";
 import { SAMPLERS } from "../../methods/bayesian/types.js";
 import { graphJob, type ShardData, shardJob } from "../../methods/mcem/jobs.js";
 import type { PairData } from "../../methods/mcem/pair-data.js";
+import { NODE_EFFECTS } from "../../methods/mcem/sampler.js";
 import { PAIR_RULES } from "../../methods/mcem/types.js";
 import { fitJob } from "../../methods/regression/fit-job.js";
 import type { StudyData } from "../../methods/regression/study.js";
@@ -119,11 +120,22 @@ const pairData = given((data: PairData) => {
   return shape({ rows: sparseRows(nodes, nodes), columns: listOf(column) });
 });
 
-function samplerTask({ columns }: PairData, more: Fields): Check {
+function nodeParameters(data: PairData): Check {
+  const [nodes, dims] = [nodesOf(data), data?.columns?.length];
+  return shape({ terms: array(Float64Array, nodes), parts: array(Float64Array, nodes * dims), anchor: numbers(dims) });
+}
+
+function samplerTask(data: PairData, more: Fields): Check {
+  const { columns } = data;
   return given(({ k }: { k: number }) =>
     shape({
       k: integer(1),
-      parameters: shape({ logOdds: numbers(k * k), effects: numbers(columns.length), shares: numbers(k) }),
+      parameters: shape(
+        { logOdds: numbers(k * k), effects: numbers(columns.length), shares: numbers(k) },
+        { nodes: nodeParameters(data) },
+      ),
+      nodeEffects: oneOf(...NODE_EFFECTS),
+      quickSweeps: flag,
       seed,
       controls: count,
       sumToZero: flag,
@@ -147,7 +159,9 @@ function graphTask(data: PairData): Check {
 
 const shardData = shape({
   shards: listOf(
-    given(({ data }: { data: PairData }) => shape({ data: pairData, labels: indices(nodesOf(data), 2 ** 31) })),
+    given(({ data }: { data: PairData }) =>
+      shape({ data: pairData, labels: indices(nodesOf(data), 2 ** 31) }, { nodes: nodeParameters(data) }),
+    ),
   ),
 });
 

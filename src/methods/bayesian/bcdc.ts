@@ -1,26 +1,32 @@
 // Shen, Amini, Josephs and Lin, "Bayesian community detection for networks with covariates".
-import { covariateChecks, nodeCovariates } from "../../covariates/infer.js";
-import { Run } from "../../engine/run.js";
+import { covariateChecks, meanAndSpread, nodeCovariates } from "../../covariates/infer.js";
+import { partOf, Run } from "../../engine/run.js";
 import { BlockfitError, showSome } from "../../errors.js";
 import { jobChecks, jobRunner } from "../../executors/executor.js";
 import { checkGraph, type Graph } from "../../graph/graph.js";
-import { range } from "../../linalg/matrix.js";
+import { range, sum } from "../../linalg/matrix.js";
 import { bic } from "../../metrics/bic.js";
 import { labelCount } from "../../metrics/matching.js";
 import { type Checks, checkOptions, flag, integer, oneOf, oneOrListOf, real } from "../../options.js";
-import { checkRoomFor, finishFit, givenLabels, startCheck, undescribedIsolated, warnOfWeights } from "../fit.js";
-import { betheLaplacian, countAbove, signalSpectrum } from "../spectral/bethe-hessian.js";
-import { clusterSpectrum, spectralStart, withWeights } from "../spectral/start.js";
+import { needsDegreeCorrection } from "../degree-correction.js";
+import { checkRoomFor, finishFit, startCheck, undescribedIsolated, warnOfWeights } from "../fit.js";
 import { type ChainParameters, chainJob } from "./chain-job.js";
 import { consensus } from "./consensus.js";
 import { diagnose } from "./diagnostics.js";
 import { modelData } from "./model-data.js";
+import {
+  candidateStarts,
+  firstLook,
+  givenScales,
+  learnedScales,
+  learnsCovariates,
+  pilot,
+  startOf,
+} from "./preparation.js";
 import { blockProbabilities, covariateProfile, kPosterior } from "./summaries.js";
 import { type BayesianFit, type BcdcOptions, type BsbmOptions, SAMPLERS } from "./types.js";
 
-const SPECTRAL_START_NODES = 1000;
-const SPECTRAL_START_COVARIATES = 10;
-const MOST_SPECTRAL_COMMUNITIES = 64;
+const THOROUGH_NODES = 300;
 const TRACE_POINTS = 2000;
 const AGREEING_R_HAT = 1.1;
 
@@ -66,39 +72,42 @@ function planChains(graph: Graph, options: BsbmOptions): Omit<ChainParameters["s
   };
 }
 
-/**
- * From a random start, a large sparse graph takes very long to show its communities. With many covariates, each of
- * which charges for a new community, the chain collapses to one before they show.
- */
-async function startingLabels(
-  run: Run,
-  graph: Graph,
-  covariates: number,
-  { start, k }: BsbmOptions,
-): Promise<Int32Array | undefined> {
-  if (typeof start === "object") return givenLabels(graph, start, k);
-  const slowFromPrior = graph.nodeCount >= SPECTRAL_START_NODES || covariates >= SPECTRAL_START_COVARIATES;
-  if ((start ?? (slowFromPrior ? "spectral" : "prior")) === "prior" || graph.edgeCount === 0) return undefined;
-  if (k) return spectralStart(run, graph, k);
-  return run.scoped(async () => {
-    const laplacian = await betheLaplacian(run, withWeights(graph));
-    const pairs = await signalSpectrum(laplacian, MOST_SPECTRAL_COMMUNITIES);
-    const count = Math.min(MOST_SPECTRAL_COMMUNITIES, countAbove(pairs.values, laplacian.threshold));
-    return count > 1 ? clusterSpectrum(laplacian.problem, pairs, count) : undefined;
+function disagreement(
+  rHat: number,
+  traces: number[][],
+  agreement: number,
+  suggested: number,
+  { k }: BsbmOptions,
+): string {
+  const third = Math.ceil(traces[0].length / 3);
+  const climbing = traces.every((trace) => {
+    const [early, late] = [trace.slice(0, third), trace.slice(-third)].map(meanAndSpread);
+    return late.mean > early.mean + 2 * late.spread;
   });
+  const start = `The chains disagree (R-hat ${rHat.toFixed(2)}), though they give ${Math.round(100 * agreement)}% of the nodes the same community.`;
+  return climbing
+    ? `${start} All are still finding better partitions: raise sweeps, or start from this result's labels.`
+    : `${start} They are in different modes, which more sweeps join only slowly. Trust the nodes of high confidence, or ${k ? "lower k" : `give a k of about ${suggested}`}: a few large communities have fewer modes.`;
 }
 
-function sample(method: string, input: Graph, options: BcdcOptions): Promise<BayesianFit> {
+async function sample(method: string, input: Graph, options: BcdcOptions): Promise<BayesianFit> {
   checkGraph(input, method);
   const { graph, covariates, warnings } = nodeCovariates(input, options);
   const unplaced = undescribedIsolated(graph, covariates);
   checkRoomFor(graph, options.k ?? 1, unplaced.length);
   const { chains = 4 } = options;
   const schedule = planChains(graph, options);
-  const data = modelData(graph, covariates, options);
-  const work = chains * schedule.sweeps * (2 * graph.edgeCount + graph.nodeCount * (200 + 4 * covariates.length));
+  const learning = covariates.length > 0 && learnsCovariates(options);
+  const chosen = options.degreeCorrected ?? (options.edgePrior === undefined ? undefined : false);
+  const look =
+    learning || options.start === undefined || chosen === undefined
+      ? await firstLook(graph, covariates, options)
+      : undefined;
+  const { scaled, centreVariance } = learning && look ? learnedScales(look) : givenScales(covariates, options);
+  const used = scaled.filter(({ weight }) => weight !== 0);
+  const work = chains * schedule.sweeps * (2 * graph.edgeCount + graph.nodeCount * (200 + 4 * used.length));
 
-  return Run.start(options, work, async (run) => {
+  return Run.start(partOf(options, 0.05, 1), work, async (run) => {
     for (const warning of warnings) run.warn(warning);
     warnOfWeights(run, graph, method);
     if (method === "bcdc" && options.covariates === undefined && graph.attributes.size > 0) {
@@ -107,9 +116,24 @@ function sample(method: string, input: Graph, options: BcdcOptions): Promise<Bay
     run.progress("starting", 0);
     run.arena.ensureRoom(4 * graph.nodeCount * schedule.drawCount);
     const seeds = range(chains).map(() => run.nextSeed());
-    const start = await run.within(0, 0.05, () => startingLabels(run, graph, covariates.length, options));
-    const jobs = seeds.map((seed) => ({ schedule: { ...schedule, seed }, start }));
-    const results = await run.within(0.05, 0.98, () => jobRunner(run, options, chainJob, data)(jobs, "sampling"));
+    const degreeCorrected =
+      graph.edgeCount > 0 &&
+      (chosen ??
+        (look !== undefined &&
+          (await needsDegreeCorrection(run, graph, { start: async () => startOf(look.fit), anyK: !options.k }))));
+    const data = modelData(graph, used, centreVariance, { ...options, degreeCorrected });
+    // Networks with hubs have many small communities, whose number mixes only by splits and merges. A small one can afford more.
+    const affordable = (THOROUGH_NODES * THOROUGH_NODES) / (graph.nodeCount * graph.nodeCount);
+    if (degreeCorrected && schedule.splitEffort > 0)
+      schedule.splitEffort = Math.max(schedule.splitEffort, Math.min(0.5, affordable));
+    const runJobs = jobRunner(run, options, chainJob, data);
+    const candidates = await run.within(0, 0.02, () => candidateStarts(run, graph, look?.fit, options));
+    const starts = await run.within(0.02, 0.1, () => pilot(run, runJobs, candidates, schedule));
+    const jobs = seeds.map((seed, chain) => ({
+      schedule: { ...schedule, seed },
+      start: starts[chain % starts.length],
+    }));
+    const results = await run.within(0.1, 0.98, () => runJobs(jobs, "sampling"));
 
     const settled = (trace: number[]): number[] => trace.slice(Math.floor(schedule.burnIn / schedule.traceStep));
     const trace = {
@@ -121,13 +145,20 @@ function sample(method: string, input: Graph, options: BcdcOptions): Promise<Bay
     const { effectiveSampleSize, ...ofPosterior } = diagnose(trace.logPosterior.map(settled));
     const rHat = Math.max(ofPosterior.rHat, diagnose(trace.k.map(settled)).rHat);
     const converged = rHat <= AGREEING_R_HAT;
-    if (!converged)
-      run.warn(`The chains disagree (R-hat ${rHat.toFixed(2)}), so the uncertainty is not reliable. Raise sweeps.`);
-
     const { labels, confidence } = await consensus(
       run,
       results.flatMap((chain) => chain.draws),
     );
+    if (!converged)
+      run.warn(
+        disagreement(
+          rHat,
+          trace.logPosterior.map(settled),
+          sum(confidence) / graph.nodeCount,
+          Math.max(2, Math.min(look?.fit.evidence?.k ?? 8, labelCount(labels) >> 1)),
+          options,
+        ),
+      );
     for (const node of unplaced) confidence[node] = 0;
     const { fit } = finishFit(run, graph, {
       method,
@@ -146,7 +177,8 @@ function sample(method: string, input: Graph, options: BcdcOptions): Promise<Bay
       confidence,
       kPosterior: kPosterior(trace.k.flatMap(settled)),
       blockProbabilities: blockProbabilities(run.kernels, data, fit),
-      covariates: covariates.map((covariate) => covariateProfile(covariate, data, fit, options)),
+      covariates: scaled.map((covariate) => covariateProfile(covariate, data, fit)),
+      degreeCorrected,
       trace,
       rHat,
       effectiveSampleSize,

@@ -1,29 +1,23 @@
-import { type Covariate, meanAndSpread } from "../../covariates/infer.js";
 import { BlockfitError } from "../../errors.js";
 import { degreeMasses } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import type { ChainData } from "./chain-job.js";
+import type { Scaled } from "./preparation.js";
 import type { BcdcOptions } from "./types.js";
 
-/** A continuous covariate's value is `origin + unit * x` for the sampler's x. */
-export function scaleOf(
-  { values }: Covariate,
-  { standardize = true, withinSpread = 1 }: BcdcOptions,
-): { origin: number; unit: number } {
-  const { mean, spread } = standardize ? meanAndSpread(values) : { mean: 0, spread: 1 };
-  return { origin: mean, unit: spread * withinSpread };
-}
-
-export function modelData(graph: Graph, covariates: readonly Covariate[], options: BcdcOptions): ChainData {
+export function modelData(
+  graph: Graph,
+  covariates: readonly Scaled[],
+  centreVariance: number,
+  options: BcdcOptions,
+): ChainData {
   const { nodeCount: nodes, indptr, indices } = graph;
-  const { edgePrior = 1, concentration = 1, withinSpread = 1, betweenSpread = 1, categoryPrior = 1 } = options;
+  const { edgePrior = 1, concentration = 1, categoryPrior = 1 } = options;
   if (typeof edgePrior === "object" && edgePrior.length !== 2)
     throw new BlockfitError("invalid-option", `edgePrior must be one number or two, but is ${edgePrior.length}.`);
   const [edgeA, edgeB] = typeof edgePrior === "object" ? edgePrior : [edgePrior, edgePrior];
 
-  const numbers = covariates
-    .filter(({ levels }) => !levels)
-    .map((covariate) => ({ ...covariate, ...scaleOf(covariate, options) }));
+  const numbers = covariates.filter(({ levels }) => !levels);
   const factors = covariates.filter(({ levels }) => levels);
   const levelStarts = [0];
   for (const [i, { levels }] of factors.entries()) levelStarts.push(levelStarts[i] + (levels?.length ?? 0));
@@ -60,7 +54,7 @@ export function modelData(graph: Graph, covariates: readonly Covariate[], option
       edgeB: masses ? (edgeB * nodes) / meanDegree : edgeB,
       concentration,
       fixedK: options.k ?? 0,
-      centreVariance: (betweenSpread * betweenSpread) / (withinSpread * withinSpread),
+      centreVariance,
       categoryPrior,
     },
   };

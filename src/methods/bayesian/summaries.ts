@@ -1,12 +1,11 @@
 // The parameters' posteriors, given the point partition.
-import type { Covariate } from "../../covariates/infer.js";
 import type { Kernels } from "../../engine/generated/kernels.js";
 import { range, sum } from "../../linalg/matrix.js";
 import { blockCounts } from "../../metrics/bic.js";
 import type { Fit } from "../fit.js";
 import type { ChainData } from "./chain-job.js";
-import { scaleOf } from "./model-data.js";
-import type { BayesianFit, BcdcOptions, CovariateProfile } from "./types.js";
+import type { Scaled } from "./preparation.js";
+import type { BayesianFit, CovariateProfile } from "./types.js";
 
 /** Gamma(a) is the limit of b * Beta(a, b) for large b. */
 const GAMMA_LIMIT = 1e13;
@@ -45,13 +44,8 @@ export function blockProbabilities(
   };
 }
 
-export function covariateProfile(
-  covariate: Covariate,
-  { priors }: ChainData,
-  { labels, k }: Fit,
-  options: BcdcOptions,
-): CovariateProfile {
-  const { values, ...info } = covariate;
+export function covariateProfile(covariate: Scaled, { priors }: ChainData, { labels, k }: Fit): CovariateProfile {
+  const { values, origin, unit, ...info } = covariate;
   const described = range(labels.length).filter((node) => labels[node] >= 0 && !Number.isNaN(values[node]));
   if (info.levels) {
     const { length } = info.levels;
@@ -62,7 +56,6 @@ export function covariateProfile(
       shares: counts.map((row) => [row, sum(row)] as const).map(([row, total]) => row.map((count) => count / total)),
     };
   }
-  const { origin, unit } = scaleOf(covariate, options);
   const precisions = new Array<number>(k).fill(1 / priors.centreVariance);
   const sums = new Float64Array(k);
   for (const node of described) {
@@ -71,6 +64,7 @@ export function covariateProfile(
   }
   return {
     ...info,
+    spread: unit,
     means: precisions.map((precision, c) => origin + sums[c] / precision),
     standardErrors: precisions.map((precision) => unit / Math.sqrt(precision)),
   };

@@ -12,7 +12,7 @@ export interface BsbmOptions extends JobOptions {
   concentration?: number;
   /** The Beta prior on link probabilities: one number for both parameters, or two. Default 1. */
   edgePrior?: number | readonly number[];
-  /** Let each node keep its own degree, so that hubs do not form communities. Default false. */
+  /** Let each node keep its own degree, so that hubs do not form communities. Default: if the data calls for it, and no `edgePrior` is given. */
   degreeCorrected?: boolean;
   /** `gibbs` is the paper's. `conjugate`, the default, integrates out a new community; `collapsed`, all of them. */
   sampler?: (typeof SAMPLERS)[number];
@@ -24,7 +24,7 @@ export interface BsbmOptions extends JobOptions {
   sweeps?: number;
   /** Sweeps to discard. Default: half. */
   burnIn?: number;
-  /** Where chains begin. Default: `spectral` from 1,000 nodes or 10 covariates, and otherwise `prior`. */
+  /** Where chains begin. Default: the best, after a short trial, of `detect`'s levels and the prior. */
   start?: "prior" | "spectral" | ArrayLike<number>;
   /** Return this many partitions from each chain, evenly spaced after burn-in; `true` for all of them. */
   draws?: number | boolean;
@@ -34,9 +34,9 @@ export interface BsbmOptions extends JobOptions {
 export interface BcdcOptions extends BsbmOptions, CovariateOptions {
   /** Centre continuous covariates and scale them to unit variance. Default true. */
   standardize?: boolean;
-  /** The standard deviation of a continuous covariate within a community (the paper's s). Default 1. */
+  /** The standard deviation of a continuous covariate within a community (the paper's s). Default: learned for each; 1 if another prior on covariates is given. */
   withinSpread?: number;
-  /** The standard deviation of the communities' centres (the paper's tau). Default 1. */
+  /** The standard deviation of the communities' centres (the paper's tau). Default: likewise. */
   betweenSpread?: number;
   /** The Dirichlet prior on a community's category shares (the paper's gamma). Default 1. */
   categoryPrior?: number;
@@ -47,6 +47,8 @@ export interface CovariateProfile extends CovariateInfo {
   /** Continuous: each community's posterior mean and its standard deviation, in the covariate's own units. */
   means?: number[];
   standardErrors?: number[];
+  /** Continuous: its standard deviation within a community, as learned or given. */
+  spread?: number;
   /** Categorical: each community's posterior share of each level. */
   shares?: number[][];
 }
@@ -60,6 +62,7 @@ export interface BayesianFit extends Fit {
   /** Given the labels: posterior means and 95% intervals. With degree correction, for two nodes of mean degree. */
   blockProbabilities: { mean: number[][]; lower: number[][]; upper: number[][] };
   covariates: CovariateProfile[];
+  degreeCorrected: boolean;
   /** One row for each chain, with a value every `step` sweeps. The log posterior omits a constant. */
   trace: { step: number; burnIn: number; logPosterior: number[][]; k: number[][] };
   /** The larger split R-hat of the two traces. Near 1 when the chains agree. */

@@ -5,8 +5,9 @@ import { BlockfitError } from "../../errors.js";
 import { checkGraph, type Graph } from "../../graph/graph.js";
 import { type Checks, checkedLater, checkOptions, integer, positive } from "../../options.js";
 import { detectFromGraph, estimateFromGraph } from "./from-graph.js";
-import { withFeatures, withNodeData } from "./node-data.js";
+import { withNodeData } from "./node-data.js";
 import type { DetectFit, DetectOptions, EstimateKOptions, KEstimate } from "./types.js";
+import { withFeatures } from "./with-features.js";
 
 function estimateChecks(): Checks<EstimateKOptions> {
   return { ...runChecks(), maxK: integer(1) };

@@ -1,7 +1,8 @@
 // The evidence for a choice, and the choice in words.
-import { counted } from "../../errors.js";
+import { counted, showSome } from "../../errors.js";
 import { sum } from "../../linalg/matrix.js";
 import { descriptionLength } from "./criterion.js";
+import type { Joint } from "./joint.js";
 import { MOST_VECTORS } from "./spectrum.js";
 import type { Reason, Survey } from "./survey.js";
 import type { KEstimate } from "./types.js";
@@ -34,6 +35,26 @@ export function describeSteps(steps: readonly string[], weighted: boolean): stri
   const [first, second] = steps.map((step) => METHOD_NAMES[step]);
   const weights = weighted ? ", with the heaviest weights damped" : "";
   return `; they come from ${first}${second ? `, refined by ${second}` : ""}${weights}`;
+}
+
+/** `byLinks` is the explanation of the links' own communities, of which there were k. */
+export function describeNodeData(
+  byLinks: string | undefined,
+  { outcome, covariates }: Joint,
+  k: number,
+  known: boolean,
+): string {
+  const first = byLinks
+    ? `From the links alone: ${byLinks[0].toLowerCase()}${byLinks.slice(1)}`
+    : "The links show nothing.";
+  if (!outcome) return `${first} The covariates did not explain the links any better, so they changed nothing.`;
+  const names = covariates.filter(({ weight }) => weight > 0).map(({ name }) => name);
+  const used = [
+    ...(names.length > 0 ? [`the covariates ${showSome(names, 8)}`] : []),
+    ...(known ? ["the known labels"] : []),
+  ];
+  const found = outcome.parameters.shares.length;
+  return `${first} Belief propagation then added ${used.join(" and ") || "nothing"}${found > k ? `, which raised that to ${found}` : ""}.`;
 }
 
 /** What a reader should know before trusting the largest component's chosen partition. */

@@ -3,7 +3,7 @@ import { Run } from "../../engine/run.js";
 import { BlockfitError, counted } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById } from "../../graph/id-order.js";
-import { argMax, type Matrix, sum } from "../../linalg/matrix.js";
+import { type Matrix, sum } from "../../linalg/matrix.js";
 import { modularityOf } from "../../metrics/modularity.js";
 import { checkPlaced, checkRoomFor, finishFit, isolatedNodes, numberInOrder } from "../fit.js";
 import { keepNumbers, previousLabels } from "../previous.js";
@@ -11,7 +11,7 @@ import { SpectralProblem } from "../spectral/problem.js";
 import { type Component, shareOut, splitComponents } from "./components.js";
 import { type Candidate, descriptionLength } from "./criterion.js";
 import { communities, describeSteps, doubtsAbout, evidenceOf } from "./explain.js";
-import { MOST_LEVELS } from "./levels.js";
+import { levelsWith } from "./levels.js";
 import { FIRST_VECTORS } from "./spectrum.js";
 import { type Division, steer } from "./steer.js";
 import { type Survey, survey } from "./survey.js";
@@ -98,13 +98,6 @@ function alignLevels(surveys: readonly Survey[]): Candidate[][] {
       return levels[Math.max(0, Math.min(levels.length - 1, position))];
     }),
   );
-}
-
-/** The levels with `own` among them, in place of any with its k, or of the nearest if there is no room. */
-function levelsWith(own: Level, levels: readonly Level[]): Level[] {
-  const others = levels.filter(({ k }) => k !== own.k);
-  if (others.length === MOST_LEVELS) others.splice(argMax(others.map(({ k }) => Math.min(k / own.k, own.k / k))), 1);
-  return [...others, own].sort((a, b) => a.k - b.k);
 }
 
 function warnOfComponents(run: Run, { sizes }: Surveyed, apart: number): void {

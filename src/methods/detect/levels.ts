@@ -1,9 +1,15 @@
 // Which scales are worth showing beside the chosen one.
 import { portableMath } from "../../engine/core.js";
+import type { Run } from "../../engine/run.js";
+import { Graph } from "../../graph/graph.js";
 import { argMax } from "../../linalg/matrix.js";
-import { type Candidate, descriptionLength, divergence, isAssortative } from "./criterion.js";
+import type { Fit } from "../fit.js";
+import { startingLabels } from "../previous.js";
+import { type Candidate, descriptionLength, divergence, isAssortative, Scorer } from "./criterion.js";
+import type { DetectFit, Level } from "./types.js";
+import { withCountWeights } from "./weights.js";
 
-export const MOST_LEVELS = 8;
+const MOST_LEVELS = 8;
 /** Two levels differ by at least this factor in their k, and in the chance that two nodes share a community. */
 const DISTINCT = 1.2;
 /** Optimising over noise gives rates that differ a little. Those of a real scale differ by this factor. */
@@ -52,4 +58,34 @@ export function chooseLevels(
   for (const other of eligible.sort((a, b) => descriptionLength(a, redundancy) - descriptionLength(b, redundancy)))
     if (levels.length < MOST_LEVELS && levels.every((level) => distinct(level, other))) levels.push(other);
   return levels.sort((a, b) => a.k - b.k);
+}
+
+/** The levels with `own` among them, in place of any with its k, or of the nearest if there is no room. */
+export function levelsWith(own: Level, levels: readonly Level[]): Level[] {
+  const others = levels.filter(({ k }) => k !== own.k);
+  if (others.length === MOST_LEVELS) others.splice(argMax(others.map(({ k }) => Math.min(k / own.k, own.k / k))), 1);
+  return [...others, own].sort((a, b) => a.k - b.k);
+}
+
+/** For a fit that used node data: the links' levels, with its own among them, scored by the links alone. */
+export function withOwnLevel(
+  run: Run,
+  graph: Graph,
+  { k, labels }: Fit,
+  others: readonly Level[] = [],
+): Promise<Pick<DetectFit, "levels" | "level">> {
+  return run.scoped(async () => {
+    const own = { k, labels: labels.slice(), descriptionLength: 0 };
+    if (graph.edgeCount > 0) {
+      const scorer = await Scorer.create(run, new Graph({ rows: withCountWeights(graph) }));
+      own.descriptionLength = descriptionLength(
+        scorer.score([], startingLabels(labels.map((label) => Math.max(0, label)))),
+      );
+    }
+    const levels = levelsWith(
+      own,
+      others.filter((other) => other.k > 1),
+    );
+    return { levels, level: levels.indexOf(own) };
+  });
 }

@@ -1,131 +1,151 @@
 // Communities from the links and from what is known of the nodes.
-import { nodeCovariates } from "../../covariates/infer.js";
-import type { RunOptions } from "../../engine/run.js";
+import { type Covariate, describeCovariates, nodeCovariates } from "../../covariates/infer.js";
+import { COVARIATES_ALONE, type Weighed, weighCovariates, withWeight } from "../../covariates/relevance.js";
+import { partOf, Run } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
-import type { Graph } from "../../graph/graph.js";
-import { modularity } from "../../metrics/modularity.js";
-import { bcdc } from "../bayesian/bcdc.js";
-import { type Fit, isolatedNodes } from "../fit.js";
-import { ampBp } from "../propagation/amp-bp.js";
-import { type BpFit, bp } from "../propagation/bp.js";
-import { knownLabels } from "../propagation/common.js";
-import { casc } from "../spectral/casc.js";
-import { communities } from "./explain.js";
-import { detectFromGraph, estimateFromGraph } from "./from-graph.js";
-import type { DetectFit, DetectOptions, KEstimate } from "./types.js";
+import { Graph } from "../../graph/graph.js";
+import { nodesById, rowsOf } from "../../graph/id-order.js";
+import { type Matrix, rowMaxima } from "../../linalg/matrix.js";
+import { modularityOf } from "../../metrics/modularity.js";
+import { checkRoomFor, finishFit, isolatedNodes, numberInOrder, undescribedIsolated, warnOfWeights } from "../fit.js";
+import { keepNumbers, previousLabels } from "../previous.js";
+import { type Known, knownLabels, mostLikely } from "../propagation/common.js";
+import { communities, describeNodeData } from "./explain.js";
+import { detectFromGraph } from "./from-graph.js";
+import { fitJointly } from "./joint.js";
+import { withOwnLevel } from "./levels.js";
+import type { DetectFit, DetectOptions } from "./types.js";
+import { strongEdges } from "./weights.js";
 
-/** The options for a fit that makes up one part of the whole's progress. */
-function forPart({ seed, threads, signal, onProgress }: RunOptions, from: number, to: number): RunOptions {
-  return {
-    seed,
-    threads,
-    signal,
-    onProgress: ({ stage, fraction }) => {
-      if (stage !== "done" || to === 1) onProgress?.({ stage, fraction: from + (to - from) * fraction });
-    },
-  };
+/** A message holds a number for each community, so the joint model takes no more than this unasked, or this at all. */
+const USUAL_K = 64;
+const MOST_K = 256;
+
+export interface Described {
+  fit: DetectFit;
+  covariates: readonly Weighed[];
+  /** Where the node data changed the fit: each node's probabilities, with the communities in no order. */
+  memberships?: Matrix;
 }
 
-type LastStep = Fit & Pick<DetectFit, "confidence" | "covariates" | "classes">;
-
-function conclude(graph: Graph, last: LastStep, explanation: string, earlier: Partial<DetectFit> = {}): DetectFit {
-  const { k, ids, labels, sizes, converged, warnings, confidence, covariates, classes } = last;
-  const { steps = [], evidence, embedding } = earlier;
-  return {
-    method: "detect",
+/** What the links alone show, at the scale of the known labels unless they plainly show a finer one. */
+async function fromLinks(graph: Graph, options: DetectOptions, classes: number): Promise<DetectFit | undefined> {
+  const { k, maxK, level, resolution, minSize, previous } = options;
+  const linked = graph.nodeCount - isolatedNodes(graph).length;
+  if (linked < Math.max(1, k ?? 0, classes)) return undefined;
+  const fit = await detectFromGraph(graph, {
+    ...partOf(options, 0, 0.2),
     k,
-    ids,
-    labels,
-    sizes,
-    converged,
-    warnings: [...new Set([...warnings, ...(evidence?.warnings ?? [])])],
-    steps: [...steps, last.method],
-    explanation,
-    confidence,
-    modularity: modularity(graph, labels),
-    levels: [{ k, labels: labels.slice(), descriptionLength: 0 }],
-    level: 0,
-    ...(evidence && { evidence }),
-    ...(embedding && { embedding }),
-    ...(covariates?.length && { covariates }),
-    ...(classes && { classes }),
-  };
+    maxK,
+    level,
+    resolution,
+    minSize,
+    previous,
+  });
+  const { evidence } = fit;
+  if (!evidence || classes < 2 || (level ?? resolution) !== undefined) return fit;
+  if (evidence.k >= classes && evidence.redundancy === 1 && evidence.rule !== "modularity" && evidence.k <= USUAL_K)
+    return fit;
+  const given = await detectFromGraph(graph, { ...partOf(options, 0.2, 0.3), k: classes, minSize, previous });
+  return { ...given, evidence, explanation: `Chose ${communities(classes)}, as in the known labels.` };
 }
 
-export async function withFeatures(
+/** The k largest communities of the links. Other nodes are dealt round them. */
+function startFrom(links: DetectFit | undefined, order: Int32Array, k: number): Int32Array {
+  if (!links) return new Int32Array(order.length);
+  const ranked = links.labels.slice();
+  numberInOrder(ranked, links.k, order);
+  return order.map((node, place) => (ranked[node] >= 0 && ranked[node] < k ? ranked[node] : place % k));
+}
+
+export async function describedFit(
   graph: Graph,
-  options: DetectOptions & Required<Pick<DetectOptions, "features">>,
-): Promise<DetectFit> {
-  const { k, known, features } = options;
-  if (options.covariates)
+  covariates: readonly Covariate[],
+  known: Known | undefined,
+  options: DetectOptions,
+): Promise<Described> {
+  const classes = known?.classes.length ?? 0;
+  if (classes > Math.min(MOST_K, options.k ?? options.maxK ?? Infinity))
     throw new BlockfitError(
       "invalid-option",
-      "Give covariates or features, not both: no method uses the two together.",
+      `The known labels have ${classes} classes, but k is ${Math.min(MOST_K, options.k ?? options.maxK ?? Infinity)} at most.`,
     );
-  const fit = await ampBp(graph, { ...forPart(options, 0, 1), k, known, features, degreeCorrected: true });
-  return conclude(graph, fit, "Used AMP-BP, which finds 2 communities, because the nodes have features.");
-}
+  const unplaced = undescribedIsolated(graph, covariates).filter((node) => !known || known.codes[node] < 0);
+  checkRoomFor(graph, options.k ?? 1, unplaced.length);
+  const links = await fromLinks(graph, options, classes);
+  const steered = (options.k ?? options.level ?? options.resolution) !== undefined;
+  const mainland =
+    links &&
+    links.sizes.filter(Boolean).length -
+      (links.explanation.includes("known labels") ? 0 : (links.evidence?.islands ?? 0));
+  const k = options.k ?? Math.max(1, classes, mainland ?? 1);
+  if (links && k > (steered || known ? MOST_K : USUAL_K)) {
+    const warning = `The links show ${communities(k)}, too many to fit together with node data, which was not used. Give a k of at most ${MOST_K}.`;
+    const unused = withWeight(weighCovariates(graph, covariates, [links.labels]), () => 0);
+    return { fit: { ...links, warnings: [...links.warnings, warning] }, covariates: unused };
+  }
 
-/** The number of communities when there is node data, and a clause that says why. */
-async function chooseWithNodeData(
-  graph: Graph,
-  options: DetectOptions,
-  classes: number,
-  described: boolean,
-): Promise<{ k: number; why: string; evidence?: KEstimate }> {
-  const { k, maxK, covariates, types } = options;
-  if (k) return { k, why: `Used the ${communities(k)} asked for` };
-  const evidence =
-    graph.edgeCount > 0 ? await estimateFromGraph(graph, { ...forPart(options, 0, 0.2), maxK }) : undefined;
-  // Known labels say at what scale the user wants communities, unless the links plainly show more.
-  if (classes >= 2 && (evidence?.rule !== "spectrum" || classes >= evidence.k))
-    return { k: classes, why: `Chose ${communities(classes)}, as in the known labels`, evidence };
-  if (evidence && (evidence.k > 1 || !described))
-    return { k: evidence.k, why: evidence.explanation.slice(0, -1), evidence };
-  const fit = await bcdc(graph, { ...forPart(options, 0.2, 0.4), covariates, types, degreeCorrected: true });
-  const found = Math.min(fit.k, maxK ?? Infinity);
-  return {
-    k: found,
-    why: `Chose ${communities(found)} by BCDC with the covariates, because the links alone show no division`,
-    evidence,
-  };
+  const order = nodesById(graph.ids);
+  const work = graph.nodeCount > 20_000 ? 100 * k * graph.edgeCount : 0;
+  return Run.start(partOf(options, 0.3, 1), work, async (run) => {
+    const joint = await fitJointly(run, {
+      graph: new Graph({ rows: strongEdges(rowsOf(graph, order)) }),
+      covariates: covariates.map((each) => ({
+        ...each,
+        values: Float64Array.from(order, (node) => each.values[node]),
+      })),
+      known: known && { ...known, codes: order.map((node) => known.codes[node]) },
+      labels: startFrom(links, order, k),
+      k,
+      mostK:
+        steered || classes > 1 ? k : Math.min(options.maxK ?? Infinity, USUAL_K, Math.max(k, graph.nodeCount >> 2)),
+      minSize: options.minSize ?? 1,
+    });
+    const weighed = joint.covariates.map((each, index) => ({ ...each, values: covariates[index].values }));
+    const explanation = describeNodeData(links?.explanation, joint, k, classes > 0);
+    if (links && !joint.outcome) return { fit: { ...links, explanation }, covariates: weighed };
+
+    const columns = joint.outcome?.parameters.shares.length ?? 1;
+    const values = new Float32Array(graph.nodeCount * columns).fill(1);
+    for (const [place, node] of joint.outcome ? order.entries() : [])
+      values.set(joint.outcome?.marginals.subarray(place * columns, (place + 1) * columns) ?? [], node * columns);
+    const memberships = { rows: graph.nodeCount, columns, values };
+    const [labels, confidence] = [mostLikely(values, columns), rowMaxima(memberships)];
+    for (const node of unplaced) confidence[node] = 0;
+    warnOfWeights(run, graph, "With node data, detect");
+    if (joint.unlinked && graph.edgeCount > 0) run.warn(COVARIATES_ALONE);
+    const found = { method: "detect", k: columns, labels, converged: true, unplaced, dropEmpty: !options.k && !known };
+    const { fit, order: ranks } = finishFit(run, graph, found);
+    let numbers: ArrayLike<number> = ranks.map((_, rank) => rank);
+    if (options.previous)
+      numbers = keepNumbers(fit, previousLabels(graph, options.previous), options.k ?? options.maxK);
+    const named = new Array<string | null>(fit.k).fill(null);
+    for (const [rank, code] of ranks.entries())
+      if (known && rank < numbers.length) named[numbers[rank]] = known.classes[code] ?? null;
+    return {
+      covariates: weighed,
+      memberships,
+      fit: {
+        ...fit,
+        steps: [...(links?.steps ?? []), "bp"],
+        explanation,
+        confidence,
+        modularity: modularityOf(graph, labels, fit.k),
+        ...(await withOwnLevel(run, graph, fit, links?.levels)),
+        ...(links?.evidence && { evidence: links.evidence }),
+        ...(links?.embedding && { embedding: links.embedding }),
+        ...(known && { classes: named }),
+      },
+    };
+  });
 }
 
 export async function withNodeData(input: Graph, options: DetectOptions): Promise<DetectFit> {
-  const { covariates, types, known } = options;
-  const { graph, covariates: usable } = nodeCovariates(input, options);
-  const classes = knownLabels(graph, known)?.classes.length ?? 0;
-  const { k, why, evidence } = await chooseWithNodeData(graph, options, classes, usable.length > 0);
-  const propagate = (from: number, to: number, start?: Fit): Promise<BpFit> =>
-    bp(input, {
-      ...forPart(options, from, to),
-      k,
-      covariates,
-      types,
-      known,
-      degreeCorrected: true,
-      start: start?.labels,
-      starts: classes > 0 ? 2 : 1,
-    });
-
-  const linked = graph.nodeCount - isolatedNodes(graph).length;
-  const byLinks = linked >= k ? await detectFromGraph(graph, { ...forPart(options, 0.4, 0.5), k }) : undefined;
-  let [fit, steps] = [await propagate(0.5, 0.7, byLinks), byLinks?.steps];
-  // EM stays near its start, and where the links are weak only a start that saw the covariates is near the truth.
-  if (usable.length > 0 && k > 1 && linked > 0) {
-    const other = await propagate(
-      0.8,
-      0.99,
-      await casc(input, { ...forPart(options, 0.7, 0.8), k, covariates, types }),
-    );
-    if (other.freeEnergy < fit.freeEnergy - 1e-4) [fit, steps] = [other, ["casc"]];
-  }
-  options.onProgress?.({ stage: "done", fraction: 1 });
-  const used = [
-    "the links",
-    ...(usable.length > 0 ? ["the covariates"] : []),
-    ...(classes > 0 ? ["the known labels"] : []),
-  ];
-  const explanation = `${why}; they were found by belief propagation on ${used.join(" and ")}.`;
-  return conclude(graph, fit, explanation, { steps, evidence, embedding: byLinks?.embedding });
+  const { graph, covariates, warnings } = nodeCovariates(input, options);
+  const found = await describedFit(graph, covariates, knownLabels(graph, options.known), options);
+  return {
+    ...found.fit,
+    warnings: [...new Set([...graph.warnings, ...warnings, ...found.fit.warnings])],
+    ...(covariates.length > 0 && { covariates: describeCovariates(found.covariates) }),
+  };
 }

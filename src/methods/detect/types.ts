@@ -1,8 +1,10 @@
 import type { CovariateInfo, CovariateOptions } from "../../covariates/infer.js";
 import type { RunOptions } from "../../engine/run.js";
 import type { Matrix } from "../../linalg/matrix.js";
+import type { Classifier } from "../features/classes.js";
 import type { Fit } from "../fit.js";
 import type { PreviousFit } from "../previous.js";
+import type { AmpBpFit } from "../propagation/amp-bp.js";
 import type { KnownLabels } from "../propagation/common.js";
 import type { Features } from "../propagation/features.js";
 
@@ -46,7 +48,7 @@ export interface DetectOptions extends EstimateKOptions, CovariateOptions {
   previous?: PreviousFit;
   /** Labels that some nodes are known to have. */
   known?: KnownLabels;
-  /** Many numeric features for each node, for two communities. Not with `covariates`. */
+  /** Many numeric features for each node. Not with `covariates`. */
   features?: Features;
 }
 
@@ -59,7 +61,9 @@ export interface Level {
 }
 
 /** What {@link detect} returns. */
-export interface DetectFit extends Fit {
+export interface DetectFit
+  extends Fit,
+    Partial<Pick<AmpBpFit, "weights" | "scaling" | "intercept" | "noise" | "degreeCorrected">> {
   /** The methods that made the labels, in order. */
   steps: string[];
   /** What was chosen, and why. */
@@ -67,7 +71,7 @@ export interface DetectFit extends Fit {
   /** Each node's probability of being in its community, under the block model. */
   confidence: Float32Array;
   modularity: number;
-  /** Up to 8 scales, coarse to fine. With node data, only the one found. */
+  /** Up to 8 scales, coarse to fine. */
   levels: Level[];
   /** Which of `levels` holds `labels`. */
   level: number;
@@ -76,6 +80,10 @@ export interface DetectFit extends Fit {
   /** The largest component's spectral coordinates. Other nodes are at the origin. */
   embedding?: Matrix;
   covariates?: CovariateInfo[];
+  /** With features: each node's probability of each community. */
+  memberships?: Matrix;
+  /** With features, for `classify`. Where AMP-BP found the labels, its weights serve instead. */
+  classifier?: Classifier;
   /** With known labels: the label that each community stands for, or null. */
   classes?: (string | null)[];
 }

@@ -33,6 +33,7 @@ export interface EmResult {
 }
 
 const WINDOW = 3;
+const SETTLING_STEPS = 8;
 
 /**
  * Noise keeps a Monte Carlo trace from ever standing still. It has settled when the means of its last two windows
@@ -52,11 +53,13 @@ export function settledMean(history: readonly Parameters[]): Parameters {
 function* regress(
   sampler: Sampler,
   noise: number,
+  fewest: number,
 ): Steps<{ logLikelihood: number; converged: boolean; variances: number[] }> {
   for (let step = 1; ; step++) {
     const logLikelihood = yield* sampler.gather();
     const { length, variances } = sampler.newton(true);
-    if (length <= noise || step === 40) return { logLikelihood, converged: length <= noise, variances };
+    if ((length <= noise && step >= fewest) || step === 60)
+      return { logLikelihood, converged: length <= noise, variances };
   }
 }
 
@@ -73,6 +76,20 @@ export function summariseMemberships(
   return { labels: new Int32Array(sums.length / k).map((_, node) => argMax(sums, node * k, k)), entropy };
 }
 
+/** Each node's expected degree in one block under the covariates alone. */
+export function* expectDegrees(context: JobContext, pairs: LoadedPairs, task: EmTask): Steps<Float64Array | undefined> {
+  const { effects } = task.parameters;
+  const sampler = new Sampler(context, pairs, { ...task, nodeEffects: "held" }, new Int32Array(pairs.nodes));
+  const nodes = {
+    terms: new Float64Array(pairs.nodes),
+    parts: new Float64Array(pairs.nodes * effects.length),
+    anchor: effects,
+  };
+  yield* sampler.begin({ ...task.parameters, nodes });
+  yield* sampler.gather();
+  return sampler.nodes?.expectedDegrees;
+}
+
 export function* runEm(context: JobContext, pairs: LoadedPairs, labels: Int32Array, task: EmTask): Steps<EmResult> {
   const { arena, report } = context;
   const { k, sweeps, maxIterations } = task;
@@ -80,7 +97,14 @@ export function* runEm(context: JobContext, pairs: LoadedPairs, labels: Int32Arr
   yield* sampler.begin(task.parameters);
   if (task.fitStart) {
     const rough = task.controls > 0 || maxIterations > 0;
-    const { logLikelihood, ...regression } = yield* regress(sampler, rough ? k * k + pairs.centres.length : 1e-14);
+    const fitsNodes = task.nodeEffects === "fitted";
+    const noise = rough ? k * k + pairs.centres.length + (fitsNodes ? pairs.nodes : 0) : fitsNodes ? 1e-9 : 1e-14;
+    // The covariates' mimicked parts need some steps too, where no iterations follow to give them.
+    const { logLikelihood, ...regression } = yield* regress(
+      sampler,
+      noise,
+      fitsNodes ? (maxIterations === 0 ? SETTLING_STEPS : 2) : 1,
+    );
     const { parameters } = sampler;
     if (maxIterations === 0)
       return {
@@ -102,13 +126,15 @@ export function* runEm(context: JobContext, pairs: LoadedPairs, labels: Int32Arr
   while (!converged && history.length < maxIterations) {
     let total = 0;
     if (memberships) arena.view(Float64Array, memberships, pairs.nodes * k).fill(0);
-    for (const _ of range(sweeps)) {
+    // With node effects a gather lists pairs and costs several sweeps, so only the last labelling is gathered.
+    const gathered = task.nodeEffects === "none" ? sweeps : 1;
+    for (let left = sweeps; left > 0; left--) {
       yield* sampler.sweep(memberships);
-      total += yield* sampler.gather();
+      if (left <= gathered) total += yield* sampler.gather();
     }
     sampler.newton(true);
     history.push(sampler.parameters);
-    logLikelihoods.push(total / sweeps);
+    logLikelihoods.push(total / gathered);
     converged = hasSettled(logLikelihoods, 0.1);
     report(Math.max(history.length / maxIterations, history.length / (history.length + 2 * WINDOW)));
   }

@@ -7,51 +7,62 @@ import { type JobRunner, jobRunner } from "../../executors/executor.js";
 import type { Graph } from "../../graph/graph.js";
 import { argMax, sum } from "../../linalg/matrix.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
+import { needsDegreeCorrection } from "../degree-correction.js";
 import { givenLabels } from "../fit.js";
 import { refineLabels } from "../pseudo-likelihood/refine.js";
-import type { EmResult, EmTask } from "./em.js";
+import { spectralStart } from "../spectral/start.js";
+import { type EmResult, type EmTask, expectDegrees } from "./em.js";
 import type { Inference } from "./inference.js";
 import { type GraphTask, graphJob } from "./jobs.js";
-import { countsByPattern, type LoadedPairs, loadPairs, type PairData } from "./pair-data.js";
+import { type LoadedPairs, loadPairs, type PairData } from "./pair-data.js";
+import { type Plan, planFit } from "./plan.js";
 import type { SamplerSetup } from "./sampler.js";
 import { fitOnShards } from "./shards.js";
 import { initialParameters, startingLabels } from "./starts.js";
 import type { McemFit, McemOptions } from "./types.js";
 
-/** Pairs visited in a sweep, beyond which fewer sweeps and starts are the default. */
-const COSTLY_PAIRS = 2e6;
+/** Enough that the error in a node's expected degree is small beside the scatter of its degree. */
+const EXPOSURE_CONTROLS = 1000;
 
 export class Estimation {
   readonly pairs: LoadedPairs;
-  readonly algorithm: McemFit["algorithm"];
+  degreeCorrected = false;
   private readonly runJobs: JobRunner<GraphTask, EmResult | Inference>;
-  private readonly costly: boolean;
-  private readonly controls: number;
+  private plan: Plan;
 
   constructor(
     private readonly run: Run,
     private readonly graph: Graph,
     private readonly data: PairData,
     private readonly options: McemOptions,
-    mostK: number,
+    private readonly mostK: number,
   ) {
-    const { nodeCount: nodes, edgeCount } = graph;
     this.pairs = loadPairs(run.arena, data);
     this.runJobs = jobRunner(run, options, { ...graphJob, load: () => this.pairs }, data);
-    const counted = countsByPattern(this.pairs, mostK);
-    const controls = Math.max(
-      10,
-      Math.ceil(((options.controlRatio ?? (nodes > 5000 ? 3 : 7)) * 2 * edgeCount) / nodes),
-    );
-    const affordable =
-      counted || nodes <= Math.max(1000, 2 * mostK * controls) || (options.fixLabels && nodes <= 10_000);
-    const sharded = (options.shards ?? options.shardSize) !== undefined;
-    this.algorithm = options.algorithm ?? (sharded ? "communicating" : affordable ? "full" : "case-control");
-    // On subsamples, controls are sampled only where non-edges cannot be counted exactly, which is faster.
-    this.controls = this.algorithm === "full" || (counted && this.algorithm !== "case-control") ? 0 : controls;
-    this.costly =
-      (counted && !this.controls ? 4 * edgeCount : 8 * nodes * Math.min(nodes, mostK * (this.controls || nodes))) >
-      COSTLY_PAIRS;
+    this.plan = planFit(this.pairs, options, mostK, false);
+  }
+
+  get algorithm(): McemFit["algorithm"] {
+    return this.plan.algorithm;
+  }
+
+  /** Adds node effects if they are asked for, or if degrees vary more than the blocks and the pooled effects explain. */
+  async chooseModel(effects: number[]): Promise<void> {
+    const { run, graph, options, pairs, mostK } = this;
+    const test = (exposures?: Float64Array): Promise<boolean> =>
+      needsDegreeCorrection(run, graph, {
+        exposures,
+        start: async () =>
+          options.start ? givenLabels(graph, options.start, mostK) : spectralStart(run, graph, mostK),
+      });
+    const expect = (): Promise<Float64Array | undefined> =>
+      run.scoped(() => {
+        const task = { ...this.emTask(new Int32Array(graph.nodeCount), 1, effects), controls: EXPOSURE_CONTROLS };
+        return run.steps(expectDegrees({ arena: run.arena, threads: run.threads, report() {} }, pairs, task));
+      });
+    this.degreeCorrected =
+      options.degreeCorrected ?? ((await test()) && (effects.length === 0 || (await test(await expect()))));
+    this.plan = planFit(pairs, options, mostK, this.degreeCorrected);
   }
 
   /** The effects with all nodes in one block. Refuses covariates that cannot be told apart. */
@@ -90,7 +101,7 @@ export class Estimation {
     const starts: Int32Array[][] = [];
     for (const [i, k] of ks.entries()) {
       const spectral = (): Promise<Int32Array[]> =>
-        startingLabels(run, graph, this.pairs, k, options.starts ?? (this.costly ? 2 : 4), effects);
+        startingLabels(run, graph, this.pairs, k, options.starts ?? (this.plan.costly ? 2 : 4), effects);
       starts.push(
         options.start
           ? [givenLabels(graph, options.start, k)]
@@ -117,7 +128,7 @@ export class Estimation {
   }
 
   async infer(estimates: readonly EmResult[], pathSampling: boolean): Promise<Inference[]> {
-    const { fixLabels, finalSweeps = this.costly ? 10 : 40 } = this.options;
+    const { fixLabels, finalSweeps = this.plan.costly ? 10 : 40 } = this.options;
     const sweeps = fixLabels ? 0 : finalSweeps;
     const burnIn = Math.ceil(sweeps / 4);
     const jobs = estimates.map(({ parameters, labels }) => ({
@@ -133,39 +144,39 @@ export class Estimation {
     const csr = run.arena.field(PairModel.graph, this.pairs.model);
     const refined: Int32Array[] = [];
     for (const start of starts) {
-      const plan = { k, degreeCorrected: false, maxIterations: 10, mixtureSteps: 5, tolerance: 1e-3 };
+      const plan = { k, degreeCorrected: this.degreeCorrected, maxIterations: 10, mixtureSteps: 5, tolerance: 1e-3 };
       refined.push(
         this.options.start ? start : (await run.within(0, 0, () => refineLabels(run, graph, csr, start, plan))).labels,
       );
     }
     // With covariates, the start that merely repeats them would fit the edges best; the second one discounts them.
     const tasks = refined.map((labels) => ({ labels, em: { ...this.emTask(labels, k, effects), maxIterations: 0 } }));
-    const merits =
-      effects.length > 0 && starts.length > 1
-        ? ((await run.within(0, 0.1, () => this.runJobs(tasks, "starting"))) as EmResult[]).map(({ merit }) => merit)
-        : refined.map((labels) => blockLogLikelihood(graph, labels, k));
-    const labels = refined[argMax(merits)];
-    return fitOnShards(
-      run,
-      this.options,
-      this.data,
-      labels,
-      this.emTask(labels, k, effects),
-      this.algorithm === "communicating",
-    );
+    const compared = effects.length > 0 && starts.length > 1;
+    const fits =
+      compared || this.degreeCorrected
+        ? ((await run.within(0, 0.1, () => this.runJobs(tasks, "starting"))) as EmResult[])
+        : [];
+    const best = argMax(refined.map((labels, i) => (compared ? fits[i].merit : blockLogLikelihood(graph, labels, k))));
+    const task = {
+      ...this.emTask(refined[best], k, effects),
+      ...(this.degreeCorrected && { parameters: fits[best].parameters }),
+    };
+    return fitOnShards(run, this.options, this.data, refined[best], task, this.algorithm === "communicating");
   }
 
   private setup(k: number): SamplerSetup {
     return {
       k,
       seed: this.run.nextSeed(),
-      controls: this.controls,
+      controls: this.plan.controls,
+      quickSweeps: this.plan.quickSweeps,
+      nodeEffects: this.degreeCorrected ? "fitted" : "none",
       sumToZero: (this.options.sumToZero ?? false) && this.data.columns.length > 0,
     };
   }
 
   private emTask(labels: Int32Array, k: number, effects: number[]): EmTask {
-    const { sweeps = this.costly ? 2 : 5, maxIterations = 60, fixLabels } = this.options;
+    const { sweeps = this.plan.costly ? 2 : 5, maxIterations = 60, fixLabels } = this.options;
     const excess = this.options.sumToZero ? sum(effects) / effects.length : 0;
     const parameters = initialParameters(
       this.run,

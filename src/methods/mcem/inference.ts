@@ -54,14 +54,14 @@ function* samplePath(
   { arena }: JobContext,
   sampler: Sampler,
   memberships: Float32Array,
-  { k, sweeps }: InferenceTask,
+  { k, sweeps, nodeEffects }: InferenceTask,
 ): Steps<number> {
   const floor = 1e-7;
   const reference: Pointer = arena.write(
     Float64Array,
     new Float64Array(memberships).map((chance) => arena.kernels.log((chance + floor) / (1 + k * floor))),
   );
-  const draws = Math.ceil(sweeps / 4);
+  const draws = Math.ceil(sweeps / (nodeEffects === "none" ? 4 : 10));
   let integral = 0;
   for (const [power, weight] of PATH) {
     yield* sampler.sweep(0, reference, power);
@@ -88,9 +88,11 @@ export function* infer(
   const sampler = new Sampler(context, pairs, task, start);
   yield* sampler.begin(task.parameters);
   const steps: NewtonStep[] = [];
+  // With node effects a gather costs several sweeps.
+  const stride = task.nodeEffects === "none" ? 1 : Math.ceil(sweeps / 12);
   for (let sweep = -task.burnIn; sweep < sweeps; sweep++) {
     yield* sampler.sweep(sweep < 0 ? 0 : sums);
-    if (sweep < 0) continue;
+    if (sweep < 0 || (sweeps - 1 - sweep) % stride !== 0) continue;
     yield* sampler.gather();
     steps.push(sampler.newton(false));
     report((0.6 * sweep) / sweeps);

@@ -1,6 +1,7 @@
 import type { JobKind } from "../../executors/executor.js";
 import { type EmResult, type EmTask, runEm } from "./em.js";
 import { type Inference, type InferenceTask, infer } from "./inference.js";
+import type { NodeParameters } from "./node-effects.js";
 import { type LoadedPairs, loadPairs, type PairData } from "./pair-data.js";
 
 export type GraphTask = { labels: Int32Array } & ({ em: EmTask } | { inference: InferenceTask });
@@ -14,17 +15,20 @@ export const graphJob: JobKind<PairData, LoadedPairs, GraphTask, EmResult | Infe
 };
 
 export interface ShardData {
-  shards: { data: PairData; labels: Int32Array }[];
+  shards: { data: PairData; labels: Int32Array; nodes?: NodeParameters }[];
 }
 
 /** Iterations on one subsample. As in the paper each begins at the first labels, so only parameters travel. */
 export const shardJob: JobKind<
   ShardData,
-  { pairs: LoadedPairs; labels: Int32Array }[],
+  { pairs: LoadedPairs; labels: Int32Array; nodes?: NodeParameters }[],
   { shard: number; em: EmTask },
   EmResult
 > = {
   name: "mcem-shard",
-  load: (arena, { shards }) => shards.map(({ data, labels }) => ({ pairs: loadPairs(arena, data), labels })),
-  run: (context, shards, { shard, em }) => runEm(context, shards[shard].pairs, shards[shard].labels, em),
+  load: (arena, { shards }) => shards.map(({ data, ...rest }) => ({ pairs: loadPairs(arena, data), ...rest })),
+  run(context, shards, { shard, em }) {
+    const { pairs, labels, nodes } = shards[shard];
+    return runEm(context, pairs, labels, { ...em, parameters: { ...em.parameters, nodes } });
+  },
 };

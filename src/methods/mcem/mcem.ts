@@ -22,6 +22,7 @@ import {
 } from "../../options.js";
 import { checkRoomFor, type Fit, finishFit, isolatedNodes, startCheck, warnOfWeights } from "../fit.js";
 import { Estimation } from "./estimation.js";
+import { termsAt } from "./node-effects.js";
 import { pairData } from "./pair-data.js";
 import { ALGORITHMS, type Effect, type McemFit, type McemOptions, PAIR_RULES, type PairRule } from "./types.js";
 
@@ -38,6 +39,7 @@ function mcemChecks(): Checks<McemOptions> {
     rules: recordOf(oneOf(...PAIR_RULES)),
     pairCovariates: recordOf(checkedLater),
     sumToZero: flag,
+    degreeCorrected: flag,
     algorithm: oneOf(...ALGORITHMS),
     controlRatio: positive,
     shards: integer(1, 10_000),
@@ -109,6 +111,8 @@ export async function mcem(input: Graph, given: McemOptions): Promise<McemFit> {
     run.progress("starting", 0);
     const estimation = new Estimation(run, graph, data, options, mostK);
     const pooled = await run.within(0, 0.05, () => estimation.pooledEffects());
+    await run.within(0.05, 0.05, () => estimation.chooseModel(pooled));
+    const { degreeCorrected } = estimation;
     const estimates = await run.within(0.05, 0.75, () => estimation.estimate(ks, pooled));
     const byBic = ks.length === 1 || options.criterion !== "icl";
     const inferences = await run.within(0.75, 0.95, () => estimation.infer(estimates, byBic));
@@ -117,7 +121,9 @@ export async function mcem(input: Graph, given: McemOptions): Promise<McemFit> {
     const { log } = run.kernels;
     const freeEffects = Math.max(0, data.columns.length - Number(options.sumToZero ?? false));
     const penalised = (logLikelihood: number, k: number): number =>
-      -2 * logLikelihood + ((k * (k + 1)) / 2 + freeEffects) * log((n * (n - 1)) / 2) + (k - 1) * log(n);
+      -2 * logLikelihood +
+      ((k * (k + 1)) / 2 + freeEffects + (degreeCorrected ? n - k : 0)) * log((n * (n - 1)) / 2) +
+      (k - 1) * log(n);
     const candidates = inferences.map(({ logLikelihood, completeLogLikelihood }, i) => ({
       k: ks[i],
       ...(logLikelihood !== undefined && { bic: penalised(logLikelihood, ks[i]) }),
@@ -132,13 +138,17 @@ export async function mcem(input: Graph, given: McemOptions): Promise<McemFit> {
       variances,
       logLikelihood = 0,
     } = byBic ? inferences[best] : (await run.within(0.95, 1, () => estimation.infer([estimates[best]], true)))[0];
+    if (ks.length > 1 && (k === mostK || (k === ks[0] && k > 1)))
+      run.warn(
+        `The best k, ${k}, is at the end of the range tried, so a ${k === mostK ? "higher" : "lower"} one may be better. Widen the range.`,
+      );
     if (!converged) run.warn(`EM had not settled after ${logLikelihoods.length} iterations. Raise maxIterations.`);
 
     const beta = data.columns.map(({ name, rule }, dim): Effect => {
       const [estimate, standardError] = [parameters.effects[dim], Math.sqrt(variances[dim])];
       if (standardError * estimation.pairs.spreads[dim] > VAGUE) {
         run.warn(
-          `The effect of ${show(name)} has no finite estimate: it separates edges from non-edges, or is collinear with the communities.`,
+          `The effect of ${show(name)} has no finite estimate: it separates edges from non-edges, or is collinear with the communities${degreeCorrected ? " or the node effects" : ""}.`,
         );
       }
       return {
@@ -159,6 +169,8 @@ export async function mcem(input: Graph, given: McemOptions): Promise<McemFit> {
       blockLogOdds: order.map((a) => order.map((b) => parameters.logOdds[a * k + b])),
       shares: order.map((block) => parameters.shares[block]),
       beta,
+      degreeCorrected,
+      ...(parameters.nodes && { nodeEffects: termsAt(parameters.nodes, parameters.effects) }),
       covariates: describeCovariates(covariates),
       memberships: ordered,
       confidence: rowMaxima(ordered),

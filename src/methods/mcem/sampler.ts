@@ -4,13 +4,17 @@ import { EmState } from "../../engine/generated/structs.js";
 import type { Steps } from "../../engine/run.js";
 import type { JobContext } from "../../executors/executor.js";
 import { range, sum } from "../../linalg/matrix.js";
+import { type NodeParameters, NodeState } from "./node-effects.js";
 import { countsByPattern, type LoadedPairs } from "./pair-data.js";
+
+export const NODE_EFFECTS = ["none", "fitted", "held"] as const;
 
 export interface Parameters {
   /** k by k, row after row, for pairs whose covariates are 0. */
   logOdds: number[];
   effects: number[];
   shares: number[];
+  nodes?: NodeParameters;
 }
 
 export interface SamplerSetup {
@@ -19,6 +23,10 @@ export interface SamplerSetup {
   /** From each block; 0 for all the data. */
   controls: number;
   sumToZero: boolean;
+  /** Whether there are node effects, and whether they are fitted or only follow the other effects. */
+  nodeEffects: (typeof NODE_EFFECTS)[number];
+  /** With node effects, whether sweeps may count pairs by pattern although the M-step lists them. */
+  quickSweeps: boolean;
 }
 
 export interface NewtonStep {
@@ -42,6 +50,10 @@ export class Sampler {
   private readonly cells: Pointer;
   private readonly step: Pointer;
   private readonly sliceNodes: number;
+  readonly nodes: NodeState | undefined;
+  /** Whether the parameters have changed since the last sweep. */
+  private stale = true;
+  private steps = 0;
   private streams = 0;
   private draws = 0;
 
@@ -54,7 +66,8 @@ export class Sampler {
     const { model, nodes, edges, typeCount, patternCount, centres } = pairs;
     const { k, controls } = setup;
     const dims = centres.length;
-    const counted = !controls && countsByPattern(pairs, k);
+    this.nodes = setup.nodeEffects === "none" ? undefined : new NodeState(arena, pairs, k, setup.quickSweeps);
+    const counted = !controls && !this.nodes && countsByPattern(pairs, k);
     const doubles = (count: number): Pointer => arena.allocate(8 * count);
     const integers = (count: number): Pointer => arena.allocate(4 * count);
     const shared = {
@@ -65,6 +78,7 @@ export class Sampler {
       logOdds: doubles(k * k),
       effects: doubles(dims),
       logShares: doubles(k),
+      nodes: this.nodes?.struct,
       table: doubles(k * k * (counted ? patternCount : 1)),
       ...(counted
         ? { histograms: doubles(typeCount * k * patternCount) }
@@ -111,10 +125,11 @@ export class Sampler {
       logOdds: logOdds.map((value) => value - shift),
       effects,
       shares: logShares.map((value) => this.arena.kernels.exp(value)),
+      ...(this.setup.nodeEffects === "fitted" && { nodes: this.nodes?.read(effects) }),
     };
   }
 
-  set parameters({ logOdds, effects, shares }: Parameters) {
+  set parameters({ logOdds, effects, shares, nodes }: Parameters) {
     const shift = this.centring(effects);
     const values = [
       logOdds.map((value) => value + shift),
@@ -122,11 +137,15 @@ export class Sampler {
       shares.map((share) => this.arena.kernels.log(share)),
     ];
     for (const [i, view] of this.parameterViews().entries()) view.set(values[i]);
+    this.nodes?.write(this.state, nodes, effects);
+    this.stale = true;
     this.arena.kernels.tabulate(this.state);
   }
 
   *sweep(memberships: Pointer = 0, reference: Pointer = 0, power = 1): Steps<void> {
     const seed = this.nextSeed();
+    if (this.stale) yield* this.nodes?.refresh(this.state) ?? [];
+    this.stale = false;
     for (const [from, to] of this.slices())
       yield [1, "sweepLabels", this.state, from, to, seed, memberships, reference, power];
   }
@@ -156,12 +175,20 @@ export class Sampler {
   newton(take: boolean): NewtonStep {
     const { arena, state, statistics, draws } = this;
     const [{ k, sumToZero }, dims] = [this.setup, this.pairs.centres.length];
-    const length = arena.kernels.newtonStep(state, statistics, draws, sumToZero, this.step);
+    let length = arena.kernels.newtonStep(state, statistics, draws, sumToZero, this.step);
     if (take) {
+      const before = Array.from(this.parameterViews()[1]);
       arena.kernels.applyStep(state, statistics, draws, this.step);
+      this.nodes?.follow(state, before, Array.from(this.parameterViews()[1]));
+      // Fitted to the same controls, a node's effect and its parts would share their errors, which biases the effects.
+      const turn = this.setup.controls && dims > 0 ? this.steps++ % 2 : undefined;
+      if (this.setup.nodeEffects === "fitted")
+        length += arena.kernels.stepNodeEffects(state, draws, turn !== 1, turn !== 0);
+      this.stale = true;
       arena.kernels.tabulate(state);
     }
     this.statisticsView().fill(0);
+    this.nodes?.forgetSums();
     this.draws = 0;
     const out = arena.view(Float64Array, this.step + 8 * k * k, dims * (dims + 1));
     return {
@@ -201,7 +228,13 @@ export class Sampler {
 }
 
 export function meanParameters(all: readonly Parameters[]): Parameters {
-  const mean = (field: keyof Parameters): number[] =>
-    all[0][field].map((_, i) => sum(all.map((one) => one[field][i])) / all.length);
-  return { logOdds: mean("logOdds"), effects: mean("effects"), shares: mean("shares") };
+  const mean = (lists: readonly ArrayLike<number>[]): number[] =>
+    Array.from(lists[0], (_, i) => sum(lists.map((list) => list[i])) / all.length);
+  const [logOdds, effects, shares] = (["logOdds", "effects", "shares"] as const).map((field) =>
+    mean(all.map((one) => one[field])),
+  );
+  const nodes = all.flatMap((one) => one.nodes ?? []);
+  if (nodes.length === 0) return { logOdds, effects, shares };
+  const terms = Float64Array.from(mean(nodes.map((one) => one.terms)));
+  return { logOdds, effects, shares, nodes: { terms, parts: nodes[nodes.length - 1].parts, anchor: effects } };
 }

@@ -5,6 +5,7 @@ import { range, sum } from "../../linalg/matrix.js";
 import { bestMatching } from "../../metrics/matching.js";
 import { type EmResult, type EmTask, hasSettled, settledMean } from "./em.js";
 import { shardJob } from "./jobs.js";
+import { nodeParametersOf } from "./node-effects.js";
 import { type PairData, subsample } from "./pair-data.js";
 import { meanParameters, type Parameters } from "./sampler.js";
 import type { McemOptions } from "./types.js";
@@ -70,16 +71,20 @@ export function fitOnShards(
           (50 * task.k) / nodes,
         ),
   );
+  // A subsample holds too few of a node's edges to fit its effect, so it takes those of the whole graph at the start.
+  const { nodes: nodeParameters, ...first } = task.parameters;
+  const nodeEffects = nodeParameters ? "held" : "none";
   return run.scoped(async () => {
     const shards = drawShards(run, labels, count, size, run.nextSeed()).map((members) => ({
       data: subsample(data, members),
       labels: members.map((node) => labels[node]),
+      ...(nodeParameters && { nodes: nodeParametersOf(nodeParameters, members) }),
     }));
     const runRound = jobRunner(run, options, shardJob, { shards });
     const step = async (estimates: Parameters[], more: Partial<EmTask>): Promise<EmResult[]> => {
       const jobs = estimates.map((parameters, shard) => ({
         shard,
-        em: { ...task, ...more, parameters, seed: run.nextSeed(), wantLabels: false },
+        em: { ...task, ...more, parameters, nodeEffects, seed: run.nextSeed(), wantLabels: false } as const,
       }));
       return (await runRound(jobs, "subsamples")).map((result) => ({
         ...result,
@@ -93,7 +98,7 @@ export function fitOnShards(
       ),
     ];
 
-    let estimates = shards.map(() => task.parameters);
+    let estimates = shards.map((): Parameters => first);
     const rounds: [number, number[]][] = [];
     const history: Parameters[] = [];
     let converged = false;
@@ -113,7 +118,7 @@ export function fitOnShards(
       estimates = results.map((_, shard) => results[(shard + count - 1) % count].parameters);
     }
     return {
-      parameters: settledMean(history),
+      parameters: { ...settledMean(history), ...(nodeParameters && { nodes: nodeParameters }) },
       converged,
       logLikelihoods: rounds.map(([value]) => value),
       effects: rounds.map(([, effects]) => effects),

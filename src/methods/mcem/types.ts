@@ -23,6 +23,8 @@ export interface McemOptions extends JobOptions, CovariateOptions {
   rules?: Readonly<Record<string, PairRule>>;
   /** Covariates given for each pair, by name. At most 10,000 nodes. */
   pairCovariates?: Readonly<Record<string, PairValues>>;
+  /** Give each node an effect on the log-odds of all its pairs. Default: if the data calls for it. */
+  degreeCorrected?: boolean;
   /** Constrain the effects to sum to zero. Default false. */
   sumToZero?: boolean;
   /** The paper's Algorithms 1 to 4. Default: `full` where that is cheap, and otherwise `case-control`. */
@@ -62,10 +64,13 @@ export interface Effect {
 /** What {@link mcem} returns. */
 export interface McemFit extends Fit {
   algorithm: (typeof ALGORITHMS)[number];
-  /** The log-odds of a link between two communities, for a pair whose covariates are all 0. */
+  /** The log-odds of a link between two communities, for a pair whose covariates and node effects are all 0. */
   blockLogOdds: number[][];
   shares: number[];
   beta: Effect[];
+  degreeCorrected: boolean;
+  /** If degree-corrected: what each node adds to the log-odds of its pairs. About -20 for a node without an edge. */
+  nodeEffects?: Float32Array;
   covariates: CovariateInfo[];
   /** Each node's probability of being in each community. */
   memberships: Matrix;

@@ -1,13 +1,14 @@
 // Duranthon and Zdeborova, "Neural-prior stochastic block model".
 import type { Pointer } from "../../engine/arena.js";
-import { portableMath } from "../../engine/core.js";
 import { Glm } from "../../engine/generated/structs.js";
 import { Run } from "../../engine/run.js";
-import { BlockfitError, show } from "../../errors.js";
+import { BlockfitError } from "../../errors.js";
 import { checkGraph, type Graph } from "../../graph/graph.js";
 import { reorderColumns, rowMaxima } from "../../linalg/matrix.js";
 import { checkedLater, checkOptions, flag, integer, oneOf, real, required } from "../../options.js";
+import { needsDegreeCorrection } from "../degree-correction.js";
 import { checkRoomFor, finishFit, warnOfWeights } from "../fit.js";
+import { spectralStart } from "../spectral/start.js";
 import { BeliefState, type Sweep } from "./beliefs.js";
 import {
   checkedAffinities,
@@ -182,17 +183,12 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
   if (groups !== 2)
     throw new BlockfitError(
       "invalid-option",
-      `ampBp finds exactly two groups, not ${groups}. For others use bp, or bcdc with covariates.`,
+      `ampBp finds exactly two groups, not ${groups}. For others, give the features to detect.`,
     );
   checkRoomFor(graph, 2, 0);
-  const features = featureRows(options.features);
-  if (features.rows !== graph.nodeCount)
-    throw new BlockfitError(
-      "invalid-data",
-      `features has ${features.rows} rows, but the graph has ${graph.nodeCount} nodes.`,
-    );
+  const features = featureRows(options.features, graph.nodeCount);
   const given = options.affinities && checkedAffinities(options.affinities, 2);
-  const { standardize = true, degreeCorrected = false } = options;
+  const { standardize = true } = options;
 
   return Run.start(
     options,
@@ -200,10 +196,14 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
     async (run) => {
       warnOfWeights(run, graph, "ampBp");
       run.progress("starting", 0);
+      const start = (): Promise<Int32Array> => run.within(0, 0, () => spectralStart(run, graph, 2));
+      const degreeCorrected =
+        graph.edgeCount > 0 &&
+        (options.degreeCorrected ?? (!given && (await needsDegreeCorrection(run, graph, { start }))));
       const loaded = await loadFeatures(run, features, standardize);
       const state = await BeliefState.create(run, graph, {
         k: 2,
-        degreeCorrected: degreeCorrected && graph.edgeCount > 0,
+        degreeCorrected,
         meanField: true,
         damping: 0,
         known: known?.codes,
@@ -246,41 +246,13 @@ export async function ampBp(graph: Graph, options: AmpBpOptions): Promise<AmpBpF
         scaling: loaded.scaling,
         intercept: sign * outcome.intercept || 0,
         noise,
+        degreeCorrected,
         informative,
         iterations: changes.length,
         trace: { change: changes },
       };
     },
   );
-}
-
-/** Places new nodes by their features alone, with the probability of each label. */
-export function classify(fit: AmpBpFit, features: Features): { labels: Int32Array; confidence: Float32Array } {
-  if (!fit?.weights?.means)
-    throw new BlockfitError("invalid-data", `classify takes a result of ampBp, but got ${show(fit)}.`);
-  const { rows, columns, row } = featureRows(features);
-  const { weights, scaling } = fit;
-  if (columns !== weights.means.length)
-    throw new BlockfitError(
-      "invalid-data",
-      `The fit has ${weights.means.length} features, but these rows have ${columns}.`,
-    );
-  const { exp, probitLogOdds } = portableMath();
-  const scores = new Float64Array(rows).map((_, index) => {
-    let [score, variance] = [fit.intercept, fit.noise + 1e-12];
-    for (let column = 0, values = row(index); column < columns; column++) {
-      const value = (values[column] - scaling.centres[column]) * scaling.scales[column];
-      score += value * weights.means[column];
-      variance += value * value * weights.variances[column];
-    }
-    if (Number.isNaN(score))
-      throw new BlockfitError("invalid-data", `Row ${index} of features has a value that is missing or not finite.`);
-    return probitLogOdds(score / Math.sqrt(variance));
-  });
-  return {
-    labels: Int32Array.from(scores, (score) => Number(score < 0)),
-    confidence: Float32Array.from(scores, (score) => 1 / (1 + exp(-Math.abs(score)))),
-  };
 }
 
 /** The signal-to-noise ratio above which AMP-BP finds the groups without known labels, for nodes per feature. */

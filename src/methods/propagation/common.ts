@@ -21,7 +21,7 @@ export interface PropagationOptions extends RunOptions {
   known?: KnownLabels;
   /** n times the link probability, for each two communities. Default: learned by EM. */
   affinities?: readonly ArrayLike<number>[];
-  /** Let each node keep its own degree. Default false. */
+  /** Let each node keep its own degree. Default: if the data calls for it, and no affinities are given. */
   degreeCorrected?: boolean;
   /** The share of the old value that an update keeps. Default: 0 (in `ampBp`, 0.3 once groups form), raised if the iteration stops improving. */
   damping?: number;
@@ -38,6 +38,7 @@ export interface PropagationFit extends Fit {
   confidence: Float32Array;
   /** As given or learned. With degree correction, for two nodes of mean degree. */
   affinities: number[][];
+  degreeCorrected: boolean;
   /** With known labels: the label that each community stands for, or null. */
   classes?: (string | null)[];
   /** False if the marginals stayed at the uninformative fixed point, where the labels mean nothing. */

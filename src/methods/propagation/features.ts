@@ -78,10 +78,11 @@ function anyRows(features: Features): FeatureRows {
 }
 
 /** Rows are checked for their length as they are read. */
-export function featureRows(features: Features): FeatureRows {
+export function featureRows(features: Features, nodes?: number): FeatureRows {
   const source = anyRows(features);
   const { rows, columns, sparse } = source;
   if (!Number.isInteger(columns) || columns < 1) throw invalid("features must be rows, each of at least one column.");
+  if (rows !== (nodes ?? rows)) throw invalid(`features has ${rows} rows, but the graph has ${nodes} nodes.`);
   const row = (index: number): ArrayLike<number> => {
     const values = source.row(index);
     if (!isList(values) || values.length !== columns)

@@ -5,6 +5,7 @@ import { checkGraph, type Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
 import { blockCounts } from "../../metrics/bic.js";
 import { checkOptions, flag, integer, required } from "../../options.js";
+import { needsDegreeCorrection } from "../degree-correction.js";
 import { checkRoomFor, type Fit, finishFit, givenLabels, isolatedNodes, startCheck, warnOfWeights } from "../fit.js";
 import { SpectralProblem } from "../spectral/problem.js";
 import { spectralStart, withWeights } from "../spectral/start.js";
@@ -13,7 +14,7 @@ import { refineLabels } from "./refine.js";
 /** The options of {@link pseudoLikelihood}. */
 export interface PseudoLikelihoodOptions extends RunOptions {
   k: number;
-  /** Condition on each node's degree, which suits networks with hubs. Default false. */
+  /** Condition on each node's degree, which suits networks with hubs. Default: if the data calls for it. */
   degreeCorrected?: boolean;
   /** Labels to refine. Default: spectral clustering with perturbation. */
   start?: ArrayLike<number>;
@@ -28,6 +29,7 @@ export interface PseudoLikelihoodFit extends Fit {
   shares: number[];
   /** The share of pairs that are linked, for each two communities. */
   blockDensities: number[][];
+  degreeCorrected: boolean;
   iterations: number;
 }
 
@@ -41,7 +43,7 @@ export async function pseudoLikelihood(graph: Graph, options: PseudoLikelihoodOp
     maxIterations: integer(1),
   });
   checkGraph(graph, "pseudoLikelihood");
-  const { k, degreeCorrected = false, maxIterations = 30 } = options;
+  const { k, maxIterations = 30 } = options;
   const unplaced = isolatedNodes(graph);
   checkRoomFor(graph, k, unplaced.length);
   return Run.start(options, SpectralProblem.work(graph, k), async (run) => {
@@ -49,6 +51,8 @@ export async function pseudoLikelihood(graph: Graph, options: PseudoLikelihoodOp
     const start = options.start
       ? givenLabels(graph, options.start, k)
       : await run.within(0, 0.5, () => spectralStart(run, graph, k, { perturbation: 0.25 }));
+    const degreeCorrected =
+      options.degreeCorrected ?? (await needsDegreeCorrection(run, graph, { start: async () => start }));
     const csr = await uploadRows(run, withWeights(graph));
     const plan = { k, degreeCorrected, maxIterations, mixtureSteps: 20, tolerance: 1e-4 };
     const { labels, confidence, converged, iterations } = await run.within(0.5, 1, () =>
@@ -65,6 +69,7 @@ export async function pseudoLikelihood(graph: Graph, options: PseudoLikelihoodOp
       confidence,
       shares,
       blockDensities: range(k).map((a) => range(k).map((b) => density(a, b))),
+      degreeCorrected,
       iterations,
     };
   });

@@ -1,0 +1,146 @@
+// The links' communities, improved by covariates and known labels where the links bear that out.
+import { clusterCovariates } from "../../covariates/cluster.js";
+import type { Covariate } from "../../covariates/infer.js";
+import { type Weighed, weighCovariates, withWeight } from "../../covariates/relevance.js";
+import { portableMath } from "../../engine/core.js";
+import type { Run } from "../../engine/run.js";
+import type { Graph } from "../../graph/graph.js";
+import { argMax, range, sum } from "../../linalg/matrix.js";
+import { needsDegreeCorrection } from "../degree-correction.js";
+import { communitySizes } from "../leiden/merge.js";
+import { BeliefState } from "../propagation/beliefs.js";
+import { type Known, mostLikely, plantedAffinities } from "../propagation/common.js";
+import { agreeingWith, type Outcome, parametersOf, propagate, TEMPERED } from "../propagation/learning.js";
+import { spectralStart } from "../spectral/start.js";
+
+export interface JointTask {
+  graph: Graph;
+  covariates: readonly Covariate[];
+  known?: Known;
+  /** The links' own communities, below k. */
+  labels: Int32Array;
+  k: number;
+  /** Covariates may raise k this far. */
+  mostK: number;
+  minSize: number;
+}
+
+export interface Joint {
+  covariates: readonly Weighed[];
+  /** Absent if the node data adds nothing to the links. */
+  outcome?: Outcome;
+  /** Whether the links show no communities and follow no covariate, which leaves a mixture of the covariates. */
+  unlinked: boolean;
+}
+
+/** Enough to compare fits. On real networks a longer run only drifts toward cores and peripheries. */
+const PLAN = { maxIterations: 40, tolerance: 2e-3 };
+/** The search for more communities ends after this many counts in a row that gain nothing. */
+const PATIENCE = 2;
+/** Covariates divide the links' communities further only if they tell at least this share of what the further communities add. */
+const EXPLAINED = 0.5;
+
+const countOf = ({ parameters }: Outcome): number => parameters.shares.length;
+
+/** The entropy of a node's community. */
+function entropyOf({ parameters }: Outcome): number {
+  return -sum(parameters.shares.map((share) => share * portableMath().log(share)));
+}
+
+/** By BIC. In a mixture every parameter of the covariates was fitted to what is scored, and otherwise only in part. */
+function merit({ nodeCount, edgeCount }: Graph, outcome: Outcome, unlinked: boolean): number {
+  const { log } = portableMath();
+  const k = countOf(outcome);
+  const perCommunity = sum(
+    outcome.covariates.map(({ levels, weight }) => (weight > 0 ? (levels?.length ?? 2) - 1 : 0)),
+  );
+  const links = -nodeCount * outcome.freeEnergy - ((k * (k + 1)) / 4) * log(1 + edgeCount) - (k / 2) * log(nodeCount);
+  return unlinked
+    ? links + outcome.mixture - (k / 2) * perCommunity * log(nodeCount / k)
+    : links - (k - 1) * perCommunity * 0.5;
+}
+
+export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
+  const { graph, known, labels, minSize } = task;
+  const weighed = weighCovariates(graph, task.covariates, known ? [labels, known.codes] : [labels]);
+  const divided = labels.some((label) => label !== labels[0]);
+  const unlinked = weighed.length > 0 && !divided && weighed.every(({ weight }) => weight === 0);
+  const covariates = unlinked ? withWeight(weighed, () => 1) : weighed;
+  const used = covariates.filter(({ weight }) => weight > 0);
+  const unused = withWeight(covariates, () => 0);
+  if (used.length === 0 && !known) return { covariates, unlinked };
+
+  const degreeCorrected = await needsDegreeCorrection(run, graph, { start: async () => labels });
+  let attempts = 0;
+  const attempt = (k: number, from: Int32Array | undefined, tried: readonly Weighed[]): Promise<Outcome> =>
+    run.scoped(async () => {
+      const setup = {
+        k,
+        degreeCorrected,
+        meanField: true,
+        damping: 0,
+        known: known?.codes,
+        external: tried.length > 0,
+      };
+      const state = await BeliefState.create(run, graph, setup);
+      const start = from && known ? agreeingWith(from, known.codes, k) : from;
+      const parameters = start
+        ? parametersOf(graph, start, k, degreeCorrected)
+        : { affinities: plantedAffinities(graph, k, 2), shares: range(k).map(() => 1 / k) };
+      const done = attempts / (attempts++ + 6);
+      return run.within(done, attempts / (attempts + 6), () =>
+        propagate(run, state, { parameters, labels: start }, known ? {} : PLAN, tried),
+      );
+    });
+  const cluster = (k: number, by: readonly Pick<Covariate, "values" | "levels">[]): Promise<Int32Array> =>
+    run.within(0, 0, () => clusterCovariates(run, by, k));
+  /** Without communities of the links to build on, no one start is reliable. */
+  const startsFor = async (k: number): Promise<Int32Array[]> => {
+    if (divided)
+      return [await cluster(k, [...used, { values: Float64Array.from(labels), levels: range(task.k).map(String) }])];
+    const strongest = used[argMax(used.map(({ evidence }) => evidence))];
+    return [
+      await cluster(k, used),
+      ...(used.length > 1 ? [await cluster(k, [strongest])] : []),
+      ...(graph.edgeCount > 0 ? [await run.within(0, 0, () => spectralStart(run, graph, k))] : []),
+    ];
+  };
+  let best = await attempt(task.k, labels, unlinked && task.k === 1 ? covariates : unused);
+  const alone = best;
+  const offer = (outcome: Outcome): boolean => {
+    const sizes = communitySizes(mostLikely(outcome.marginals, countOf(outcome)), countOf(outcome));
+    const fixed = task.k === task.mostK;
+    const roomy = sizes.every((size) => size >= minSize || (size === 0 && !fixed));
+    const better =
+      roomy &&
+      ((unlinked && best === alone && task.k > 1) || merit(graph, outcome, unlinked) > merit(graph, best, unlinked));
+    if (better) best = outcome;
+    return better;
+  };
+
+  if (known) offer(await attempt(task.k, undefined, covariates));
+  if (used.length > 0 && task.k > 1) {
+    if (!unlinked) offer(await attempt(task.k, labels, covariates));
+    if (!unlinked && used.length > 1)
+      offer(
+        await attempt(
+          task.k,
+          labels,
+          withWeight(covariates, (weight) => TEMPERED * weight),
+        ),
+      );
+    offer(await attempt(task.k, await cluster(task.k, used), covariates));
+  }
+  for (let [k, failures] = [task.k, 0]; used.length > 0 && failures < PATIENCE && k < task.mostK; ) {
+    k = Math.min(task.mostK, k + Math.ceil(k / 6));
+    failures++;
+    for (const start of await startsFor(k)) {
+      const outcome = await attempt(k, start, covariates);
+      const left = outcome.entropy - (best === alone && !unlinked ? entropyOf(best) : best.entropy);
+      const explained = !divided || left <= (1 - EXPLAINED) * (entropyOf(outcome) - entropyOf(best));
+      if (explained && offer(outcome)) failures = 0;
+    }
+  }
+  const adds = known || best !== alone;
+  return { covariates: adds ? best.covariates : unused, outcome: adds ? best : undefined, unlinked };
+}

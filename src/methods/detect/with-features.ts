@@ -1,0 +1,106 @@
+// Communities from the links and from many numeric features.
+import { partOf, Run } from "../../engine/run.js";
+import { BlockfitError } from "../../errors.js";
+import type { Graph } from "../../graph/graph.js";
+import { type Matrix, reorderColumns, rowMaxima } from "../../linalg/matrix.js";
+import { modularityOf } from "../../metrics/modularity.js";
+import { discoverClasses, predictClasses, trainClassifier } from "../features/classes.js";
+import { Similarity } from "../features/similarity.js";
+import { checkRoomFor, type Fit, finishFit } from "../fit.js";
+import { ampBp } from "../propagation/amp-bp.js";
+import { type Known, knownLabels, mostLikely } from "../propagation/common.js";
+import { type Features, featureRows } from "../propagation/features.js";
+import { communities } from "./explain.js";
+import { estimateFromGraph } from "./from-graph.js";
+import { withOwnLevel } from "./levels.js";
+import type { DetectFit, DetectOptions } from "./types.js";
+
+const MOST_CLASSES = 256;
+/** The most that the links may ask for, when nothing else sets k. */
+const USUAL_CLASSES = 64;
+
+type Found = Fit & { memberships: Matrix } & Omit<
+    DetectFit,
+    keyof Fit | "levels" | "level" | "modularity" | "confidence"
+  >;
+
+async function conclude(run: Run, graph: Graph, found: Found): Promise<DetectFit> {
+  const modularity = modularityOf(graph, found.labels, found.k);
+  return { ...found, confidence: rowMaxima(found.memberships), modularity, ...(await withOwnLevel(run, graph, found)) };
+}
+
+async function countClasses(graph: Graph, options: DetectOptions, known?: Known): Promise<[k: number, why: string]> {
+  const classes = known?.classes.length ?? 0;
+  const { k, maxK = USUAL_CLASSES } = options;
+  if (k && classes > 0 && k !== classes && !(k === 2 && classes === 1))
+    throw new BlockfitError(
+      "invalid-option",
+      `k is ${k}, but the known labels have ${classes} classes. With features, label a node of each class, or leave k out.`,
+    );
+  if (k) return [k, `Used the ${communities(k)} asked for`];
+  if (classes > 0) return [Math.max(2, classes), `Chose ${communities(Math.max(2, classes))}, for the known labels`];
+  const shown = graph.edgeCount > 0 ? await estimateFromGraph(graph, { ...partOf(options, 0, 0.1), maxK }) : undefined;
+  return shown && shown.k > 2 && shown.rule !== "components" && shown.rule !== "modularity"
+    ? [shown.k, `Chose ${communities(shown.k)}, as the links show`]
+    : [2, "Chose 2 communities, since the links show no more"];
+}
+
+function bySmoothing(
+  graph: Graph,
+  features: Features,
+  k: number,
+  known: Known | undefined,
+  why: string,
+  options: DetectOptions,
+): Promise<DetectFit> {
+  const rows = featureRows(features, graph.nodeCount);
+  const entries = graph.indices.length + (rows.sparse?.indices.length ?? rows.rows * rows.columns);
+  return Run.start(partOf(options, 0.5, 1), 20 * k * entries, async (run) => {
+    const similarity = new Similarity(run, graph, rows);
+    const labelled = known !== undefined && known.classes.length === k;
+    const chances = await run.within(0, 0.85, () =>
+      labelled ? predictClasses(similarity, known.codes, k) : discoverClasses(similarity, k),
+    );
+    const labels = mostLikely(chances, k);
+    const { fit, order } = finishFit(run, graph, { method: "detect", k, labels, converged: true, unplaced: [] });
+    return conclude(run, graph, {
+      ...fit,
+      steps: ["smoothedFeatures"],
+      explanation: `${why}; they come from the features, spread along the links by personalised PageRank.`,
+      memberships: reorderColumns(chances, order, labels),
+      classifier: await run.within(0.85, 1, () => trainClassifier(similarity, labels, k)),
+      ...(labelled && { classes: order.map((code) => known.classes[code]) }),
+    });
+  });
+}
+
+export async function withFeatures(graph: Graph, options: DetectOptions & { features: Features }): Promise<DetectFit> {
+  const { features } = options;
+  const foreign = (["covariates", "level", "resolution", "minSize", "previous"] as const).find(
+    (name) => options[name] !== undefined,
+  );
+  if (foreign)
+    throw new BlockfitError(
+      "invalid-option",
+      `Give ${foreign} or features, not both: no method uses the two together.`,
+    );
+  const known = knownLabels(graph, options.known);
+  const [k, why] = await countClasses(graph, options, known);
+  if (k > Math.min(MOST_CLASSES, options.maxK ?? Infinity))
+    throw new BlockfitError(
+      "invalid-option",
+      `With these features and options there can be at most ${Math.min(MOST_CLASSES, options.maxK ?? Infinity)} classes, not ${k}.`,
+    );
+  checkRoomFor(graph, k, 0);
+  if (k !== 2) return bySmoothing(graph, features, k, known, why, options);
+
+  const amp = await ampBp(graph, { ...partOf(options, 0.1, 0.5), known: options.known, features });
+  // Rows that are given one at a time may not be there to read again.
+  if (!amp.informative && known?.classes.length === 2 && !("row" in features))
+    return bySmoothing(graph, features, k, known, why, options);
+  const { affinities, informative, iterations, trace, ...kept } = amp;
+  const explanation = `${why}; they come from AMP-BP, which joins the features and the links.`;
+  return Run.start(partOf(options, 0.5, 1), 0, (run) =>
+    conclude(run, graph, { ...kept, method: "detect", steps: ["ampBp"], explanation }),
+  );
+}

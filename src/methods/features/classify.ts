@@ -1,0 +1,64 @@
+// Labels for nodes that were not in the graph.
+import { portableMath } from "../../engine/core.js";
+import { BlockfitError, show } from "../../errors.js";
+import { argMax } from "../../linalg/matrix.js";
+import type { DetectFit } from "../detect/types.js";
+import type { AmpBpFit } from "../propagation/amp-bp.js";
+import { type Features, featureRows } from "../propagation/features.js";
+import type { Classifier } from "./classes.js";
+import { softmax } from "./regression.js";
+
+/** A row's score for each community. */
+type Scorer = (row: ArrayLike<number>) => Float64Array;
+
+function probitScorer({ weights, scaling, intercept, noise }: AmpBpFit): Scorer {
+  return (row) => {
+    let [score, variance] = [intercept, noise + 1e-12];
+    for (let column = 0; column < row.length; column++) {
+      const value = (row[column] - scaling.centres[column]) * scaling.scales[column];
+      score += value * weights.means[column];
+      variance += value * value * weights.variances[column];
+    }
+    return Float64Array.of(Number.isNaN(score) ? NaN : portableMath().probitLogOdds(score / Math.sqrt(variance)), 0);
+  };
+}
+
+function linearScorer({ unitRows, weights, intercepts }: Classifier): Scorer {
+  const k = intercepts.length;
+  return (row) => {
+    const scores = new Float64Array(k);
+    let squares = 0;
+    for (let column = 0; column < row.length; column++) {
+      squares += row[column] * row[column];
+      for (let c = 0; c < k && row[column] !== 0; c++) scores[c] += row[column] * weights[column * k + c];
+    }
+    return scores.map((score, c) => score / (unitRows && squares > 0 ? Math.sqrt(squares) : 1) + intercepts[c]);
+  };
+}
+
+/** Places new nodes by their features alone, with the probability of each label. It takes any fit that was given features. */
+export function classify(
+  fit: AmpBpFit | DetectFit,
+  features: Features,
+): { labels: Int32Array; confidence: Float32Array } {
+  const { classifier, weights } = (fit ?? {}) as Partial<AmpBpFit> & Pick<DetectFit, "classifier">;
+  const fitted = classifier ? classifier.weights.length / classifier.intercepts.length : weights?.means?.length;
+  if (!fitted)
+    throw new BlockfitError(
+      "invalid-data",
+      `classify takes a result of ampBp, or of detect with features, but got ${show(fit)}.`,
+    );
+  const { rows, columns, row } = featureRows(features);
+  if (columns !== fitted)
+    throw new BlockfitError("invalid-data", `The fit has ${fitted} features, but these rows have ${columns}.`);
+  const score = classifier ? linearScorer(classifier) : probitScorer(fit as AmpBpFit);
+  const [labels, confidence] = [new Int32Array(rows), new Float32Array(rows)];
+  for (let index = 0; index < rows; index++) {
+    const chances = score(row(index));
+    if (Number.isNaN(softmax(chances, 0, chances.length)))
+      throw new BlockfitError("invalid-data", `Row ${index} of features has a value that is missing or not finite.`);
+    labels[index] = argMax(chances);
+    confidence[index] = chances[labels[index]];
+  }
+  return { labels, confidence };
+}
