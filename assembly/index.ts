@@ -2,6 +2,7 @@
 export { countRecords, placeRecords, scatterRecords, sortRecords, writeRows } from "./graph/build";
 export { labelComponents } from "./graph/components";
 export { countLines, markIds, parseLines, renumberIds } from "./io/edge-text";
+export { growSlots, readNamedEdges } from "./io/named-edges";
 export { denseEigen } from "./linalg/dense-eigen";
 export { assignChunk, gatherChunks, lloydSteps, packPoints, relocateCentre, seedCentres } from "./linalg/kmeans";
 export { countTiles, fillTiles, multiply, placeTiles } from "./linalg/product";

@@ -7,6 +7,7 @@ export type { NodeId } from "./graph/collector.js";
 export type { CsrInput } from "./graph/from-matrix.js";
 export type { EdgeInput } from "./graph/from-objects.js";
 export { Graph } from "./graph/graph.js";
+export type { Arcs } from "./graph/original.js";
 export type { Matrix } from "./linalg/matrix.js";
 export { type AssignTarget, assign } from "./methods/assign.js";
 export { bcdc, bsbm } from "./methods/bayesian/bcdc.js";

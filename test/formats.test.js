@@ -211,7 +211,7 @@ describe("what is written", () => {
     const script = `import json, igraph, networkx as nx
 data = json.load(open("g.json", encoding="utf8"))
 other = igraph.Graph.Read_GraphML("g.graphml")
-graphs = [nx.read_graphml("g.graphml"), nx.read_gexf("g.gexf"), nx.node_link_graph({**data, "edges": data["links"]})]
+graphs = [nx.read_graphml("g.graphml"), nx.read_gexf("g.gexf"), nx.node_link_graph(data)]
 views = [(list(g.nodes.values()), [w for _, _, w in g.edges(data="weight")]) for g in graphs] + [([v.attributes() for v in other.vs], other.es["weight"])]
 print(json.dumps([[list(g) for g in graphs], [[n[0]["age"], n[0]["team"], [v["community"] for v in n], w] for n, w in views]]))`;
     const { stdout, stderr } = spawnSync(python, ["-c", script], { cwd: folder, encoding: "utf8" });

@@ -86,7 +86,7 @@ test.each([
   [",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nTotal,2,2,2\n", /name different nodes/],
   [Buffer.concat([Buffer.from("é,è\nà,ü\nx,"), Buffer.from([0xff])]), /line 3.*damaged character/],
   ["", /no data/],
-  [Buffer.from([0x50, 0x4b, 3, 4, 0]), /Excel/],
+  [Buffer.from([0x50, 0x4b, 3, 4, 0]), /zip archive is damaged/],
   [gzipSync("1 2\n".repeat(1000)).subarray(0, 30), /damaged/],
 ])("%j is an error that names the cause", async (content, message) => {
   await expect(read(content)).rejects.toThrow(message);

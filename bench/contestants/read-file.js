@@ -4,7 +4,7 @@ import { compete, settings } from "../lib/contestant.js";
 
 await compete(() =>
   readGraph(join(settings.folder, settings.file)).then(
-    ({ edgeCount }) => ({ edgeCount }),
+    ({ nodeCount, edgeCount }) => ({ nodeCount, edgeCount }),
     ({ code }) => ({ code }),
   ),
 );

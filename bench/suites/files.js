@@ -2,7 +2,7 @@
 import { gzipSync } from "node:zlib";
 import { drsc, simulateSbm } from "blockfit";
 import { formatGraph } from "blockfit/io";
-import { contest, javascript } from "../lib/contest.js";
+import { contest, javascript, python } from "../lib/contest.js";
 import { duration, printTable, times } from "../lib/table.js";
 
 async function filesOf(nodes) {
@@ -29,6 +29,37 @@ const read = (files, repeats) =>
     { repeats },
   );
 
+/** Weighted edges between text ids, in no order. */
+function namedEdges(edges) {
+  const id = (i) => `user_${(Math.imul(i ^ (i >>> 7), 0x9e3779b1) >>> 0) % (edges / 10)}`;
+  const piece = (first) =>
+    Array.from({ length: 1e4 }, (_, i) => `${id(2 * (first + i))},${id(2 * (first + i) + 1)},${1 + (i % 9) / 4}\n`);
+  const pieces = Array.from({ length: edges / 1e4 }, (_, i) => piece(1e4 * i).join(""));
+  return Buffer.concat(["source,target,weight\n", ...pieces].map((text) => Buffer.from(text)));
+}
+
+async function againstPandas(sizes) {
+  const rows = [];
+  for (const edges of sizes) {
+    const contestants = [
+      javascript("readGraph", "read-file"),
+      python("pandas read_csv and factorize", "read_csv", ["pandas"]),
+    ];
+    const results = await contest(contestants, { edges: namedEdges(edges) }, { file: "edges", repeats: 3 });
+    for (const { name, seconds, first, megabytes, nodeCount } of results)
+      rows.push([
+        edges,
+        name,
+        duration(seconds),
+        duration(first),
+        times(seconds / results[0].seconds),
+        `${Math.round(megabytes)} MB`,
+        nodeCount,
+      ]);
+  }
+  printTable("Text ids", ["edges", "", "median time", "first", "against readGraph", "peak memory", "ids"], rows);
+}
+
 function oversized() {
   const entities = Array.from({ length: 9 }, (_, i) => `<!ENTITY e${i + 1} "${`&e${i};`.repeat(10)}">`).join("");
   const member = gzipSync(Buffer.alloc(1 << 26, "1 2\n"));
@@ -46,6 +77,7 @@ function oversized() {
 }
 
 export default async function files({ quick }) {
+  await againstPandas(quick ? [1e5] : [1e5, 2e6, 1e7]);
   const nodes = quick ? 2000 : 20_000;
   const [small, large] = [await read(await filesOf(nodes), 3), await read(await filesOf(10 * nodes), 3)];
   printTable(

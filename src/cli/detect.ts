@@ -49,7 +49,10 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   const remote = await redisOptions(flags);
   const format = formatOfName(out ?? "");
   await checkOutputs([out, report], [path, flags.nodes, given.pairCovariates, given.features]);
-  const graph = await readGraph(path, fileOptions(flags));
+  const graph = await readGraph(path, {
+    ...fileOptions(flags),
+    keepOriginal: format === "graphml" || format === "gexf",
+  });
   const options = await withFiles(given, graph, flags);
   const scoreOf =
     flags.truth === undefined ? undefined : scorer(columnNamed(graph.attributes, flags.truth), flags.truth);

@@ -1,8 +1,8 @@
 // Flags that several commands share, and the parsers of their values.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ReadGraphOptions } from "../io/files.js";
+import { GRAPH_FORMATS } from "../io/formats/index.js";
 import { parseNumber } from "../io/numbers.js";
-import { GRAPH_FORMATS } from "../io/source.js";
 
 export function numberValue(text: string): number {
   const value = text.includes(",") ? undefined : parseNumber(text.trim());
@@ -42,6 +42,7 @@ export function addTableFlags(command: Command): Command {
     )
     .option("--decimal <mark>", 'the decimal mark, "." or ","')
     .option("--encoding <name>", "the text encoding, such as windows-1250")
+    .option("--sheet <name>", "the sheet of a workbook")
     .option("--header", "the first row holds column names")
     .option("--no-header", "the first row is data");
 }
@@ -52,13 +53,35 @@ export function addGraphFlags(command: Command): Command {
     .option("--nodes <file>", "a table with one row for each node, joined by id")
     .optionsGroup("Reading (detected when left out):")
     .addOption(new Option("--format <name>", "the graph file's format").choices(GRAPH_FORMATS))
+    .option("--source <column>", "the column that holds each edge's first end, by name or number")
+    .option("--target <column>", "and its second end")
+    .addOption(
+      new Option("--negative <what>", "what to do with negative weights").choices(["error", "drop", "absolute"]),
+    )
+    .option("--directed", "keep the edges' directions on the graph")
+    .option("--two-mode", "the two ends are different kinds of node, such as people and events")
     .option("--weight <column>", "the column that holds edge weights")
     .addOption(new Option("--unweighted", "ignore edge weights").conflicts("weight"));
   return addTableFlags(command);
 }
 
 export function fileOptions(flags: FileFlags): ReadGraphOptions {
-  const { nodes, format, delimiter, decimal, encoding, header, threads } = flags;
+  const {
+    nodes,
+    format,
+    delimiter,
+    decimal,
+    encoding,
+    header,
+    sheet,
+    source,
+    target,
+    negative,
+    directed,
+    twoMode,
+    threads,
+  } = flags;
+  const weight = flags.unweighted ? null : flags.weight;
   return {
     nodes,
     format,
@@ -66,8 +89,14 @@ export function fileOptions(flags: FileFlags): ReadGraphOptions {
     decimal,
     encoding,
     header,
+    sheet,
+    source,
+    target,
+    negative,
+    directed,
+    twoMode,
     threads,
-    weight: flags.unweighted ? null : flags.weight,
+    weight,
   };
 }
 

@@ -18,6 +18,8 @@ async function info(path: string, flags: FileFlags & { json?: boolean }): Promis
     meanDegree: Number(((2 * graph.edgeCount) / (graph.nodeCount || 1)).toFixed(2)),
     maxDegree: maxDegree(graph),
     weighted: graph.weights !== undefined,
+    directed: graph.arcs !== undefined,
+    twoMode: graph.twoMode,
     attributes: [...graph.attributes.keys()],
     format: graph.origin?.format,
     readAs: graph.origin?.notes,

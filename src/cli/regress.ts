@@ -27,6 +27,7 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     decimal,
     encoding,
     header,
+    sheet,
     weight,
     out,
     report,
@@ -44,7 +45,7 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     networks,
     covariates: table,
     warnings,
-  } = await readNetworks(path, { subjects, delimiter, decimal, encoding, header, weight });
+  } = await readNetworks(path, { subjects, delimiter, decimal, encoding, header, sheet, weight });
   const { names, types } = splitTypes(chosen ?? [...table.keys()].slice(1), undefined);
   const covariates = new Map([
     ...[...table].slice(0, 1),

@@ -3,6 +3,7 @@ import { BlockfitError, show, showSome } from "../errors.js";
 import type { Attributes } from "../graph/collector.js";
 import { isMissingValue } from "../graph/columns.js";
 import type { Graph } from "../graph/graph.js";
+import { lookAlikeWarning } from "../graph/look-alike.js";
 import { range } from "../linalg/matrix.js";
 import { type Checks, checkedLater, oneOf, recordOf } from "../options.js";
 import { isNameList, nodeColumns, type TableInput } from "./table.js";
@@ -176,6 +177,8 @@ export function inferCovariates(
     const reason = whyUseless(covariate) ?? (repeats() ? "it is collinear with earlier covariates" : undefined);
     if (reason) warn(`Dropped the covariate ${show(name)}: ${reason}.`);
     else kept.push(covariate);
+    const alike = reason ? undefined : lookAlikeWarning(covariate.levels ?? [], `levels of ${show(name)}`);
+    if (alike) warn(alike);
     if (!reason && !given.has(name) && couldBeCodes(covariate))
       warn(
         `${show(name)} holds whole numbers, which were read as quantities. If they are codes, write ${name}:categorical; if not, ${name}:continuous ends this warning.`,

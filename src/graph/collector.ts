@@ -2,6 +2,7 @@ import { Arena } from "../engine/arena.js";
 import { runStepsNow } from "../engine/run.js";
 import { BlockfitError, counted, show } from "../errors.js";
 import { type BuiltRows, buildRows, checkSize, type SparseRows } from "./csr.js";
+import { type Arcs, type EdgeDetails, type ListedEdge, type Original, renumberExtras } from "./original.js";
 
 /** A node's name, as the user gave it. */
 export type NodeId = string | number;
@@ -16,6 +17,19 @@ export interface GraphParts {
   attributes?: Attributes;
   warnings?: readonly string[];
   origin?: Origin;
+  arcs?: Arcs;
+  original?: Original;
+  twoMode?: boolean;
+}
+
+/** How a file's edges are taken. */
+export interface EdgePolicy {
+  negative?: "error" | "drop" | "absolute";
+  unweighted?: boolean;
+  keepArcs?: boolean;
+  keepOriginal?: boolean;
+  /** Reads a weight that is written as text. */
+  parse?(text: string): number | undefined;
 }
 
 /** How a graph's file was understood. */
@@ -28,12 +42,19 @@ export interface Origin {
 const MAX_WEIGHT = 1e100;
 const WHOLE_NUMBER = /^(0|[1-9]\d{0,14})$/;
 
+export const SYMMETRISED = "The graph has directed edges, which were symmetrised.";
+
 export function isWeight(weight: unknown): weight is number {
   return typeof weight === "number" && weight >= 0 && weight <= MAX_WEIGHT;
 }
 
-export function badWeight(source: unknown, target: unknown, weight: unknown): BlockfitError {
+export function badWeight(source: unknown, target: unknown, weight: unknown, inFile = false): BlockfitError {
   const edge = `The edge from ${show(source)} to ${show(target)} has weight ${show(weight)}.`;
+  if (inFile)
+    return new BlockfitError(
+      "invalid-graph",
+      `${edge} Weights cannot be negative: set --negative to drop or absolute.`,
+    );
   return new BlockfitError(
     "invalid-graph",
     `${edge} Weights must be numbers from 0 to 1e100: fix them, or leave them out.`,
@@ -63,6 +84,20 @@ export function describeRepairs(built: BuiltRows, loops: number, layout: "list" 
   return warnings;
 }
 
+/**
+ * The ids in their final order, and where each node goes. After the `declared` ones, numbered nodes come out sorted,
+ * as arrays indexed by node expect, whatever the order of the edges.
+ */
+export function orderIds<Id extends NodeId>(ids: Id[], declared: number): { ids: Id[]; positions: Int32Array } {
+  const positions = new Int32Array(ids.length).map((_, node) => node);
+  const rest = ids.slice(declared);
+  if (!rest.every((id) => WHOLE_NUMBER.test(String(id)))) return { ids, positions };
+  const keys = Float64Array.from(ids, Number);
+  const order = rest.map((_, i) => declared + i).sort((a, b) => keys[a] - keys[b]);
+  for (const [rank, node] of order.entries()) positions[node] = declared + rank;
+  return { positions, ids: ids.slice(0, declared).concat(order.map((node) => ids[node])) };
+}
+
 /** Gathers nodes, edges and attributes from any source, and builds the graph's parts. */
 export class Collector {
   readonly warnings: string[] = [];
@@ -78,6 +113,12 @@ export class Collector {
   private zeros = 0;
   private declared = 0;
   private idTypes = 0;
+  private negatives = 0;
+  private readonly listed: ListedEdge[] = [];
+  /** With `keepArcs`: the edges that are known to have no direction. */
+  private readonly undirected: number[] = [];
+
+  constructor(readonly policy: EdgePolicy = {}) {}
 
   get nodeCount(): number {
     return this.ids.length;
@@ -103,17 +144,29 @@ export class Collector {
     column[node] = value;
   }
 
-  addEdge(source: unknown, target: unknown, weight?: unknown): void {
-    this.link(this.numberOf(source), this.numberOf(target), weight);
+  addEdge(source: unknown, target: unknown, weight?: unknown, details?: EdgeDetails): void {
+    this.link(this.numberOf(source), this.numberOf(target), weight, details);
   }
 
   /** An edge between nodes given by position. */
-  link(source: number, target: number, weight: unknown = 1): void {
-    if (!isWeight(weight)) throw badWeight(this.ids[source], this.ids[target], weight);
+  link(source: number, target: number, given?: unknown, details?: EdgeDetails): void {
+    const { policy } = this;
+    const number = typeof given === "string" ? (policy.parse?.(given) ?? given) : given;
+    if (policy.keepOriginal)
+      this.listed.push({ source, target, weight: typeof number === "number" ? number : undefined, ...details });
+    this.directed ||= details?.directed === true;
+    const signed = typeof number === "number" && number < 0;
+    this.negatives += Number(signed);
+    if (signed && policy.negative === "drop") return;
+    const size = signed && policy.negative === "absolute" ? -number : number === undefined ? 1 : number;
+    const weight = policy.unweighted && size !== 0 ? 1 : size;
+    if (!isWeight(weight))
+      throw badWeight(this.ids[source], this.ids[target], weight, signed && policy.parse !== undefined);
     if (weight === 0) this.zeros++;
     else if (source === target) this.loops++;
     if (weight === 0 || source === target) return;
     if (2 * this.edges === this.ends.length) this.grow();
+    if (policy.keepArcs && details?.directed === false) this.undirected.push(this.edges);
     if (weight !== 1) {
       this.weights ??= new Float64Array(this.ends.length / 2).fill(1);
       this.weights[this.edges] = weight;
@@ -126,8 +179,11 @@ export class Collector {
   finish(layout: "list" | "matrix" = "list", weighted = false): GraphParts {
     const ends = this.ends.subarray(0, 2 * this.edges);
     const { ids, positions } = this.order();
+    const { keepArcs, keepOriginal, negative, unweighted } = this.policy;
+    const original = keepOriginal ? { edges: this.originalEdges(layout) } : undefined;
+    const extras = renumberExtras({ arcs: keepArcs ? this.arcs() : undefined, original }, positions);
     for (let i = 0; i < ends.length; i++) ends[i] = positions[ends[i]];
-    if (weighted) this.weights ??= new Float64Array(this.edges).fill(1);
+    if (weighted && !unweighted) this.weights ??= new Float64Array(this.edges).fill(1);
     const arena = new Arena();
     const records = {
       nodes: this.ids.length,
@@ -137,25 +193,19 @@ export class Collector {
     };
     const built = runStepsNow(arena, buildRows(arena, 1, records));
     const warnings = [...this.warnings, ...describeRepairs(built, this.loops, layout)];
-    if (this.directed && layout === "list") warnings.unshift("The graph has directed edges, which were symmetrised.");
+    if (keepArcs) warnings.unshift("The graph keeps its directions, but a method that has none merges them.");
+    else if (this.directed && layout === "list") warnings.unshift(SYMMETRISED);
+    if (this.negatives > 0 && (negative === "drop" || negative === "absolute"))
+      warnings.push(
+        `${negative === "drop" ? "Dropped" : "Took the absolute value of"} ${counted(this.negatives, "negative weight")}.`,
+      );
     if (this.zeros > 0 && layout === "list") warnings.push(`Dropped ${counted(this.zeros, "edge")} of weight 0.`);
     for (const column of this.attributes.values()) column.length = this.ids.length;
-    return { rows: built.rows, ids, attributes: this.attributes, warnings };
+    return { rows: built.rows, ids, attributes: this.attributes, warnings, ...extras };
   }
 
-  /**
-   * The ids in their final order, and where each node goes. Numbered nodes come out sorted, as arrays indexed by node
-   * expect, whatever the order of the edges.
-   */
   order(): { ids: NodeId[]; positions: Int32Array } {
-    const { ids, declared } = this;
-    const positions = new Int32Array(ids.length).map((_, node) => node);
-    const rest = ids.slice(declared);
-    if (!rest.every((id) => WHOLE_NUMBER.test(String(id)))) return { ids, positions };
-    const keys = Float64Array.from(ids, Number);
-    const order = rest.map((_, i) => declared + i).sort((a, b) => keys[a] - keys[b]);
-    for (const [rank, node] of order.entries()) positions[node] = declared + rank;
-    return { positions, ids: ids.slice(0, declared).concat(order.map((node) => ids[node])) };
+    return orderIds(this.ids, this.declared);
   }
 
   numberOf(id: unknown): number {
@@ -172,6 +222,34 @@ export class Collector {
     }
     this.numbers.set(id, node);
     return node;
+  }
+
+  private arcs(): Arcs {
+    const edges = Int32Array.from(
+      { length: this.edges + this.undirected.length },
+      (_, arc) => this.undirected[arc - this.edges] ?? arc,
+    );
+    const { ends, weights } = this;
+    return {
+      sources: edges.map((edge, arc) => ends[2 * edge + Number(arc >= this.edges)]),
+      targets: edges.map((edge, arc) => ends[2 * edge + Number(arc < this.edges)]),
+      weights: weights && Float64Array.from(edges, (edge) => weights[edge]),
+    };
+  }
+
+  /** A symmetric matrix lists each edge twice, and any other is directed. */
+  private originalEdges(layout: "list" | "matrix"): ListedEdge[] {
+    const { listed } = this;
+    const key = (a: number, b: number): number => a * this.ids.length + b;
+    const weights = new Map(
+      layout === "matrix" ? listed.map(({ source, target, weight }) => [key(source, target), weight ?? 1]) : [],
+    );
+    const symmetric =
+      layout === "matrix" &&
+      listed.every(({ source, target, weight }) => weights.get(key(target, source)) === (weight ?? 1));
+    if (symmetric && !this.policy.keepArcs) return listed.filter(({ source, target }) => source <= target);
+    const usually = this.policy.keepArcs || this.directed || layout === "matrix";
+    return listed.map((edge) => ({ ...edge, directed: edge.directed ?? usually }));
   }
 
   /** Tables are joined by the text of an id, so 7 and "7" cannot be two nodes. */

@@ -35,9 +35,9 @@ export interface WeightOption {
   weight?: string | null;
 }
 
-type Fields = Record<string, unknown>;
+export type Fields = Record<string, unknown>;
 
-function isFields(value: unknown): value is Fields {
+export function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
@@ -100,12 +100,15 @@ function idOf(value: unknown): unknown {
   return Array.isArray(value) ? JSON.stringify(value) : value;
 }
 
-export function partsFromNodeLink(data: NodeLinkInput, { weight }: WeightOption): GraphParts {
+export function partsFromNodeLink(
+  data: NodeLinkInput,
+  { weight }: WeightOption,
+  collector = new Collector(),
+): GraphParts {
   const links = data?.links ?? data?.edges;
   const nodes = data?.nodes ?? [];
   if (!Array.isArray(links) || !Array.isArray(nodes))
     throw invalid('Node-link data needs an array "links" or "edges".');
-  const collector = new Collector();
   const records = nodes.map((node): Fields => (isFields(node) ? node : { id: node }));
   const namesAreIds =
     records.every((node) => typeof node.name === "string") &&
@@ -126,7 +129,7 @@ export function partsFromNodeLink(data: NodeLinkInput, { weight }: WeightOption)
     if (ends.includes(undefined)) throw invalid(`Link ${position} needs a source and a target.`);
     return { ends: ends as NodeId[], edge };
   });
-  const isPosition = (end: NodeId): boolean => Number.isInteger(end) && Number(end) >= 0 && Number(end) < nodes.length;
+  const isPosition = (end: NodeId): boolean => /^\d+$/.test(String(end)) && Number(end) < nodes.length;
   const unlisted = edges.flatMap(({ ends }) => ends).filter((end) => !collector.has(end));
   const byPosition = unlisted.length > 0 && edges.every(({ ends }) => ends.every(isPosition));
   if (nodes.length > 0 && unlisted.length > 0 && !byPosition) {
@@ -134,15 +137,30 @@ export function partsFromNodeLink(data: NodeLinkInput, { weight }: WeightOption)
   }
 
   const has = (name: string): boolean => edges.some(({ edge }) => edge[name] !== undefined);
-  const weightField = weight === undefined ? ["weight", "value"].find(has) : weight;
+  const isNumeric = (name: string): boolean =>
+    edges.some(
+      ({ edge }) =>
+        typeof edge[name] === "number" || /^\s*[\d.+-]/.test(typeof edge[name] === "string" ? edge[name] : ""),
+    );
+  const weightField =
+    weight === undefined
+      ? ["weight", "value"].find((name) => has(name) && (name === "weight" || isNumeric(name)))
+      : weight;
   const type = (data as { options?: Fields }).options?.type;
   collector.directed =
     data.directed === true ||
     (type !== undefined && type !== "undirected" && edges.some(({ edge }) => !edge.undirected));
   for (const { ends, edge } of edges) {
     const value = weightField ? edge[weightField] : undefined;
-    if (byPosition) collector.link(Number(ends[0]), Number(ends[1]), value);
-    else collector.addEdge(ends[0], ends[1], value);
+    const attributes = collector.policy.keepOriginal
+      ? Object.entries(edge).filter(([name]) => !/^(source|target|from|to|undirected)$/.test(name))
+      : undefined;
+    const details = {
+      attributes,
+      directed: edge.undirected === true || data.directed === false || type === "undirected" ? false : undefined,
+    };
+    if (byPosition) collector.link(Number(ends[0]), Number(ends[1]), value, details);
+    else collector.addEdge(ends[0], ends[1], value, details);
   }
   const weighted = Boolean(weightField && has(weightField));
   return checkWeightSeen(weight, weighted, collector.finish("list", weighted));

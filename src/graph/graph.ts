@@ -13,6 +13,7 @@ import {
   partsFromNodeLink,
   type WeightOption,
 } from "./from-objects.js";
+import type { Arcs, Original } from "./original.js";
 
 function checkedWeightOption(owner: string, options: WeightOption = {}): WeightOption {
   const weight = satisfying("an attribute's name or null", (value) => value === null || typeof value === "string");
@@ -37,6 +38,12 @@ export class Graph implements SparseRows {
   readonly warnings: readonly string[];
   /** For a graph read from a file. */
   readonly origin?: Origin;
+  /** For a file read as `directed`: its edges with their directions. */
+  readonly arcs?: Arcs;
+  /** Whether the nodes are of two kinds, which their ids' prefixes tell. */
+  readonly twoMode: boolean;
+  /** For a file read with `keepOriginal`. Its layout is not public API. */
+  readonly original?: Original;
 
   /** @internal */
   constructor(parts: GraphParts) {
@@ -52,6 +59,9 @@ export class Graph implements SparseRows {
     this.attributes = parts.attributes ?? new Map();
     this.warnings = parts.warnings ?? [];
     this.origin = parts.origin;
+    this.arcs = parts.arcs;
+    this.twoMode = parts.twoMode ?? false;
+    this.original = parts.original;
   }
 
   /**

@@ -4,6 +4,7 @@ import { BlockfitError, counted, show, showSome } from "../errors.js";
 import type { Attributes, GraphParts, NodeId } from "./collector.js";
 import { buildRows, type SparseRows } from "./csr.js";
 import type { Graph } from "./graph.js";
+import { renumberExtras } from "./original.js";
 
 /** The graph on `nodes` nodes in which old node i is `positions[i]`, or is left out if that is -1. */
 export function renumberRows(
@@ -99,5 +100,6 @@ export function joinNodeTable(
     attributes,
     warnings,
     origin: graph.origin,
+    ...renumberExtras(graph, positions),
   };
 }

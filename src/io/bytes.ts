@@ -4,6 +4,9 @@ import { FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_FILE_BYTES, MAX_TEXT_BYTES, me
 import type { Source } from "./source.js";
 
 const GZIP_PIECE_BYTES = 16384;
+/** On chardet's scale of 100. Text that merely decodes gets about 10. */
+const SURE_OF_ENCODING = 20;
+const WESTERN = /^(ISO-8859-[129]|windows-125[02478])$/i;
 
 export function startsWith(bytes: Uint8Array, ...signature: number[]): boolean {
   return signature.every((byte, i) => bytes[i] === byte);
@@ -62,18 +65,8 @@ async function gunzip(source: Source, bytes: Uint8Array): Promise<Uint8Array> {
   return joinBytes(pieces, size);
 }
 
-const UNREADABLE: [string, number[]][] = [
-  ["a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV", [0x50, 0x4b, 3, 4]],
-  ["an Excel workbook. Save the sheet as CSV", [0xd0, 0xcf, 0x11, 0xe0]],
-  ["compressed with bzip2. Decompress it first", [0x42, 0x5a, 0x68, 0x39, 0x31, 0x41]],
-  ["compressed with xz. Decompress it first", [0xfd, 0x37, 0x7a, 0x58]],
-  ["compressed with zstd. Decompress it first", [0x28, 0xb5, 0x2f, 0xfd]],
-];
-
-export async function unpack(source: Source, bytes: Uint8Array): Promise<Uint8Array> {
+export async function gunzipIfNeeded(source: Source, bytes: Uint8Array): Promise<Uint8Array> {
   checkFileSize(source, bytes.length);
-  const unreadable = UNREADABLE.find(([, signature]) => startsWith(bytes, ...signature));
-  if (unreadable) throw source.error(`The file is ${unreadable[0]}.`);
   if (!startsWith(bytes, 0x1f, 0x8b)) return bytes;
   source.notes.push("compressed with gzip");
   return gunzip(source, bytes);
@@ -123,13 +116,23 @@ async function guessCodePage(source: Source, bytes: Uint8Array): Promise<string>
     );
   }
   const first = bytes.findIndex((byte) => byte > 127);
-  const sample = bytes.subarray(first, first + 65536);
-  const high = sample.filter((byte) => byte > 127).length;
-  const inRuns = sample.filter((byte, i) => byte > 127 && sample[i + 1] > 127).length;
+  const sample = bytes.subarray(Math.max(0, first - 1), first + 65536);
+  const isLetter = (byte = 0): boolean => (byte | 32) >= 97 && (byte | 32) <= 122;
+  const runs =
+    String.fromCharCode(...sample.map((byte) => (byte > 127 ? 33 : isLetter(byte) ? 97 : 32))).match(/a?!+a?/g) ?? [];
+  // A Western word has at most a few accents in a row, and plain letters beside them.
+  const foreign = runs.filter((run) => /!{4}|^!!+$/.test(run)).length > runs.length / 4;
+  const doubleBytes = sample.filter((byte) => byte > 127 && byte < 160).length > runs.length / 2 && runs.length > 8;
   let candidates = ["windows-1252"];
-  if (inRuns > 0.4 * high) {
+  if (foreign || doubleBytes) {
     const words = sample.filter((byte, i) => byte > 127 || sample[i - 1] > 127);
-    candidates = [...(await import("chardet")).analyse(words).map((match) => match.name), ...candidates];
+    const guesses = (await import("chardet")).default
+      .analyse(words)
+      .filter(({ confidence }) => confidence >= SURE_OF_ENCODING);
+    candidates = [
+      ...guesses.map(({ name }) => name).filter((name) => !WESTERN.test(name)),
+      ...(foreign ? [] : candidates),
+    ];
   }
   for (const encoding of candidates.filter((name) => !name.startsWith("UTF"))) {
     const text = tryDecode(encoding, bytes);
@@ -138,7 +141,9 @@ async function guessCodePage(source: Source, bytes: Uint8Array): Promise<string>
     source.warn(`The file is not UTF-8 and was read as ${encoding}. If ${show(example)} looks wrong, set --encoding.`);
     return text;
   }
-  throw source.error("The file's encoding is unknown. Set --encoding.");
+  throw source.error(
+    "The file is not UTF-8, and its text is too short to tell what it is. Set --encoding, such as windows-1251, gbk, shift_jis or euc-kr.",
+  );
 }
 
 function declaredEncoding(bytes: Uint8Array): string | undefined {
@@ -149,11 +154,7 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
 /** The file's text, without a byte-order mark and with line feeds between lines. */
 export async function decodeText(source: Source, bytes: Uint8Array): Promise<string> {
   if (bytes.length > MAX_TEXT_BYTES)
-    throw source.error(
-      `Only plain edge lists of whole numbers may exceed ${mebibytes(MAX_TEXT_BYTES)}.`,
-      undefined,
-      "too-large",
-    );
+    throw source.error(`Only plain edge lists may exceed ${mebibytes(MAX_TEXT_BYTES)}.`, undefined, "too-large");
   const known =
     wideEncoding(bytes) ??
     (startsWith(bytes, 0xef, 0xbb, 0xbf) ? "utf-8" : (source.options.encoding ?? declaredEncoding(bytes)));

@@ -4,20 +4,23 @@ import type { Graph } from "../graph/graph.js";
 import { idKey } from "../graph/join.js";
 import { range } from "../linalg/matrix.js";
 import type { Features } from "../methods/propagation/features.js";
-import { decodeText, unpack } from "./bytes.js";
-import { isMatrixMarket, type MarketMatrix, readMatrixMarket } from "./formats/matrix-market.js";
-import { isNpy, readNpy } from "./formats/npy.js";
+import { type SparseEntries, withRepeatsAdded } from "./formats/entries.js";
+import { extensionOf } from "./formats/index.js";
+import { isMatrixMarket, readMatrixMarket } from "./formats/matrix-market.js";
+import { isNpy, type NumberArray, readNpy } from "./formats/npy.js";
+import { Arrays } from "./formats/npz.js";
 import { NODE_ID_NAMES } from "./node-table.js";
 import { looksNumeric, parseFlag } from "./numbers.js";
 import type { Source } from "./source.js";
 import { findColumn, Table } from "./table.js";
+import { textOf, unwrap } from "./unwrap.js";
 
-function sparseFeatures({ rows, columns, symmetric, entries }: MarketMatrix): Features {
+function sparseFeatures({ rows, columns, mirror, entries }: SparseEntries): Features {
   const cells = entries.row.map((row, i) => ({ row, column: entries.column[i], value: entries.value?.[i] ?? 1 }));
-  const mirrored = symmetric
+  const mirrored = mirror
     ? cells
         .filter(({ row, column }) => row !== column)
-        .map(({ row, column, value }) => ({ row: column, column: row, value }))
+        .map(({ row, column, value }) => ({ row: column, column: row, value: mirror * value }))
     : [];
   const sorted = cells.concat(mirrored).sort((a, b) => a.row - b.row || a.column - b.column);
   const indptr = new Int32Array(rows + 1);
@@ -77,19 +80,35 @@ function tableFeatures(source: Source, text: string, graph: Graph): Features {
   return ordered;
 }
 
+function denseFeatures(source: Source, { shape, values }: NumberArray): Features {
+  if (shape.length > 2) throw source.error(`Features must be a matrix, but the array is ${shape.join(" by ")}.`);
+  return { rows: shape[0], columns: shape[1] ?? 1, values };
+}
+
+/** An archive may hold the graph too. */
+function archivedFeatures(arrays: Arrays): Features {
+  const { source, keys, prefixes } = arrays;
+  const isFeatures = (name: string): boolean => /^(attr|(node_)?feat|x$|$)/i.test(name);
+  const prefix = prefixes.find(isFeatures);
+  if (prefix !== undefined) return sparseFeatures(withRepeatsAdded(source, arrays.sparse(prefix)));
+  const dense = arrays.get((keys.length === 1 ? keys[0] : keys.find(isFeatures)) ?? "");
+  if (!dense) throw source.error(`None of the arrays ${showSome(keys, 12)} is named as features, such as attr_* or x.`);
+  return denseFeatures(source, dense);
+}
+
 /** Without ids, rows are in the graph's node order. */
 export async function featuresFromBytes(source: Source, packed: Uint8Array, graph: Graph): Promise<Features> {
-  const bytes = await unpack(source, packed);
+  const contents = await unwrap(source, packed);
   let features: Features;
-  if (isNpy(bytes)) {
-    const { shape, values } = readNpy(source, bytes);
-    if (shape.length > 2) throw source.error(`Features must be a matrix, but the array is ${shape.join(" by ")}.`);
-    features = { rows: shape[0], columns: shape[1] ?? 1, values };
+  if ("arrays" in contents) {
+    features = archivedFeatures(new Arrays(source, contents.arrays));
+  } else if ("bytes" in contents && isNpy(contents.bytes)) {
+    features = denseFeatures(source, readNpy(source, contents.bytes));
   } else {
-    const text = await decodeText(source, bytes);
-    features = isMatrixMarket(text.slice(0, 200), source.name)
-      ? sparseFeatures(readMatrixMarket(source, text))
-      : tableFeatures(source, text, graph);
+    const [table, text] = await textOf(source, contents, ["features"]);
+    features = isMatrixMarket({ head: text.slice(0, 200), extension: extensionOf(source) })
+      ? sparseFeatures(withRepeatsAdded(source, readMatrixMarket(source, text)))
+      : tableFeatures(table, text, graph);
   }
   const rows = "indptr" in features ? features.indptr.length - 1 : "rows" in features ? features.rows : features.length;
   if (rows !== graph.nodeCount)

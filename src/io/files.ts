@@ -9,8 +9,9 @@ import type { Features } from "../methods/propagation/features.js";
 import { checkOptions, satisfying } from "../options.js";
 import { checkFileSize, joinBytes } from "./bytes.js";
 import { featuresFromBytes } from "./features.js";
-import { graphFromBytes, withNodeFile } from "./read-graph.js";
-import { type GraphFileOptions, graphFileChecks, Source, type TableOptions, tableChecks } from "./source.js";
+import { type GraphFileOptions, graphFileChecks, type TableOptions, tableChecks } from "./file-options.js";
+import { graphFromBytes } from "./read-graph.js";
+import { Source } from "./source.js";
 import { formatOfName, graphPieces } from "./write-graph.js";
 
 /** The options of {@link readGraph}. */
@@ -78,11 +79,11 @@ export async function openFile(location: string | URL, options: GraphFileOptions
 export async function readGraph(path: string | URL, options: ReadGraphOptions = {}): Promise<Graph> {
   const nodes = satisfying("a file's path", (value) => typeof value === "string" || value instanceof URL);
   checkOptions("readGraph", options, { ...graphFileChecks(), nodes });
-  const graph = await graphFromBytes(...(await openFile(path, options)));
-  if (options.nodes === undefined) return graph;
-  return withNodeFile(
-    graph,
-    ...(await openFile(options.nodes, { encoding: options.encoding, decimal: options.decimal })),
+  const { encoding, decimal } = options;
+  const file = await openFile(path, options);
+  return graphFromBytes(
+    ...file,
+    options.nodes === undefined ? undefined : await openFile(options.nodes, { encoding, decimal }),
   );
 }
 

@@ -6,8 +6,9 @@ import type { Features } from "../methods/propagation/features.js";
 import { checkedLater, checkOptions, satisfying } from "../options.js";
 import { checkFileSize } from "./bytes.js";
 import { featuresFromBytes } from "./features.js";
-import { graphFromBytes, withNodeFile } from "./read-graph.js";
-import { type GraphFileOptions, graphFileChecks, Source, type TableOptions, tableChecks } from "./source.js";
+import { type GraphFileOptions, graphFileChecks, type TableOptions, tableChecks } from "./file-options.js";
+import { graphFromBytes } from "./read-graph.js";
+import { Source } from "./source.js";
 import { graphPieces, type OutputFormat } from "./write-graph.js";
 
 /** A file's contents: a `File` or `Blob`, its bytes, or its text. */
@@ -52,11 +53,11 @@ export async function readGraph(contents: FileContents, options: GraphContentsOp
     name: satisfying("text", (value) => typeof value === "string"),
     nodes: checkedLater,
   });
-  const graph = await graphFromBytes(...(await opened(contents, "the graph", options)));
-  if (options.nodes === undefined) return graph;
-  return withNodeFile(
-    graph,
-    ...(await opened(options.nodes, "the node table", { encoding: options.encoding, decimal: options.decimal })),
+  const { encoding, decimal, nodes } = options;
+  const file = await opened(contents, "the graph", options);
+  return graphFromBytes(
+    ...file,
+    nodes === undefined ? undefined : await opened(nodes, "the node table", { encoding, decimal }),
   );
 }
 

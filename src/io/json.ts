@@ -2,7 +2,7 @@
 import { BlockfitError, show } from "../errors.js";
 import { checkFit, type Fit } from "../methods/fit.js";
 import type { RegressionFit } from "../methods/regression/types.js";
-import { parseJson } from "./formats/json-graph.js";
+import { parseJson } from "./parse-json.js";
 import { Source } from "./source.js";
 
 /** Raised when a saved result's layout changes. */
@@ -112,7 +112,7 @@ export function parseResult<Result extends Fit = Fit>(text: string): Result {
   if (typeof text !== "string" && !ArrayBuffer.isView(text))
     throw new BlockfitError("invalid-data", `parseResult takes JSON text, but got ${show(text)}.`);
   const source = new Source("the saved result", {});
-  const { schemaVersion, nodes, links, graph, multigraph, ...result } = (parseJson(
+  const { schemaVersion, nodes, links, edges, graph, multigraph, ...result } = (parseJson(
     source,
     String(text).replace(/^\ufeff/, ""),
     false,

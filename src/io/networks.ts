@@ -3,13 +3,13 @@ import { show } from "../errors.js";
 import { Collector } from "../graph/collector.js";
 import { checkStudySize } from "../methods/regression/responses.js";
 import type { NetworkStack } from "../methods/regression/types.js";
-import { decodeText, unpack } from "./bytes.js";
 import { forEachEntry, matrixLayout } from "./formats/adjacency.js";
 import { edgeColumns, namedEnds } from "./formats/edge-columns.js";
 import { isNpy, readNpy } from "./formats/npy.js";
 import { looksNumeric } from "./numbers.js";
 import type { Source } from "./source.js";
 import { findColumn, Table } from "./table.js";
+import { textOf, unwrap } from "./unwrap.js";
 
 export const SUBJECT_ID_NAMES = ["subject", "subjectid", "participant", "participantid", "sample", "id", "name"];
 
@@ -85,9 +85,10 @@ function readLongTable(file: Source, text: string): NetworkStack {
 
 /** A .npy array is subjects by nodes by nodes, or nodes by nodes by subjects. */
 export async function networksFromBytes(source: Source, packed: Uint8Array): Promise<NetworkStack> {
-  const bytes = await unpack(source, packed);
-  if (!isNpy(bytes)) return readLongTable(source, await decodeText(source, bytes));
-  const { shape, values } = readNpy(source, bytes);
+  const contents = await unwrap(source, packed);
+  if (!("bytes" in contents && isNpy(contents.bytes)))
+    return readLongTable(...(await textOf(source, contents, ["edges", "links", "networks"])));
+  const { shape, values } = readNpy(source, contents.bytes);
   const [a, b, c] = shape;
   if (shape.length !== 3 || (b !== c && a !== b))
     throw source.error(`The array is ${shape.join(" by ")}, but must be subjects by nodes by nodes.`);
@@ -103,14 +104,14 @@ async function readOneMatrix(
   source: Source,
   packed: Uint8Array,
 ): Promise<{ ids: string[]; values: ArrayLike<number> }> {
-  const bytes = await unpack(source, packed);
-  if (isNpy(bytes)) {
-    const { shape, values } = readNpy(source, bytes);
+  const contents = await unwrap(source, packed);
+  if ("bytes" in contents && isNpy(contents.bytes)) {
+    const { shape, values } = readNpy(source, contents.bytes);
     if (shape.length !== 2 || shape[0] !== shape[1])
       throw source.error(`The array is ${shape.join(" by ")}, but must be a square matrix.`);
     return { ids: Array.from({ length: shape[0] }, (_, node) => String(node)), values };
   }
-  const table = new Table(source, await decodeText(source, bytes));
+  const table = new Table(...(await textOf(source, contents, [])));
   const layout = matrixLayout(table);
   if (!layout)
     throw source.error(

@@ -15,7 +15,7 @@ const MISSING_NUMBER = /^(none|nil|missing|unknown|n\.a\.?|-+|[–—]|#[a-z/0]+
 /** The cell as JavaScript would write a number, or undefined if it is not one. */
 export function plainNumber(cell: string, mark: DecimalMark): string | undefined {
   if (mark === "." && PLAIN.test(cell)) return cell;
-  const text = cell.replace("−", "-");
+  const text = cell.trim().replace("−", "-");
   if (GROUPED[mark].test(text)) return text.replace(mark === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "").replace(",", ".");
   if (mark === "," && DECIMAL_COMMA.test(text)) return text.replace(",", ".");
   return PLAIN.test(text) ? text : undefined;
@@ -38,7 +38,7 @@ export function markEvidence(cell: string): DecimalMark | "either" | undefined {
 }
 
 export function isMissing(cell: string, amongNumbers = false): boolean {
-  return MISSING.test(cell) || (amongNumbers && MISSING_NUMBER.test(cell));
+  return MISSING.test(cell.trim()) || (amongNumbers && MISSING_NUMBER.test(cell.trim()));
 }
 
 export function parseFlag(cell: string): number | undefined {

@@ -1,92 +1,140 @@
 // From a file's bytes to a Graph.
 import { BlockfitError, show } from "../errors.js";
-import type { GraphParts, NodeId } from "../graph/collector.js";
-import { partsFromMatrix } from "../graph/from-matrix.js";
+import { type GraphParts, type NodeId, SYMMETRISED } from "../graph/collector.js";
 import { Graph } from "../graph/graph.js";
 import { idKey, joinNodeTable } from "../graph/join.js";
-import { range } from "../linalg/matrix.js";
-import { decodeText, unpack } from "./bytes.js";
+import { lookAlikeWarning } from "../graph/look-alike.js";
+import { decodeText } from "./bytes.js";
 import { isMatrix, matrixLayout, readAdjacency } from "./formats/adjacency.js";
 import { edgeColumns, namedEnds } from "./formats/edge-columns.js";
 import { readEdgeList, withoutPythonDicts } from "./formats/edge-list.js";
 import { readFastEdgeList } from "./formats/fast-edge-list.js";
-import { isGml, readGml } from "./formats/gml.js";
-import { isJson, readJsonGraph } from "./formats/json-graph.js";
-import { isMatrixMarket, readMarketGraph } from "./formats/matrix-market.js";
+import { readNamedEdges } from "./formats/fast-named-edges.js";
+import { incidenceLayout, readIncidence } from "./formats/incidence.js";
+import { type GraphFormat, HEAD_LENGTH, readTextFormat, textFormatOf } from "./formats/index.js";
 import { isNpy, readNpy } from "./formats/npy.js";
-import { isPajek, readPajek } from "./formats/pajek.js";
+import { arrayGraph, readNpz } from "./formats/npz.js";
 import { NODE_ID_NAMES, readKeyedTable } from "./node-table.js";
-import { type GraphFormat, Source } from "./source.js";
-import { Table } from "./table.js";
+import { Source } from "./source.js";
+import { findColumn, Table } from "./table.js";
+import { SIDES, withSides } from "./two-mode.js";
+import { type Contents, tableText, unwrap } from "./unwrap.js";
+import { openSheet } from "./workbook.js";
 
 interface Reading {
   format: GraphFormat;
   parts: GraphParts;
 }
 
-const HEAD_BYTES = 1 << 16;
+const EDGE_SHEETS = ["edges", "links", "edgelist", "ties", "connections"];
+const NODE_SHEETS = ["nodes", "vertices", "nodelist", "attributes"];
 
 function edgeTable(source: Source, text: string): Table {
-  return new Table(source, text, (cells) => namedEnds(cells) !== undefined);
+  const { source: from, target: to } = source.options;
+  return new Table(source, text, (cells) =>
+    from && to && !/^\d+$/.test(from) ? cells.includes(from) && cells.includes(to) : namedEnds(cells) !== undefined,
+  );
 }
 
-/** Tries the fast path on a large file whose first lines are plain. Any doubt leaves the file to the general reader. */
+/** Tries the fast paths on a large file whose first lines are plain. Any doubt leaves the file to the general reader. */
 async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | undefined> {
-  if (bytes.length < 2 * HEAD_BYTES || (source.options.format ?? "edges") !== "edges") return undefined;
-  const head = bytes.subarray(0, bytes.lastIndexOf(10, HEAD_BYTES) + 1);
+  const {
+    format = "edges",
+    directed,
+    twoMode,
+    keepOriginal,
+    decimal,
+    encoding = "utf-8",
+    weight,
+    negative,
+  } = source.options;
+  const special =
+    directed ||
+    twoMode ||
+    keepOriginal ||
+    decimal === "," ||
+    !/^utf-?8$/i.test(encoding) ||
+    (weight === null && negative);
+  if (bytes.length < 2 * HEAD_LENGTH || format !== "edges" || special) return undefined;
+  const head = bytes.subarray(0, bytes.lastIndexOf(10, HEAD_LENGTH) + 1);
   if (head.some((byte, i) => byte === 0 || (byte === 13 && head[i + 1] !== 10))) return undefined;
   const trial = new Source(source.name, source.options);
   try {
     const text = new TextDecoder().decode(head).replaceAll("\r", "");
-    if (structuredFormat(source, text)) return undefined;
+    if (textFormatOf(source, text) || /^% *(bip|asym)\b/.test(text) || withoutPythonDicts(text) !== text)
+      return undefined;
     const table = edgeTable(trial, text);
-    const parts = await readFastEdgeList(table, edgeColumns(table), bytes);
+    const columns = edgeColumns(table);
+    const isDirected = table.sample.some(({ cells }) => cells[columns.type ?? -1]?.toLowerCase() === "directed");
+    const mayBeMatrix =
+      !source.options.format && (incidenceLayout(table) || (table.width > 5 && !namedEnds(table.sample[0].cells)));
+    if (mayBeMatrix || table.delimiter > "~") return undefined;
+    const parts = (await readFastEdgeList(table, columns, bytes)) ?? (await readNamedEdges(table, columns, bytes));
     if (!parts) return undefined;
     source.notes.push(...trial.notes);
     source.warnings.push(...trial.warnings);
-    return { format: "edges", parts };
+    return {
+      format: "edges",
+      parts: isDirected ? { ...parts, warnings: [SYMMETRISED, ...(parts.warnings ?? [])] } : parts,
+    };
   } catch (error) {
     if (error instanceof BlockfitError && error.code === "invalid-file") return undefined;
     throw error;
   }
 }
 
-/** Content decides; the name counts only for a Matrix Market file without its banner. Undefined for a table. */
-function structuredFormat({ name, options }: Source, text: string): GraphFormat | undefined {
-  if (options.format) return options.format === "edges" || options.format === "matrix" ? undefined : options.format;
-  const head = text.slice(0, HEAD_BYTES);
-  if (/^\s*<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)\b)/i.test(head)) return "graphml";
-  if (isJson(head)) return "json";
-  if (isPajek(head)) return "pajek";
-  if (isGml(head)) return "gml";
-  return isMatrixMarket(head, name) ? "matrix-market" : undefined;
-}
-
-async function readText(source: Source, text: string): Promise<Reading> {
-  const format = structuredFormat(source, text);
-  if (format === "graphml" || format === "gexf")
-    return (await import("./formats/xml-graphs.js")).readXmlGraph(source, text);
-  const reader = { json: readJsonGraph, pajek: readPajek, gml: readGml, "matrix-market": readMarketGraph }[
-    format as string
-  ];
-  if (format && reader) return { format, parts: reader(source, text) };
-  const table = edgeTable(source, withoutPythonDicts(text, source.options.weight));
-  const layout = source.options.format === "edges" ? undefined : matrixLayout(table);
+function readTable(source: Source, text: string): Reading {
+  const { format, twoMode, weight, source: from } = source.options;
+  const table = edgeTable(source, withoutPythonDicts(text, weight));
+  if (format === "edges" || from !== undefined) return { format: "edges", parts: readEdgeList(table) };
+  const incidence = incidenceLayout(table);
+  if (twoMode)
+    return incidence
+      ? { format: "matrix", parts: readIncidence(table, incidence) }
+      : { format: "edges", parts: readEdgeList(table) };
+  const layout = matrixLayout(table);
+  if (incidence?.rowNames && !layout && format !== "matrix")
+    throw source.error(
+      "The rows and columns name different things. If they are two kinds of node, such as people and events, set --two-mode. If each row is an edge, set --format edges.",
+    );
   if (isMatrix(table, layout)) return { format: "matrix", parts: readAdjacency(table, layout) };
   return { format: "edges", parts: readEdgeList(table) };
 }
 
-function matrixGraph(source: Source, bytes: Uint8Array): Graph {
-  const { shape, values } = readNpy(source, bytes);
-  if (shape.length !== 2 || shape[0] !== shape[1])
-    throw source.error(`The array is ${shape.join(" by ")}, but an adjacency matrix is square.`);
-  const rows = range(shape[0]).map((row) => (values as Float64Array).subarray(row * shape[0], (row + 1) * shape[0]));
-  const parts = source.at(undefined, () => partsFromMatrix(rows, range(shape[0]).map(String)));
-  return new Graph({ ...parts, origin: { format: "matrix", notes: [...source.notes, "a NumPy array"] } });
+async function readText(source: Source, text: string): Promise<Reading> {
+  const head =
+    text.length <= HEAD_LENGTH ? text : text.slice(0, text.lastIndexOf("\n", HEAD_LENGTH) + 1 || HEAD_LENGTH);
+  const format = textFormatOf(source, head, text);
+  if (format && !format.startsWith("json") && (source.options.source ?? source.options.target) !== undefined)
+    throw source.error(
+      `--source and --target name columns, which ${format} does not have.`,
+      undefined,
+      "invalid-option",
+    );
+  return format ? { format, parts: await readTextFormat(format, source, text) } : readTable(source, text);
+}
+
+async function readContents(source: Source, contents: Contents): Promise<Reading> {
+  const { format } = source.options;
+  if ("arrays" in contents) return { format: "npz", parts: readNpz(source, contents.arrays) };
+  if ("sheets" in contents) {
+    const [sheet, text] = openSheet(source, contents.sheets, EDGE_SHEETS);
+    const nominations = textFormatOf(sheet, text.slice(0, HEAD_LENGTH)) === "adjacency-list";
+    return {
+      format: "xlsx",
+      parts: nominations ? await readTextFormat("adjacency-list", sheet, text) : readTable(sheet, text).parts,
+    };
+  }
+  const { bytes } = contents;
+  if (format === "xlsx" || format === "npz")
+    throw source.error(`The file is not .${format}, which is a kind of zip archive.`);
+  if (!isNpy(bytes)) return (await readFast(source, bytes)) ?? readText(source, await decodeText(source, bytes));
+  source.notes.push("a NumPy array");
+  return { format: "matrix", parts: arrayGraph(source, readNpy(source, bytes)) };
 }
 
 /** A data frame writes 7 as 7.0 in any column that once held a missing value. */
-function warnOfDecimalIds(source: Source, ids: readonly NodeId[]): void {
+function warnOfTwins(source: Source, ids: readonly NodeId[]): void {
   const decimal = ids.filter((id): id is string => typeof id === "string" && id.endsWith(".0"));
   const all = new Set(decimal.length > 0 ? ids : []);
   const twin = decimal.find((id) => all.has(id.slice(0, -2)));
@@ -94,31 +142,49 @@ function warnOfDecimalIds(source: Source, ids: readonly NodeId[]): void {
     source.warn(
       `Ids are text, so ${show(twin)} and ${show(twin.slice(0, -2))} are two nodes. If they are one, write them alike.`,
     );
+  const alike = lookAlikeWarning(ids, "ids");
+  if (alike) source.warn(alike);
 }
 
-export async function graphFromBytes(source: Source, packed: Uint8Array): Promise<Graph> {
-  const bytes = await unpack(source, packed);
-  if (isNpy(bytes)) return matrixGraph(source, bytes);
-  const { format, parts } =
-    (await readFast(source, bytes)) ?? (await readText(source, await decodeText(source, bytes)));
-  warnOfDecimalIds(source, parts.ids ?? []);
-  return new Graph({
-    ...parts,
-    warnings: [...source.warnings, ...(parts.warnings ?? [])],
-    origin: { format, notes: source.notes },
-  });
-}
-
-export async function withNodeFile(graph: Graph, source: Source, packed: Uint8Array): Promise<Graph> {
+function withNodeTable(graph: Graph, source: Source, text: string): Graph {
   const known = new Set(graph.ids.map(idKey));
-  const table = readKeyedTable(source, await decodeText(source, await unpack(source, packed)), NODE_ID_NAMES, (id) =>
-    known.has(idKey(id ?? "")),
-  );
-  const parts = source.at(undefined, () => joinNodeTable(graph, table.ids, table.columns, "table"));
+  // In a two-mode graph an id needs no prefix, unless both sides have it.
+  const matches = (id: string): string[] =>
+    known.has(idKey(id))
+      ? [id]
+      : graph.twoMode
+        ? SIDES.map((side) => side + id).filter((each) => known.has(idKey(each)))
+        : [];
+  const table = readKeyedTable(source, text, NODE_ID_NAMES, (id) => matches(id ?? "").length > 0);
+  const both = table.ids.find((id) => matches(id).length > 1);
+  if (both !== undefined)
+    throw source.error(`Both sides have a node ${show(both)}. Write it as left:${both} or right:${both}.`);
+  const ids = table.ids.map((id) => matches(id)[0] ?? id);
+  const parts = source.at(undefined, () => joinNodeTable(graph, ids, table.columns, "table"));
   const notes = [...(graph.origin?.notes ?? []), ...source.notes.map((note) => `node table: ${note}`)];
   return new Graph({
     ...parts,
     warnings: [...source.warnings, ...(parts.warnings ?? [])],
     origin: graph.origin && { ...graph.origin, notes },
   });
+}
+
+/** `nodes` is the node table. Without one, a workbook's sheet of nodes serves. */
+export async function graphFromBytes(source: Source, packed: Uint8Array, nodes?: [Source, Uint8Array]): Promise<Graph> {
+  const contents = await unwrap(source, packed);
+  const { format, parts: found } = await readContents(source, contents);
+  const parts = source.options.twoMode && !found.twoMode ? withSides(source, found) : found;
+  warnOfTwins(source, parts.ids ?? []);
+  const graph = new Graph({
+    ...parts,
+    warnings: [...source.warnings, ...(parts.warnings ?? [])],
+    origin: { format, notes: source.notes },
+  });
+  if (nodes) return withNodeTable(graph, ...(await tableText(...nodes, ...NODE_SHEETS)));
+  const sheets = "sheets" in contents ? contents.sheets : [];
+  const sheetNames = sheets.map(({ name }) => name);
+  const paired =
+    findColumn(sheetNames, NODE_SHEETS) >= 0 &&
+    (source.options.sheet !== undefined || findColumn(sheetNames, EDGE_SHEETS) >= 0);
+  return paired ? withNodeTable(graph, ...openSheet(new Source(source.name, {}), sheets, NODE_SHEETS)) : graph;
 }

@@ -1,10 +1,11 @@
-// Delimited text to rows of trimmed cells, each with its line number.
-import Papa from "papaparse";
+// Delimited text to rows of cells, each with its line number. Cells are trimmed, unless they are quoted.
 import { MAX_LINE_LENGTH, mebibytes } from "./limits.js";
 import type { Source } from "./source.js";
 
 export interface Row {
   cells: string[];
+  /** The first cell, or nothing if it was quoted: only this can mark a comment. */
+  lead: string;
   line: number;
 }
 
@@ -32,14 +33,28 @@ export function forEachLine(source: Source, text: string, visit: (content: strin
 
 /** Undefined while a quoted cell is still open. */
 function splitQuoted(record: string, delimiter: string): string[] | undefined {
-  const padding = new RegExp(`(^|[${delimiter.replace(/[\\\]^]/, "\\$&")}]) +"`, "g");
-  const { data, errors } = Papa.parse<string[]>(`${record.replace(padding, '$1"')}${delimiter}`, {
-    delimiter,
-    newline: "\n",
-  });
-  if (errors.length === 0) return data[0].slice(0, -1);
-  // A cell that goes on after its closing quote, as in `"Big" Joe`, is not a quoted cell.
-  return record.split('"').length % 2 === 1 ? record.split(delimiter) : undefined;
+  const cells: string[] = [];
+  const skipPadding = (from: number): number => {
+    let at = from;
+    while (record[at] !== delimiter && /[^\S\n]/.test(record[at] ?? "")) at++;
+    return at;
+  };
+  for (let from = 0; from <= record.length; ) {
+    const start = skipPadding(from);
+    let close = start;
+    if (record[start] === '"') {
+      close = record.indexOf('"', start + 1);
+      while (close >= 0 && record[close + 1] === '"') close = record.indexOf('"', close + 2);
+      if (close < 0) return undefined;
+    }
+    const found = record.indexOf(delimiter, close);
+    const end = found < 0 ? record.length : found;
+    // A cell that goes on after its closing quote, as in `"Big" Joe`, is not a quoted cell.
+    const quoted = close > start && skipPadding(close + 1) === end;
+    cells.push(quoted ? record.slice(start + 1, close).replaceAll('""', '"') : record.slice(from, end).trim());
+    from = end + 1;
+  }
+  return cells;
 }
 
 /** Visits each row that has any text, until the visitor returns false. A quoted cell may span lines. */
@@ -48,7 +63,8 @@ export function forEachRow(source: Source, text: string, delimiter: string, visi
   forEachLine(source, text, (content, line) => {
     let cells: string[] | undefined;
     if (delimiter === SPACES) cells = splitWords(content);
-    else if (!open && (!content.includes('"') || /^[#%] /.test(content))) cells = content.split(delimiter);
+    else if (!open && (!content.includes('"') || /^[#%] /.test(content)))
+      cells = content.split(delimiter).map((cell) => cell.trim());
     else {
       open = open
         ? { ...open, record: open.record + "\n".repeat(line - open.last) + content, last: line }
@@ -57,9 +73,9 @@ export function forEachRow(source: Source, text: string, delimiter: string, visi
       if (content.includes('"')) cells = splitQuoted(open.record, delimiter);
       if (!cells) return true;
     }
-    const row = { cells: cells.map((cell) => cell.trim()), line: open?.line ?? line };
+    const row = { cells, lead: /^\s*"/.test(open?.record ?? content) ? "" : cells[0], line: open?.line ?? line };
     open = undefined;
-    return row.cells.every((cell) => cell === "") || visit(row);
+    return row.cells.every((cell) => cell.trim() === "") || visit(row);
   });
   if (open) throw source.error("A quotation mark opens here and is never closed.", open.line);
 }

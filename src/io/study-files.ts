@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { BlockfitError } from "../errors.js";
 import type { NetworkStack } from "../methods/regression/types.js";
 import { checkOptions, satisfying } from "../options.js";
-import { decodeText, unpack } from "./bytes.js";
+import { type GraphFileOptions, graphFileChecks, type TableOptions, tableChecks } from "./file-options.js";
 import { openFile } from "./files.js";
 import { networksFromBytes, SUBJECT_ID_NAMES, stackMatrices } from "./networks.js";
 import { readKeyedTable } from "./node-table.js";
-import { type GraphFileOptions, graphFileChecks, type TableOptions, tableChecks } from "./source.js";
+import { tableText } from "./unwrap.js";
 
 /** The options of {@link readNetworks}. */
 export interface ReadNetworksOptions extends TableOptions, Pick<GraphFileOptions, "weight"> {
@@ -24,7 +24,7 @@ export interface StudyFiles {
   warnings: string[];
 }
 
-const MATRIX_FILE = /^([^.].*?)\.(csv|tsv|txt|dat|npy)(\.gz)?$/i;
+const MATRIX_FILE = /^([^.].*?)\.(csv|tsv|txt|dat|npy|xlsx)(\.gz)?$/i;
 
 async function readFolder(folder: string, options: ReadNetworksOptions): Promise<NetworkStack> {
   const table = options.subjects === undefined ? undefined : await stat(options.subjects).catch(() => undefined);
@@ -59,8 +59,7 @@ export async function readNetworks(path: string, options: ReadNetworksOptions = 
   const [source, bytes] = await openFile(options.subjects, { encoding: options.encoding, decimal: options.decimal });
   const known = new Set(networks.subjects);
   const { ids, columns } = readKeyedTable(
-    source,
-    await decodeText(source, await unpack(source, bytes)),
+    ...(await tableText(source, bytes, "subjects", "participants", "covariates")),
     SUBJECT_ID_NAMES,
     (id) => known.has(id),
     !networks.subjects,

@@ -22,7 +22,7 @@ function sampleRows(source: Source, text: string, delimiter: string): Row[] {
   let cells = 0;
   forEachRow(source, text, delimiter, (row) => {
     cells += row.cells.length;
-    if (!SURE_COMMENT.test(row.cells[0]) || rows.length < SAMPLE_ROWS / 2) rows.push(row);
+    if (!SURE_COMMENT.test(row.lead) || rows.length < SAMPLE_ROWS / 2) rows.push(row);
     return rows.length < SAMPLE_ROWS && (cells < SAMPLE_CELLS || rows.length < 5);
   });
   return rows;
@@ -40,7 +40,7 @@ function chooseDelimiter(source: Source, text: string): string {
   const scores = [...DELIMITERS.keys()].map((delimiter) => {
     let rows: Row[];
     try {
-      rows = sampleRows(source, text, delimiter).filter(({ cells }) => !SURE_COMMENT.test(cells[0]));
+      rows = sampleRows(source, text, delimiter).filter(({ lead }) => !SURE_COMMENT.test(lead));
     } catch (error) {
       if (error instanceof BlockfitError && error.code === "invalid-file") return text.includes(delimiter) ? 0.5 : 0;
       throw error;
@@ -87,11 +87,11 @@ export class Table {
     const declared = text.match(/^"?sep=(.)"?\n/i);
     this.delimiter = source.options.delimiter ?? declared?.[1] ?? chooseDelimiter(source, text);
     const rows = sampleRows(source, text, this.delimiter).slice(declared ? 1 : 0);
-    const plain = rows.filter(({ cells }) => !COMMENT_MARK.test(cells[0]));
+    const plain = rows.filter(({ lead }) => !COMMENT_MARK.test(lead));
     this.numericIds = plain.filter(({ cells }) => looksNumeric(cells[0])).length > plain.length / 2;
     const filled = rows.filter(({ cells }) => cells.filter(Boolean).length > 1);
     this.emptyColumns = filled.length > 1 ? Math.min(...filled.map(({ cells }) => cells.findIndex(Boolean))) : 0;
-    this.width = usualWidth(rows.filter(({ cells }) => !SURE_COMMENT.test(cells[0]))).width - this.emptyColumns;
+    this.width = usualWidth(rows.filter(({ lead }) => !SURE_COMMENT.test(lead))).width - this.emptyColumns;
     this.sample = this.skipPreamble(
       rows.map((row) => this.tidied(row)),
       isHeader,
@@ -105,7 +105,7 @@ export class Table {
   forEach(firstLine: number, visit: (row: Row) => unknown): void {
     forEachRow(this.source, this.text, this.delimiter, (raw) => {
       const row = this.tidied(raw);
-      return row.line < firstLine || this.isComment(row.cells) || visit(row);
+      return row.line < firstLine || this.isComment(row) || visit(row);
     });
   }
 
@@ -116,10 +116,10 @@ export class Table {
   }
 
   /** Refuses a row with text beyond `width` cells, which would otherwise be lost or shifted. */
-  checkWidth({ cells, line }: Row, width: number): void {
+  checkWidth({ cells, line }: Row, width: number, remedy = ""): void {
     if (cells.length <= width || !cells.slice(width).some(Boolean)) return;
     throw this.source.error(
-      `Expected ${counted(width, "cell")} but found ${cells.length}. Quote any cell that holds the delimiter, or set --delimiter.`,
+      `Expected ${counted(width, "cell")} but found ${cells.length}. Quote any cell that holds the delimiter, or set --delimiter.${remedy}`,
       line,
     );
   }
@@ -150,7 +150,7 @@ export class Table {
   }
 
   number(cell: string | undefined, line: number, what: () => string): number {
-    const value = parseNumber(cell ?? "", this.mark);
+    const value = parseNumber(cell?.trim() ?? "", this.mark);
     if (value !== undefined) return value;
     throw this.source.error(`${what()} is ${cell ? show(cell) : "empty"}, which is not a number.`, line);
   }
@@ -164,18 +164,16 @@ export class Table {
   }
 
   /** A row such as `#rust,#wasm` is data where ids are text. */
-  private isComment(cells: readonly string[]): boolean {
-    return (
-      COMMENT_MARK.test(cells[0]) && (SURE_COMMENT.test(cells[0]) || this.numericIds || cells.length !== this.width)
-    );
+  private isComment({ cells, lead }: Row): boolean {
+    return COMMENT_MARK.test(lead) && (SURE_COMMENT.test(lead) || this.numericIds || cells.length !== this.width);
   }
 
   private skipPreamble(rows: Row[], isHeader: (cells: string[]) => boolean): Row[] {
-    const unmarked = ({ cells }: Row): string[] => {
-      const first = cells[0].replace(/^[#%]+\s*/, "");
+    const unmarked = ({ cells, lead }: Row): string[] => {
+      const first = lead === "" ? cells[0] : lead.replace(/^[#%]+\s*/, "");
       return first === "" && this.delimiter === SPACES && cells[0] !== "" ? cells.slice(1) : [first, ...cells.slice(1)];
     };
-    const data = rows.filter(({ cells }) => !this.isComment(cells));
+    const data = rows.filter((row) => !this.isComment(row));
     const isTitle = ({ cells }: Row): boolean => {
       const filled = cells.filter(Boolean);
       const misfit =
@@ -187,7 +185,7 @@ export class Table {
     const firstRegular = data.find((row) => !isTitle(row));
     const firstNumeric = data.find(({ cells }) => cells.filter(Boolean).every(looksNumeric));
     const lastLine = Math.min(data[5]?.line ?? Infinity, firstNumeric?.line ?? Infinity);
-    const fits = (row: Row): boolean => !this.isComment(row.cells) || unmarked(row).length === this.width;
+    const fits = (row: Row): boolean => !this.isComment(row) || unmarked(row).length === this.width;
     const header =
       this.source.options.header === false
         ? undefined

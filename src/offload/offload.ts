@@ -23,11 +23,11 @@ function cloneable(value: unknown): unknown {
   }
 }
 
-function partsOf({ indptr, indices, weights, ids, attributes, warnings }: Graph): GraphParts {
+function partsOf({ indptr, indices, weights, ids, attributes, warnings, arcs, twoMode }: Graph): GraphParts {
   const columns = [...attributes].map(
     ([name, column]) => [name, Array.isArray(column) ? column.map(cloneable) : column] as const,
   );
-  return { rows: { indptr, indices, weights }, ids, attributes: new Map(columns), warnings };
+  return { rows: { indptr, indices, weights }, ids, attributes: new Map(columns), warnings, arcs, twoMode };
 }
 
 function inputOf(data: unknown): Input {

@@ -1,6 +1,6 @@
 // Adjacency matrices written as tables, with or without names.
 import { show } from "../../errors.js";
-import { Collector, type GraphParts } from "../../graph/collector.js";
+import type { GraphParts } from "../../graph/collector.js";
 import { isMissing, looksNumeric, parseFlag } from "../numbers.js";
 import type { Row } from "../rows.js";
 import type { Table } from "../table.js";
@@ -30,6 +30,20 @@ function sameName(column: string, row: string): boolean {
   );
 }
 
+/** Whether a square of numbers has ids along its top and side: distinct whole numbers, beside a corner unlike the diagonal. */
+function namesByNumber([{ cells: top }, ...rest]: readonly Row[]): boolean {
+  const [corner, ...ids] = top;
+  if (
+    new Set(ids).size < ids.length ||
+    !ids.every((id) => /^\d+$/.test(id)) ||
+    rest.some(({ cells }, row) => cells[0] !== ids[row])
+  )
+    return false;
+  const rising = ids.every((id, i) => i === 0 || Number(id) > Number(ids[i - 1]));
+  if (corner === "") return rising || rest.some(({ cells }, row) => cells[row + 1] !== "");
+  return rising && ids.length > 2 && rest.every(({ cells }) => cells.slice(1).every((cell) => !(Number(cell) > 1)));
+}
+
 /** How the table would be laid out as a square matrix, if it can be one. */
 export function matrixLayout(table: Table): MatrixLayout | undefined {
   const [first, ...rest] = table.sample;
@@ -40,13 +54,21 @@ export function matrixLayout(table: Table): MatrixLayout | undefined {
     names.push(cells[0]);
     return rows.push({ line }) <= table.width + 1;
   });
-  const isEntry = (cell: string): boolean => cell === "" || looksNumeric(cell) || parseFlag(cell) !== undefined;
+  const isEntry = (cell: string): boolean =>
+    isMissing(cell, true) || /^[+-]?inf$/i.test(cell) || looksNumeric(cell) || parseFlag(cell) !== undefined;
   const forced = table.source.options.format === "matrix";
   const numericFrom = (sample: Row[], column: number): boolean =>
     forced || sample.filter(({ cells }) => cells.slice(column).every(isEntry)).length >= 0.6 * sample.length;
   const top = withoutTrailingBlanks(first.cells);
   const width = Math.max(withoutTrailingBlanks(rest[0]?.cells ?? []).length, top.length);
   const below = names.slice(1);
+
+  // The first row of a symmetric matrix repeats its first column, just as names do.
+  const isSquare =
+    rows.length === table.width &&
+    table.sample.every(({ cells }) => cells.length === table.width && cells.every(isEntry));
+  if (isSquare && !namesByNumber(table.sample))
+    return { ids: names.map((_, i) => String(i)), rowNames: false, firstLine: first.line };
 
   const rowOf = (column: string): number => below.findIndex((name) => sameName(column, name));
   const columnNames = top.slice(-below.length);
@@ -103,7 +125,7 @@ export function isMatrix(table: Table, layout: MatrixLayout | undefined): layout
       withoutTrailingBlanks(sample[0].cells).length > 5 && unnamedNumbers && source.options.format !== "edges";
     if (source.options.format !== "matrix" && !wide) return false;
     throw source.error(
-      `The table has ${width} columns but is not a square matrix. If its first two columns are edges, set --format edges.`,
+      `The table has ${width} columns but is not a square matrix. If its first two columns are edges, set --format edges; if rows and columns are two kinds of node, --two-mode.`,
     );
   }
   const size = layout.ids.length;
@@ -111,7 +133,9 @@ export function isMatrix(table: Table, layout: MatrixLayout | undefined): layout
   const entries = sample.slice(-size).map(({ cells }) => cells.map(Number));
   if (!entries.every((row) => Number.isInteger(row[0]) && Number.isInteger(row[1]))) return true;
   const likely =
-    entries.every((row, i) => row[i] === 0) || entries.every((row) => row.every((entry) => entry === 0 || entry === 1));
+    entries.every((row, i) => row[i] === 0) ||
+    (size > 2 && entries.every((row, i) => row.every((entry, j) => entry === entries[j][i]))) ||
+    entries.every((row) => row.every((entry) => entry === 0 || entry === 1));
   if (size < 3 && (!likely || sample.length > size)) return false;
   if (size === 4 && likely) return true;
   throw source.error(
@@ -137,9 +161,11 @@ export function forEachEntry(
         `The row has ${cells.length - skip} entries, but the matrix has ${ids.length} columns.`,
         line,
       );
+    const own = layout.columns?.indexOf(index) ?? index;
     for (let column = 0; column < ids.length; column++) {
       const cell = cells[column + skip];
-      if (cell === "0" || cell === "" || (column === index && isMissing(cell, true))) continue;
+      if (cell === "0" || cell === "" || (column === own && (isMissing(cell, true) || /^[+-]?inf$/i.test(cell))))
+        continue;
       const value =
         parseFlag(cell) ?? table.number(cell, line, () => `The entry from ${show(ids[index])} to ${show(ids[column])}`);
       if (value !== 0) visit(index, layout.columns?.[column] ?? column, value, line);
@@ -150,14 +176,12 @@ export function forEachEntry(
 
 export function readAdjacency(table: Table, layout: MatrixLayout): GraphParts {
   const { source } = table;
-  const collector = new Collector();
+  const collector = source.collector();
   for (const id of layout.ids) source.at(table.sample[0].line, () => collector.declare(id));
   source.notes.push(
     layout.rowNames || layout.firstLine > table.sample[0].line ? "nodes named in the table" : "nodes numbered from 0",
   );
-  const weighted = source.options.weight !== null;
-  forEachEntry(table, layout, (row, column, value, line) =>
-    source.at(line, () => collector.link(row, column, weighted ? value : 1)),
-  );
+  source.refuseNamedWeight();
+  forEachEntry(table, layout, (row, column, value, line) => source.at(line, () => collector.link(row, column, value)));
   return collector.finish("matrix");
 }

@@ -3,6 +3,7 @@ import { show, showSome } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
 import { findColumn, nameKey, type Table } from "../table.js";
+import { guessEnds, looksLikeTimes } from "./edge-ends.js";
 
 const END_NAMES = [
   ["source", "target"],
@@ -55,13 +56,23 @@ function hasHeader(table: Table): boolean {
   const [{ cells, line }, ...rest] = table.sample;
   if (table.source.options.header !== undefined) return table.source.options.header;
   if (namedEnds(cells) || (cells[0] === "" && cells.length > 2)) return true;
+  const { source, target } = table.source.options;
+  if ([source, target].some((name) => name && !/^\d+$/.test(name))) return true;
+  // pandas numbers the columns that have no name.
+  if (rest.length > 0 && cells.every((cell, column) => cell === String(column))) {
+    if (rest.every((row) => !looksNumeric(row.cells[0]) || !looksNumeric(row.cells[1] ?? ""))) return true;
+    if (cells.length > 2 && table.delimiter === ",")
+      table.source.warn(
+        `Line ${line} (${cells.join()}) was read as an edge. If it only numbers the columns, set --header.`,
+      );
+  }
   if (rest.length === 0 || cells.slice(0, 2).some(looksNumeric)) return false;
   const numericBelow = (column: number): boolean => rest.every((row) => looksNumeric(row.cells[column] ?? ""));
   if (cells.some((cell, column) => !looksNumeric(cell) && !isMissing(cell) && numericBelow(column))) return true;
   if (cells.some(looksNumeric)) return false;
   let recurs = false;
   table.forEach(line + 1, (row) => {
-    recurs = row.cells.slice(0, 2).some((id) => id === cells[0] || id === cells[1]);
+    recurs = row.cells.some((id) => id !== "" && cells.includes(id));
     return !recurs;
   });
   if (recurs) return false;
@@ -94,30 +105,52 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   const isNumeric = (column: number): boolean =>
     body.filter(({ cells }) => looksNumeric(cells[column] ?? "")).length >= Math.max(1, body.length / 2);
   const free = range(width).filter((column) => !names || (names[column] !== "" && !reserved.includes(names[column])));
-  const [source, target] = (names && (namedEnds(names) ?? pairedNames(names))) ?? free;
-  if (target === undefined)
+  const label = (column: number): string => (names ? show(names[column]) : `column ${column + 1}`);
+  const columnFor = (wanted: string, flag: string): number => {
+    const named = names ? Math.max(names.indexOf(wanted), -1) : -1;
+    const found = named >= 0 ? named : names && nameKey(wanted) ? findColumn(names, [nameKey(wanted)]) : -1;
+    const column = found >= 0 ? found : range(width).findIndex((index) => String(index + 1) === wanted);
+    if (column >= 0) return column;
+    throw file.error(`There is no column ${show(wanted)} for ${flag}. The columns are: ${free.map(label).join(", ")}.`);
+  };
+  if (free.length < 2)
     throw file.error(
       "An edge list needs two columns, a source and a target. If it has them, set --delimiter.",
       sample[0].line,
     );
+  const firstLine = sample[0].line + Number(header);
+  const { source: from, target: to, weight: wanted } = file.options;
+  if ((from === undefined) !== (to === undefined))
+    throw file.error("Give both --source and --target, or neither.", undefined, "invalid-option");
+  const named =
+    from && to
+      ? [columnFor(from, "--source"), columnFor(to, "--target")]
+      : names && (namedEnds(names) ?? pairedNames(names));
+  const candidates = free.filter(
+    (column, place) => place < 2 || !WEIGHT_NAMES.includes(nameKey(names?.[column] ?? "")),
+  );
+  const { ends, sure } = named ? { ends: named, sure: true } : guessEnds(table, candidates, firstLine, names);
+  const [source, target] = ends;
+  if (source === target) throw file.error("--source and --target name the same column.", undefined, "invalid-option");
+  if (!sure)
+    file.warn(
+      `Edges were read from ${label(source)} to ${label(target)}. If the ends are other columns, set --source and --target.`,
+    );
   const others = free.filter((column) => column !== source && column !== target);
 
-  const wanted = file.options.weight;
-  const label = (column: number): string => (names ? show(names[column]) : `column ${column + 1}`);
-  let weight = names ? findColumn(names, WEIGHT_NAMES) : isNumeric(others[0]) ? others[0] : -1;
-  if (wanted === null || weight === source || weight === target) weight = -1;
-  if (wanted) {
-    weight = names
-      ? findColumn(names, [nameKey(wanted)])
-      : (others.find((column) => String(column + 1) === wanted) ?? -1);
-    if (weight < 0)
-      throw file.error(
-        `There is no column ${show(wanted)} for --weight. The others are: ${others.map(label).join(", ") || "none"}.`,
-      );
-  }
+  let weight = names
+    ? findColumn(names, WEIGHT_NAMES)
+    : (others.find((column) => column > Math.max(source, target)) ?? -1);
+  if (wanted === null || weight === source || weight === target || (!names && !isNumeric(weight))) weight = -1;
+  const times = !names && !wanted && weight >= 0 && looksLikeTimes(body.map(({ cells }) => cells[weight] ?? ""));
+  if (times)
+    file.warn(
+      `The numbers in ${label(weight)} look like times, and were ignored. If they are weights, set --weight ${weight + 1}.`,
+    );
+  if (wanted || times) weight = wanted ? columnFor(wanted, "--weight") : -1;
   const unused = others.filter((column) => column !== weight);
   const couldWeigh = unused.find((column) => isNumeric(column) && nameKey(names?.[column] ?? "") !== "id");
-  if (weight < 0 && wanted !== null && couldWeigh !== undefined)
+  if (weight < 0 && wanted !== null && !times && couldWeigh !== undefined)
     file.warn(`The numbers in ${label(couldWeigh)} were ignored. If they are weights, name the column with --weight.`);
   file.notes.push(header ? `header on line ${sample[0].line}` : "no header");
   file.notes.push(
@@ -132,6 +165,6 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
     type: type < 0 ? undefined : type,
     names,
     width,
-    firstLine: sample[0].line + Number(header),
+    firstLine,
   };
 }

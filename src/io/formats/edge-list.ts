@@ -1,6 +1,7 @@
 import { show } from "../../errors.js";
-import { Collector, type GraphParts } from "../../graph/collector.js";
+import type { GraphParts } from "../../graph/collector.js";
 import type { Table } from "../table.js";
+import { SIDES } from "../two-mode.js";
 import { edgeColumns } from "./edge-columns.js";
 
 /** NetworkX ends each line with the edge's attributes as a Python dict. This leaves only the weight, if any has one. */
@@ -18,16 +19,16 @@ export function withoutPythonDicts(text: string, weight: string | null = "weight
 
 export function readEdgeList(table: Table): GraphParts {
   const { source: file } = table;
-  const { source, target, weight, type, width, firstLine } = edgeColumns(table);
-  const collector = new Collector();
+  const { source, target, weight, type, width, firstLine, names } = edgeColumns(table);
+  const collector = file.collector();
   // KONECT numbers the two sides of a bipartite graph separately.
-  const [left, right] = /^% *bip\b/.test(table.text) ? ["left:", "right:"] : ["", ""];
+  const [left, right] = file.options.twoMode || /^% *bip\b/.test(table.text) ? SIDES : ["", ""];
   if (left) file.notes.push("bipartite: ids are prefixed with left: and right:");
   collector.directed = /^% *asym\b/.test(table.text);
   if (weight !== undefined) table.decimalMark(firstLine, (column) => column === weight);
   table.forEach(firstLine, (row) => {
     const { cells, line } = row;
-    table.checkWidth(row, width);
+    table.checkWidth(row, width, " If each row is a node and its neighbours, set --format adjacency-list.");
     if (!cells[source] || !cells[target])
       throw file.error(`The ${cells[source] ? "target" : "source"} id is empty. Every edge needs both ends.`, line);
     const value =
@@ -38,8 +39,18 @@ export function readEdgeList(table: Table): GraphParts {
             line,
             () => `The weight of the edge from ${show(cells[source])} to ${show(cells[target])}`,
           );
-    file.at(line, () => collector.addEdge(left + cells[source], right + cells[target], value));
-    if (type !== undefined) collector.directed ||= cells[type]?.toLowerCase() === "directed";
+    const kind = type === undefined ? undefined : cells[type]?.toLowerCase();
+    const directed = kind === "directed" || (kind === "undirected" ? false : undefined);
+    const attributes = file.options.keepOriginal
+      ? cells.flatMap((cell, column): [string, string][] =>
+          [source, target, weight].includes(column) || !cell || names?.[column] === ""
+            ? []
+            : [[names?.[column] ?? `column${column + 1}`, cell]],
+        )
+      : undefined;
+    file.at(line, () =>
+      collector.addEdge(left + cells[source], right + cells[target], value, { directed, attributes }),
+    );
   });
-  return collector.finish("list", weight !== undefined);
+  return { ...collector.finish("list", weight !== undefined), twoMode: left !== "" };
 }

@@ -13,7 +13,7 @@ const LINE_FEED = 10;
 /** Ids are ranked through a table with an entry for every number up to the largest. */
 const MAX_RANKED_ID = 1 << 28;
 
-function dataLines(bytes: Uint8Array, firstLine: number): Uint8Array {
+export function dataLines(bytes: Uint8Array, firstLine: number): Uint8Array {
   let [start, end] = [0, bytes.length];
   for (let line = 1; line < firstLine; line++) start = bytes.indexOf(LINE_FEED, start) + 1;
   if (bytes[start] === 0xef && bytes[start + 1] === 0xbb) start += 3;
@@ -40,8 +40,8 @@ export async function readFastEdgeList(
   bytes: Uint8Array,
 ): Promise<GraphParts | undefined> {
   const { source, target, weight, width, firstLine } = columns;
-  const plain = source === 0 && target === 1 && width === (weight === 2 ? 3 : 2) && head.source.options.decimal !== ",";
-  if (!plain || /^% *(bip|asym)\b/.test(head.text.slice(0, 20))) return undefined;
+  const plain = source === 0 && target === 1 && width === (weight === 2 ? 3 : 2);
+  if (!plain || !head.sample.slice(1).every(({ cells }) => /^\d+$/.test(cells[0] + cells[1]))) return undefined;
   const lines = dataLines(bytes, firstLine);
   const bounds = [0];
   while (bounds[bounds.length - 1] <= lines.length) {

@@ -3,24 +3,19 @@ import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { MAX_NESTING } from "../limits.js";
 import type { Source } from "../source.js";
-import { Records } from "./records.js";
+import type { Glimpse } from "./index.js";
+import { addVisuals, Records } from "./records.js";
 
-const ENTITIES = new Map(Object.entries({ amp: "&", quot: '"', lt: "<", gt: ">", apos: "'" }));
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-export function isGml(head: string): boolean {
-  return /(^|\s)graph\s*\[(\s|$)/i.test(head.replace(/^\s*#.*$/gm, "").replace(/"[^"]*"/g, ""));
+export function isGml({ head }: Glimpse): boolean {
+  return /(^|[\s\]])graph\s*\[(\s|$|\]|\w+[\s[])/i.test(head.replace(/^\s*#.*$/gm, "").replace(/"[^"]*"/g, " "));
 }
 
-function unescaped(text: string): string {
-  return text.replace(/&(#x[\da-f]{1,5}|#\d{1,6}|\w+);/gi, (whole, name: string) =>
-    name.startsWith("#") ? String.fromCodePoint(Number(name.replace("#", "0"))) : (ENTITIES.get(name) ?? whole),
-  );
-}
-
-function scalar(token: string): unknown {
+function scalar(token: string, unescaped: (text: string) => string): unknown {
   if (token.startsWith('"')) return unescaped(token.slice(1, -1));
-  return NUMBER.test(token) && !/^[+-]?\d{16,}$/.test(token) ? Number(token) : /^[+-]?nan$/i.test(token) ? NaN : token;
+  if (/^[+-]?(nan|inf)$/i.test(token)) return /nan/i.test(token) ? NaN : token.startsWith("-") ? -Infinity : Infinity;
+  return NUMBER.test(token) && !/^[+-]?\d{16,}$/.test(token) ? Number(token) : token;
 }
 
 function* tokens(source: Source, text: string): Generator<[token: string, line: number]> {
@@ -33,7 +28,11 @@ function* tokens(source: Source, text: string): Generator<[token: string, line: 
   }
 }
 
-export function readGml(source: Source, text: string): GraphParts {
+export async function readGml(source: Source, text: string): Promise<GraphParts> {
+  const unescaped = /&#?\w+;/.test(text) ? (await import("entities/decode")).decodeHTMLStrict : String;
+  // Whether they are directed may be said after them.
+  const edges: [source: string, target: string, line: number, fields: Map<string, unknown>][] = [];
+  let [directed, graphics] = [undefined as boolean | undefined, {} as Record<string, unknown>];
   const records = new Records(source);
   const path: string[] = [];
   let [fields, opened, graphs] = [new Map<string, unknown>(), 0, 0];
@@ -46,17 +45,10 @@ export function readGml(source: Source, text: string): GraphParts {
     if (path[1] === "node") {
       const key = required("id");
       fields.delete("id");
+      if (source.options.keepOriginal) addVisuals({ attributes: fields }, graphics);
       records.nodes.push({ key, attributes: fields, line: opened });
     } else if (path[1] === "edge") {
-      const [name] = [...fields.keys()]
-        .filter((key) => records.weightRank(key) > 0)
-        .sort((a, b) => records.weightRank(b) - records.weightRank(a));
-      records.edges.push({
-        source: required("source"),
-        target: required("target"),
-        weight: fields.get(name),
-        line: opened,
-      });
+      edges.push([required("source"), required("target"), opened, fields]);
     }
   };
 
@@ -74,14 +66,19 @@ export function readGml(source: Source, text: string): GraphParts {
         if (path.push(key) > MAX_NESTING)
           throw source.error(`Lists are nested more than ${MAX_NESTING} deep.`, line, "too-large");
         if (path.length === 1 && key === "graph") graphs++;
-        if (path.length === 2) [fields, opened] = [new Map(), line];
-      } else if (path.length === 2) fields.set(key, scalar(token));
-      else if (path.length === 1 && key === "directed") records.directed ||= token === "1";
+        if (path.length === 2) [fields, opened, graphics] = [new Map(), line, Object.create(null)];
+      } else if (path.length === 2) fields.set(key, scalar(token, unescaped));
+      else if (path.length === 3 && path[2] === "graphics") graphics[key] = scalar(token, unescaped);
+      else if (path.length === 1 && key === "directed" && graphs === 1) directed = token === "1";
       key = undefined;
     }
   }
   if (path.length > 0 || key !== undefined) throw source.error("The file ends inside a list. It may be cut short.");
   if (graphs === 0) throw source.error("The file has no graph list.");
   if (graphs > 1) source.warn(`The file holds ${graphs} graphs, and only the first was read.`);
+  for (const [from, to, line, own] of edges) {
+    const edge = records.addEdge(from, to, line, directed);
+    for (const [name, value] of own) if (name !== "source" && name !== "target") edge.set(name, value);
+  }
   return records.finish(records.nodes.some(({ attributes }) => attributes.has("label")) ? "label" : "name");
 }

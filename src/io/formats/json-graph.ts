@@ -1,53 +1,154 @@
-// Node-link JSON as d3, NetworkX and graphology write it, or a plain array of edges.
-import { messageOf } from "../../errors.js";
-import type { GraphParts } from "../../graph/collector.js";
-import { type EdgeInput, type NodeLinkInput, partsFromEdges, partsFromNodeLink } from "../../graph/from-objects.js";
-import { MAX_NESTING } from "../limits.js";
+// Graphs in JSON. Each layout is first put as node-link data.
+import { showSome } from "../../errors.js";
+import { type GraphParts, orderIds } from "../../graph/collector.js";
+import { type Fields, isFields, type NodeLinkInput, partsFromNodeLink } from "../../graph/from-objects.js";
+import { parseJson } from "../parse-json.js";
+import { forEachLine } from "../rows.js";
 import type { Source } from "../source.js";
+import { namedEnds } from "./edge-columns.js";
+import type { Glimpse } from "./index.js";
+import { arrayGraph } from "./npz.js";
 
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[[\]{}]|NaN|-?Infinity|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
-
-export function isJson(head: string): boolean {
+export function isJson({ head }: Glimpse): boolean {
   // JSON has no comments, but a file that begins with one should be told so, and not be read as a table.
   return /^\s*(?:(?:\/\/|#|\/\*).*\n\s*){0,20}(\{\s*["}]|\[\s*[[{\]])/.test(head);
 }
 
-/** When `lenient`, it takes Python's NaN and Infinity as null, and whole numbers too long for a double as text. */
-export function parseJson(source: Source, text: string, lenient = true): unknown {
-  let depth = 0;
-  const edits: string[] = [];
-  let copied = 0;
-  for (const { 0: token, index } of text.matchAll(TOKEN)) {
-    if (token === "[" || token === "{") depth++;
-    else if (token === "]" || token === "}") depth--;
-    else if (lenient && !token.startsWith('"') && !Number.isSafeInteger(Number(token))) {
-      edits.push(text.slice(copied, index), /\d/.test(token) ? `"${token}"` : "null");
-      copied = index + token.length;
-    }
-    if (depth > MAX_NESTING)
-      throw source.error(`The JSON is nested more than ${MAX_NESTING} deep.`, undefined, "too-large");
-  }
-  const strict = edits.join("") + text.slice(copied);
-  try {
-    return JSON.parse(strict);
-  } catch (error) {
-    const position = messageOf(error).match(/position (\d+)/)?.[1];
-    throw source.error(
-      `The JSON is not valid: ${messageOf(error).slice(0, 120)}`,
-      position ? strict.slice(0, Number(position)).split("\n").length : undefined,
+export function isJsonLines({ head, extension }: Glimpse): boolean {
+  return (
+    extension === "jsonl" || extension === "ndjson" || /^\s*(\{\s*".*\}\s*\n\s*\{|\[[^[\n]*\]\s*\n\s*\[)/.test(head)
+  );
+}
+
+/** An edge as an object. In an array the third item is a weight, or NetworkX's attributes. */
+function edgeFields(edge: unknown): unknown {
+  if (!Array.isArray(edge)) return isFields(edge) && isFields(edge.data) ? edge.data : edge;
+  const [source, target, ...rest] = edge;
+  if (rest.length > 1) return undefined;
+  return { ...(isFields(rest[0]) ? rest[0] : { weight: rest[0] }), source, target };
+}
+
+/** Cytoscape keeps fields under `data`, and a node's place beside it. */
+function fromCytoscape(elements: unknown): NodeLinkInput {
+  const all = (isFields(elements) ? [elements.nodes ?? [], elements.edges ?? []].flat() : [elements].flat()).filter(
+    isFields,
+  );
+  const flat = all.map(
+    ({ data, position }): Fields => ({ ...(isFields(position) && position), ...(isFields(data) && data) }),
+  );
+  const isEdge = (fields: Fields): boolean => "source" in fields && "target" in fields;
+  return { nodes: flat.filter((fields) => !isEdge(fields)), links: flat.filter(isEdge) };
+}
+
+function fromVosViewer({ items = [], links }: Fields): NodeLinkInput {
+  const renamed = ({ source_id, target_id, strength, ...rest }: Fields): Fields => ({
+    ...rest,
+    source: source_id,
+    target: target_id,
+    weight: strength,
+    strength,
+  });
+  return { nodes: [items].flat(), links: [links].flat().filter(isFields).map(renamed) };
+}
+
+/** `{ a: ["b"] }`, `{ a: { b: 2 } }`, `{ a: { b: { weight: 2 } } }` or `{ a: [["b", 2]] }`. */
+function fromNeighbours(data: Fields): NodeLinkInput {
+  const links = Object.entries(data).flatMap(([source, others]) =>
+    (Array.isArray(others) ? others : Object.entries(others as Fields)).map((other) =>
+      isFields(other)
+        ? { ...other, source, target: other.id ?? other.target }
+        : edgeFields([source, ...[other].flat()]),
+    ),
+  );
+  const targets = links.flatMap((link) =>
+    isFields(link) && /^(string|number)$/.test(typeof link.target) ? [String(link.target)] : [],
+  );
+  const ids = orderIds([...new Set([...Object.keys(data), ...targets])], 0).ids;
+  return {
+    nodes: ids,
+    links: links.map((link) =>
+      isFields(link) && typeof link.target === "number" ? { ...link, target: String(link.target) } : link,
+    ),
+  };
+}
+
+/** NetworkX's adjacency_data. */
+function fromAdjacency({ nodes, adjacency, directed }: Fields): NodeLinkInput {
+  const records = [nodes].flat().filter(isFields);
+  const links = (adjacency as unknown[]).flatMap((row, node) =>
+    [row]
+      .flat()
+      .filter(isFields)
+      .map(({ id, ...rest }) => ({ ...rest, source: records[node]?.id, target: id })),
+  );
+  return { nodes: records, links, directed: directed === true };
+}
+
+function asNodeLink(data: unknown): NodeLinkInput {
+  if (Array.isArray(data))
+    return data.some((item) => isFields(item) && isFields(item.data)) ? fromCytoscape(data) : { links: data };
+  if (!isFields(data)) return {};
+  if (data.elements) return fromCytoscape(data.elements);
+  if (isFields(data.network) && Array.isArray(data.network.links)) return fromVosViewer(data.network);
+  if (Array.isArray(data.adjacency) && data.nodes) return fromAdjacency(data);
+  const links = data.links ?? data.edges;
+  if (Array.isArray(links) && links.every((link) => typeof link === "object"))
+    return links.some((link) => isFields(link?.data) && "source" in link.data)
+      ? fromCytoscape({ nodes: data.nodes, edges: links })
+      : data;
+  if (isFields(data.graph) && (data.graph.links ?? data.graph.edges)) return asNodeLink(data.graph);
+  if (
+    Object.keys(data).length > 0 &&
+    Object.values(data).every((value) => typeof value === "object" && value !== null) &&
+    !Array.isArray(data.nodes)
+  )
+    return fromNeighbours(data);
+  return "source" in data ? { links: [data] } : data;
+}
+
+function graphOf(source: Source, data: unknown): GraphParts {
+  const { weight, source: from, target: to, format } = source.options;
+  const isRow = (row: unknown): boolean =>
+    Array.isArray(row) &&
+    row.length === (data as unknown[]).length &&
+    row.every((cell) => cell === null || typeof cell === "number");
+  if (Array.isArray(data) && data.length > (format === "matrix" ? 0 : 3) && data.every(isRow))
+    return arrayGraph(source, { shape: [data.length, data.length], values: data.flat().map((cell) => cell ?? NaN) });
+  const graph = asNodeLink(data);
+  const given = graph.links ?? graph.edges;
+  let links = Array.isArray(given) ? given.map(edgeFields) : undefined;
+  const keys = isFields(links?.[0]) ? Object.keys(links[0]) : [];
+  const [sourceKey = from, targetKey = to] =
+    (from ?? to) === undefined ? (namedEnds(keys)?.map((index) => keys[index]) ?? []) : [];
+  if (keys.length > 0 && ![sourceKey ?? "source", targetKey ?? "target"].every((key) => keys.includes(key)))
+    throw source.error(`An edge has the fields ${showSome(keys, 12)}. Name its two ends with --source and --target.`);
+  if ((sourceKey ?? "source") !== "source" || (targetKey ?? "target") !== "target")
+    links = links?.map((link) => {
+      if (!isFields(link)) return link;
+      const { [sourceKey ?? "source"]: first, [targetKey ?? "target"]: second, ...rest } = link;
+      return { ...rest, source: first, target: second };
+    });
+  const apart = source.options.twoMode && !graph.nodes?.length;
+  if (apart)
+    links = links?.map((link) =>
+      isFields(link) ? { ...link, source: `left:${link.source}`, target: `right:${link.target}` } : link,
     );
-  }
+  const parts = source.at(undefined, () =>
+    partsFromNodeLink({ ...graph, links, edges: undefined }, { weight }, source.collector()),
+  );
+  return { ...parts, ids: parts.ids?.map(String), twoMode: apart };
 }
 
 export function readJsonGraph(source: Source, text: string): GraphParts {
-  const data = parseJson(source, text) as NodeLinkInput & { graph?: NodeLinkInput };
-  const parts = source.at(undefined, () =>
-    Array.isArray(data)
-      ? partsFromEdges(data as EdgeInput[])
-      : partsFromNodeLink((data?.links ?? data?.edges) ? data : (data?.graph ?? data), {
-          weight: source.options.weight,
-        }),
+  return graphOf(source, parseJson(source, text));
+}
+
+export function readJsonLines(source: Source, text: string): GraphParts {
+  const edges: unknown[] = [];
+  forEachLine(
+    source,
+    text,
+    (content, line) => void (content.trim() && edges.push(parseJson(source, content, true, line))),
   );
-  const rows = source.options.weight === null ? { ...parts.rows, weights: undefined } : parts.rows;
-  return { ...parts, rows, ids: parts.ids?.map(String) };
+  return graphOf(source, { links: edges });
 }

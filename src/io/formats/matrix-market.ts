@@ -1,25 +1,18 @@
 // Matrix Market files, in coordinate or array form. Collections such as Network Repository often bend the format:
 // the banner may have one percent sign or be absent, and the size line may be short or commented out.
 import { counted, show } from "../../errors.js";
-import { Collector, type GraphParts } from "../../graph/collector.js";
+import type { GraphParts } from "../../graph/collector.js";
 import { MAX_NODES } from "../../graph/csr.js";
 import { checkDeclaredNodes } from "../limits.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
-
-export interface MarketMatrix {
-  rows: number;
-  columns: number;
-  /** Whether each entry also stands for its mirror image. */
-  symmetric: boolean;
-  /** From 0. Zeros of an array file are left out. */
-  entries: { row: number[]; column: number[]; value: number[] | undefined };
-}
+import { entriesGraph, type SparseEntries, withRepeatsAdded } from "./entries.js";
+import type { Glimpse } from "./index.js";
 
 const BANNER = /^\s*%+\s*MatrixMarket\s+(\S+)\s+(\S+)\s+(\S+)[ \t]*(\S*)/i;
 
-export function isMatrixMarket(head: string, name: string): boolean {
-  return BANNER.test(head) || /\.mtx(\.gz)?$/i.test(name);
+export function isMatrixMarket({ head, extension }: Glimpse): boolean {
+  return BANNER.test(head) || extension === "mtx";
 }
 
 interface Line {
@@ -27,7 +20,7 @@ interface Line {
   line: number;
 }
 
-function readArray(source: Source, [size, ...lines]: Line[], symmetry: string): MarketMatrix {
+function readArray(source: Source, [size, ...lines]: Line[], symmetry: string): SparseEntries {
   const [rows, columns] = size.cells;
   const skip = symmetry === "skew-symmetric" ? 1 : 0;
   const symmetric = symmetry !== "general";
@@ -46,10 +39,10 @@ function readArray(source: Source, [size, ...lines]: Line[], symmetry: string): 
     column++;
     row = symmetric ? column + skip : 0;
   }
-  return { rows, columns, symmetric, entries };
+  return { rows, columns, mirror: skip ? -1 : Number(symmetric), entries };
 }
 
-export function readMatrixMarket(source: Source, text: string): MarketMatrix {
+export function readMatrixMarket(source: Source, text: string): SparseEntries {
   const [, object = "matrix", layout = "coordinate", field, symmetry] =
     text.slice(0, 500).toLowerCase().match(BANNER) ?? [];
   if (object !== "matrix" || !["coordinate", "array"].includes(layout))
@@ -105,38 +98,40 @@ export function readMatrixMarket(source: Source, text: string): MarketMatrix {
   if (![rows, columns].every((length) => Number.isInteger(length) && length >= 0))
     throw source.error("The size line needs a number of rows and of columns.", size.line);
   checkDeclaredNodes(source, Math.max(rows, columns), 8 * (count + lines.length), size.line);
+  if (rows !== columns && symmetry && symmetry !== "general")
+    throw source.error(`A ${symmetry} matrix must be square.`, size.line);
   if (layout === "array") return readArray(source, lines, symmetry || "general");
   if (least === 0 || entries.row.some((row) => row >= rows) || entries.column.some((column) => column >= columns)) {
     throw source.error(
       `Matrix Market counts rows from 1 to ${rows} and columns from 1 to ${columns}, but an entry lies outside.`,
     );
   }
-  const symmetric = Boolean(symmetry) && symmetry !== "general";
   return {
     rows,
     columns,
-    symmetric,
+    mirror: symmetry === "skew-symmetric" ? -1 : Number(Boolean(symmetry) && symmetry !== "general"),
     entries: {
       ...entries,
-      value: field === "pattern" && entries.value.every((value) => value === 1) ? undefined : entries.value,
+      value:
+        (field ?? "pattern") === "pattern" && entries.value.every((value) => value === 1) ? undefined : entries.value,
     },
   };
 }
 
-/** Nodes are named by their row numbers. A matrix that is not square is a bipartite graph. */
 export function readMarketGraph(source: Source, text: string): GraphParts {
-  const { rows, columns, symmetric, entries } = readMatrixMarket(source, text);
-  const collector = new Collector();
-  const offset = rows === columns ? 0 : rows;
-  for (let node = 0; node < offset + columns; node++)
-    collector.declare(offset === 0 ? String(node + 1) : node < rows ? `row:${node + 1}` : `column:${node + 1 - rows}`);
-  if (offset > 0) source.notes.push("not square, so rows and columns are the two sides of a bipartite graph");
-  const signed = source.options.weight !== null && entries.value?.some((value) => value < 0);
-  if (signed) source.warn("The matrix has negative entries, which cannot be weights, so only its pattern was read.");
-  const values = signed || source.options.weight === null ? undefined : entries.value;
-  source.at(undefined, () => {
-    for (const [i, row] of entries.row.entries())
-      collector.link(row, offset + entries.column[i], values?.[i] ?? Number(entries.value?.[i] !== 0));
-  });
-  return collector.finish(symmetric || offset > 0 ? "list" : "matrix");
+  const matrix = withRepeatsAdded(source, readMatrixMarket(source, text));
+  const { negative, weight } = source.options;
+  const { value } = matrix.entries;
+  source.refuseNamedWeight();
+  // Most such files are from numerical problems, whose pattern is the graph.
+  if (negative || weight === null || matrix.mirror < 0 || !value?.some((entry) => entry < 0))
+    return entriesGraph(source, matrix, 1);
+  source.warn(
+    "The matrix has negative entries, which cannot be weights, so only its pattern was read. To keep weights, set --negative.",
+  );
+  return entriesGraph(
+    source,
+    { ...matrix, entries: { ...matrix.entries, value: value.map((entry) => Number(entry !== 0)) } },
+    1,
+  );
 }

@@ -5,20 +5,32 @@ import { checkDeclaredNodes } from "../limits.js";
 import { parseNumber } from "../numbers.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
+import type { Glimpse } from "./index.js";
 import { Records } from "./records.js";
 
-export function isPajek(head: string): boolean {
-  return /^\s*\*(vertices|network)\b/i.test(head.replace(/^[ \t]*%.*$/gm, ""));
+export function isPajek({ head }: Glimpse): boolean {
+  return /^\s*\*\s*(vertices|network|partition|vector|permutation|cluster|hierarchy|description)\b/i.test(
+    head.replace(/^[ \t]*%.*$/gm, ""),
+  );
+}
+
+/** A project's partition or vector. */
+interface Column {
+  name: string;
+  size: number;
+  values: unknown[];
+  /** How many networks came before it. */
+  networks: number;
 }
 
 class PajekReader {
   readonly records: Records;
   private section = "";
-  /** The attribute being read, in a project's partition or vector. */
-  private column: string | undefined;
+  private readonly columns: Column[] = [];
+  /** The number of vertices in each network. */
+  private readonly sizes: number[] = [];
   private cursor = 0;
-  private firstMode = 0;
-  private networks = 0;
+  firstMode = 0;
 
   constructor(
     private readonly source: Source,
@@ -28,38 +40,61 @@ class PajekReader {
   }
 
   heading(keyword: string, rest: string, line: number): void {
-    const { records, source } = this;
+    const { records, source, sizes } = this;
     this.finishSection(line);
-    if (keyword === "vertices" && ["partition", "vector", "skipped"].includes(this.section)) {
-      this.section = this.column !== undefined && Number(rest) === records.nodes.length ? "values" : "skipped";
-    } else if (keyword === "partition" || keyword === "vector") {
-      [this.section, this.column] = [keyword, rest.replace(/^"|"$|\.(clu|vec)\b.*/g, "") || keyword];
+    const [count, firstMode = 0] = splitWords(rest).map(Number);
+    if (keyword === "partition" || keyword === "vector") {
+      const name = rest.replace(/^"|"$|\.(clu|vec)\b.*/g, "") || keyword;
+      this.columns.push({ name, size: 0, values: [], networks: sizes.length });
+      this.section = "column";
     } else if (["permutation", "cluster", "hierarchy", "description"].includes(keyword)) {
-      [this.section, this.column] = ["skipped", undefined];
-    } else if (keyword === "network" || this.networks > 1) {
-      if (keyword === "network" && this.networks === 1)
-        source.warn("The project holds several networks, and only the first was read.");
-      this.networks += Number(keyword === "network" && this.networks > 0);
-      [this.section, this.column] = [this.networks > 1 ? "skipped" : "", undefined];
+      this.section = keyword === "description" ? "skipped" : "other";
+    } else if (keyword === "network") {
+      this.section = "";
+    } else if (keyword === "vertices" && (this.section === "column" || this.section === "other")) {
+      if (this.section === "column") this.columns[this.columns.length - 1].size = count;
+      this.section = this.section === "column" ? "values" : "skipped";
     } else if (keyword === "vertices") {
-      const [count, firstMode = 0] = splitWords(rest).map(Number);
-      if (!Number.isInteger(count) || count < 0 || this.networks++ > 0)
-        throw source.error("Expected one *Vertices line, with the number of vertices.", line);
+      if (!Number.isInteger(count) || count < 0 || !(firstMode >= 0 && firstMode <= count))
+        throw source.error("Expected the number of vertices after *Vertices.", line);
+      this.section = sizes.push(count) > 1 ? "skipped" : keyword;
+      if (sizes.length > 1) return;
       checkDeclaredNodes(source, count, this.size / 4, line);
       for (let node = 1; node <= count; node++) records.nodes.push({ key: String(node), attributes: new Map(), line });
-      [this.section, this.firstMode] = [keyword, firstMode];
-    } else if (/^(matrix|(arcs|edges)(list)?)$/.test(keyword) && this.networks === 1) {
-      this.section = keyword;
+      this.firstMode = firstMode;
+    } else if (/^(matrix|(arcs|edges)(list)?)$/.test(keyword) && sizes.length > 0) {
+      this.section = sizes.length > 1 ? "skipped" : keyword;
     } else {
       throw source.error(`The section *${keyword} cannot be read here. A network begins with *Vertices.`, line);
     }
   }
 
-  /** Checks that a matrix or a list of values was complete. */
+  /** A column does not say whose it is. It is the first network's if it has that size, unless a network since has too. */
+  attachColumns(): void {
+    const {
+      records: { nodes },
+      sizes,
+      source,
+    } = this;
+    if (sizes.length === 0) throw source.error("The project holds no network.");
+    if (sizes.length > 1) source.warn("The project holds several networks, and only the first was read.");
+    for (const { name, size, values, networks } of this.columns) {
+      if (size !== nodes.length || sizes.slice(1, networks).includes(size)) {
+        source.notes.push(`ignored: ${show(name)}, which may be of another network`);
+        continue;
+      }
+      if (values.length !== size) throw source.error(`${show(name)} has ${values.length} values, but needs ${size}.`);
+      let free = name;
+      for (let copy = 2; nodes[0]?.attributes.has(free); copy++) free = `${name} ${copy}`;
+      for (const [node, value] of values.entries()) nodes[node].attributes.set(free, value);
+    }
+  }
+
+  /** Checks that a matrix was complete. */
   finishSection(line?: number): void {
     const { length } = this.records.nodes;
-    const expected = this.section === "values" ? length : (this.firstMode || length) * (length - this.firstMode);
-    if (["matrix", "values"].includes(this.section) && this.cursor !== expected)
+    const expected = (this.firstMode || length) * (length - this.firstMode);
+    if (this.section === "matrix" && this.cursor !== expected)
       throw this.source.error(`The section before has ${this.cursor} values, but needs ${expected}.`, line);
     this.cursor = 0;
   }
@@ -73,7 +108,7 @@ class PajekReader {
       for (let i = 0; i < 3 && parseNumber(words[2 + i] ?? "") !== undefined; i++)
         attributes.set("xyz"[i], parseNumber(words[2 + i]));
     } else if (section === "values") {
-      for (const word of words) nodes[this.cursor++]?.attributes.set(this.column ?? "", parseNumber(word) ?? word);
+      for (const word of words) this.columns[this.columns.length - 1].values.push(parseNumber(word) ?? word);
     } else if (section === "matrix") {
       const columns = nodes.length - this.firstMode;
       for (const word of words) {
@@ -92,13 +127,8 @@ class PajekReader {
   }
 
   private link(from: string, to: string, weight: string | undefined, line: number): void {
-    this.records.directed ||= this.section.startsWith("arcs");
-    this.records.edges.push({
-      source: this.vertex(from, line),
-      target: this.vertex(to, line),
-      weight: this.source.options.weight === null ? undefined : weight,
-      line,
-    });
+    const directed = this.section === "matrix" ? undefined : this.section.startsWith("arcs");
+    this.records.addEdge(this.vertex(from, line), this.vertex(to, line), line, directed).set("weight", weight);
   }
 
   private vertex(word: string, line: number): string {
@@ -116,5 +146,9 @@ export function readPajek(source: Source, text: string): GraphParts {
     else if (!/^\s*(%|$)/.test(content)) reader.content(splitWords(content), line);
   });
   reader.finishSection();
+  reader.attachColumns();
+  if (source.options.twoMode && reader.firstMode > 0)
+    for (const [node, { attributes }] of reader.records.nodes.entries())
+      attributes.set("bipartite", Number(node >= reader.firstMode));
   return reader.records.finish("label");
 }

@@ -1,8 +1,9 @@
-// GraphML and GEXF. Nested graphs are flattened, and of a dynamic attribute the last value is kept.
+// GraphML and GEXF. Nested graphs are flattened, and so is time.
 import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
+import type { Markup } from "../../graph/original.js";
 import type { Source } from "../source.js";
-import { type EdgeRecord, type NodeRecord, Records, typedValue } from "./records.js";
+import { addVisuals, type EdgeRecord, type NodeRecord, Records, typedValue } from "./records.js";
 import { type Element, requiredAttribute, walkXml, type XmlVisitor } from "./xml.js";
 
 interface Declaration {
@@ -18,24 +19,49 @@ class XmlGraph {
   readonly declarations = new Map<string, Declaration>();
   /** The first graph has closed, and later ones are ignored. */
   finished = false;
-  private readonly open: { node?: NodeRecord; edge?: EdgeRecord; weightRank: number }[] = [];
+  /** Whether it changes over time, when a node may be listed in each slice. */
+  timed = false;
+  /** Whether yEd's drawings gave the nodes' labels. */
+  drawn = false;
+  readonly places: Pick<Markup, "prefix" | "declarationsAt" | "declarations" | "nodes"> = {
+    prefix: "",
+    declarationsAt: 0,
+    declarations: [],
+    nodes: [],
+  };
+  private readonly positions = new Map<string, number>();
+  private readonly open: {
+    node?: NodeRecord;
+    place?: Markup["nodes"][number];
+    edge?: EdgeRecord;
+    slices?: Set<string>;
+  }[] = [];
 
   constructor(readonly source: Source) {
     this.records = new Records(source);
   }
 
-  begin(element: Element, directed: boolean): void {
-    const { name, line } = element;
+  get node(): NodeRecord | undefined {
+    return this.open.at(-1)?.node;
+  }
+
+  begin(element: Element, directed: boolean | undefined): void {
+    const { name, line, to, empty } = element;
+    const { records } = this;
     const required = (attribute: string): string => requiredAttribute(this.source, element, attribute);
     if (name === "node") {
-      const node = { key: required("id"), attributes: new Map(), line };
-      this.records.nodes.push(node);
-      this.open.push({ node, weightRank: 0 });
+      const key = required("id");
+      const position =
+        (this.timed ? this.positions.get(key) : undefined) ??
+        records.nodes.push({ key, attributes: new Map(), line }) - 1;
+      if (this.timed) this.positions.set(key, position);
+      const place = this.source.options.keepOriginal
+        ? ({ node: position, at: to, empty, wraps: "node" } as const)
+        : undefined;
+      if (place) this.places.nodes.push(place);
+      this.open.push({ node: records.nodes[position], place });
     } else {
-      const edge = { source: required("source"), target: required("target"), line };
-      this.records.edges.push(edge);
-      this.records.directed ||= directed;
-      this.open.push({ edge, weightRank: 0 });
+      this.open.push({ edge: records.addEdge(required("source"), required("target"), line, directed) });
     }
     for (const declaration of this.declarations.values()) {
       if (declaration.fallback !== undefined && [name, "all"].includes(declaration.domain))
@@ -47,15 +73,25 @@ class XmlGraph {
     this.open.pop();
   }
 
-  set({ name, type }: Pick<Declaration, "name" | "type">, text: string): void {
+  /** A node keeps its last value over time, and an edge's weights at several times add up. */
+  set({ name, type }: Pick<Declaration, "name" | "type">, text: string, inSlice = false): void {
     const owner = this.open.at(-1);
     owner?.node?.attributes.set(name, typedValue(text, type));
-    const rank = this.records.weightRank(name);
-    if (owner?.edge && rank > 0 && rank >= owner.weightRank) [owner.edge.weight, owner.weightRank] = [text, rank];
+    owner?.edge?.set(name, typedValue(text, type), inSlice && owner.slices?.has(name));
+    if (owner && inSlice) owner.slices = (owner.slices ?? new Set()).add(name);
   }
 
-  closeGraph({ parent }: Element): void {
-    this.finished ||= !parent?.parent;
+  /** Further values of the open node go among those that it has. */
+  placeValues({ to, empty }: Element): void {
+    Object.assign(this.open.at(-1)?.place ?? {}, { at: to, empty, wraps: "attvalues" });
+  }
+
+  draw(visuals: Record<string, unknown>): void {
+    if (this.node && this.source.options.keepOriginal) addVisuals(this.node, visuals);
+  }
+
+  closeGraph({ parent, attributes }: Element): void {
+    this.finished ||= !parent?.parent && attributes.mode !== "slice";
   }
 
   /** Whether the element lies in a later graph of the file. */
@@ -74,10 +110,16 @@ function graphMlVisitor(graph: XmlGraph): XmlVisitor {
       const { name, attributes, parent, line } = element;
       if (graph.ignores(element)) return;
       if (name === "hyperedge") throw graph.source.error("Hyperedges cannot be read.", line);
+      if (name === "graph" && !graph.places.declarationsAt)
+        Object.assign(graph.places, { prefix: element.prefix, declarationsAt: element.from });
+      if (name === "Geometry") graph.draw({ x: attributes.x, y: attributes.y });
+      if (name === "Fill") graph.draw({ fill: attributes.color });
       if (name === "key") {
         const id = requiredAttribute(graph.source, element, "id");
         const title = attributes["yfiles.type"] ? "" : (attributes["attr.name"] ?? id);
         graph.declarations.set(id, { name: title, type: attributes["attr.type"], domain: attributes.for ?? "all" });
+        if (attributes.for !== "edge")
+          graph.places.declarations.push({ name: title, from: element.from, to: element.to });
       }
       if (isItem(element))
         graph.begin(
@@ -92,7 +134,10 @@ function graphMlVisitor(graph: XmlGraph): XmlVisitor {
       if (name === "default" && declaration?.name) declaration.fallback = text;
       if (name === "data" && parent && isItem(parent) && declaration?.name !== "")
         graph.set(declaration ?? { name: attributes.key ?? "data", type: undefined }, text);
-      if (name === "NodeLabel" && text.trim()) graph.set({ name: "label", type: undefined }, text.trim());
+      if (name === "NodeLabel" && text.trim() && !graph.node?.attributes.has("label")) {
+        graph.set({ name: "label", type: undefined }, text.trim().replace(/\s*\n\s*/g, " "));
+        graph.drawn = true;
+      }
       if (isItem(element)) graph.end();
       if (name === "graph") graph.closeGraph(element);
     },
@@ -108,7 +153,19 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
     open(element) {
       const { name, attributes, parent } = element;
       if (graph.ignores(element)) return;
+      const timed = ["start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"].some(
+        (key) => key in attributes,
+      );
+      graph.timed ||= timed || attributes.mode === "slice";
       if (name === "graph") usualType = attributes.defaultedgetype ?? usualType;
+      if (name === "nodes" && !graph.places.declarationsAt)
+        Object.assign(graph.places, { prefix: element.prefix, declarationsAt: element.from });
+      if (name === "attvalues") graph.placeValues(element);
+      if (name === "position") graph.draw(attributes);
+      if (name === "color") graph.draw({ ...attributes, fill: attributes.hex });
+      if (name === "size") graph.draw({ size: attributes.value });
+      if (name === "attribute" && parent?.attributes.class !== "edge")
+        graph.places.declarations.push({ name: attributes.title ?? "", from: element.from, to: element.to });
       if (name === "attribute")
         graph.declarations.set(keyOf(element), {
           name: attributes.title ?? attributes.id ?? "",
@@ -117,14 +174,15 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
         });
       if (isItem(element)) {
         graph.begin(element, (attributes.type ?? usualType) === "directed");
-        const own = name === "node" ? "label" : "weight";
-        if (attributes[own] !== undefined) graph.set({ name: own, type: undefined }, attributes[own]);
+        for (const [own, type] of name === "node" ? [["label"]] : [["label"], ["kind"], ["weight", "double"]])
+          if (attributes[own] !== undefined) graph.set({ name: own, type }, attributes[own]);
       }
       if (name === "attvalue") {
         const id = attributes.for ?? attributes.id ?? "";
         graph.set(
           graph.declarations.get(`${parent?.parent?.name} ${id}`) ?? { name: id, type: undefined },
           attributes.value ?? "",
+          timed,
         );
       }
     },
@@ -139,7 +197,7 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
   };
 }
 
-export function readXmlGraph(source: Source, text: string): { format: "graphml" | "gexf"; parts: GraphParts } {
+export function readXmlGraph(source: Source, text: string): GraphParts {
   const graph = new XmlGraph(source);
   let format: "graphml" | "gexf" = "graphml";
   walkXml(source, text, (root) => {
@@ -148,10 +206,18 @@ export function readXmlGraph(source: Source, text: string): { format: "graphml" 
     format = root;
     return root === "gexf" ? gexfVisitor(graph) : graphMlVisitor(graph);
   });
-  if (!graph.finished) throw source.error("The XML has no <graph>.");
-  // igraph numbers its nodes n0, n1 and so on, and keeps their names in an attribute.
-  return {
-    format,
-    parts: graph.records.finish(graph.records.nodes.every(({ key }, i) => key === `n${i}`) ? "name" : undefined),
-  };
+  const { nodes } = graph.records;
+  if (!graph.finished && !graph.timed) throw source.error("The XML has no <graph>.");
+  if (graph.timed)
+    source.warn(
+      "The graph changes over time. All its times were read together: an edge's weights are added, and a node keeps its last values.",
+    );
+  // igraph and yEd number their nodes n0, n1 and so on, and keep the names elsewhere.
+  const numbered = nodes.every(({ key }, i) => key === `n${i}` || (graph.drawn && /^n\d+(::n\d+)*$/.test(key)));
+  const parts = graph.records.finish(
+    numbered ? (graph.drawn && !nodes[0]?.attributes.has("name") ? "label" : "name") : undefined,
+  );
+  if (!parts.original || !graph.places.declarationsAt) return parts;
+  const markup = { ...graph.places, format, text, columns: new Set(parts.attributes?.keys()) };
+  return { ...parts, original: { ...parts.original, markup } };
 }

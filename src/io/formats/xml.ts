@@ -11,6 +11,11 @@ export interface Element {
   /** Its own text, complete once it closes. */
   text: string;
   line: number;
+  prefix: string;
+  /** Where its start tag begins and ends in the text, and whether that closes it too. */
+  from: number;
+  to: number;
+  empty: boolean;
   parent: Element | undefined;
 }
 
@@ -42,7 +47,7 @@ export function walkXml(source: Source, text: string, visitorFor: (root: string)
     if (declaration.includes("<!ENTITY"))
       throw source.error("The XML declares entities, which are not read. Remove its DOCTYPE.", parser.line + skipped);
   });
-  parser.on("opentag", ({ name, attributes }) => {
+  parser.on("opentag", ({ name, attributes, isSelfClosing }) => {
     if (++depth > MAX_NESTING)
       throw source.error(`Elements are nested more than ${MAX_NESTING} deep.`, parser.line + skipped, "too-large");
     current = {
@@ -50,6 +55,10 @@ export function walkXml(source: Source, text: string, visitorFor: (root: string)
       attributes,
       text: "",
       line: parser.line + skipped,
+      prefix: name.slice(0, name.indexOf(":") + 1),
+      from: text.lastIndexOf("<", start + parser.position - 1),
+      to: start + parser.position,
+      empty: isSelfClosing,
       parent: current,
     };
     visitor ??= visitorFor(current.name);

@@ -1,0 +1,115 @@
+// Large edge lists with text ids, read from their bytes without becoming a string.
+import type { Arena, Pointer } from "../../engine/arena.js";
+import { NamedEdges } from "../../engine/generated/structs.js";
+import { Run } from "../../engine/run.js";
+import { describeRepairs, type GraphParts, isWeight, orderIds } from "../../graph/collector.js";
+import { buildRows, checkSize } from "../../graph/csr.js";
+import { parseNumber } from "../numbers.js";
+import type { Table } from "../table.js";
+import type { EdgeColumns } from "./edge-columns.js";
+import { dataLines } from "./fast-edge-list.js";
+
+const WINDOW_BYTES = 1 << 17;
+const LINE_FEED = 10;
+/** What the ids may take, well inside the memory that the edges leave. */
+const MOST_NAME_BYTES = 1 << 30;
+
+function countLines(lines: Uint8Array): number {
+  let count = 1;
+  for (let at = lines.indexOf(LINE_FEED); at >= 0; at = lines.indexOf(LINE_FEED, at + 1)) count++;
+  return count;
+}
+
+/** Makes room for a window of which every second byte begins a new id. */
+function makeRoom(arena: Arena, list: Pointer, capacity: number): number {
+  const [count, mask, names, used] = [NamedEdges.count, NamedEdges.mask, NamedEdges.names, NamedEdges.namesEnd].map(
+    (field) => arena.field(field, list),
+  );
+  if (2 * count + WINDOW_BYTES > mask) arena.kernels.growSlots(list, arena.reserve(16 * (mask + 1)), 2 * mask + 1);
+  if (used + 8 * WINDOW_BYTES < capacity) return capacity;
+  const moved = arena.reserve(2 * capacity);
+  new Uint8Array(arena.memory.buffer).copyWithin(moved, names, names + used);
+  arena.setFields(NamedEdges, list, { names: moved });
+  return 2 * capacity;
+}
+
+/** Parses the weights that the kernel left, such as those with many digits. False if one is no ordinary weight. */
+function settleWeights(weights: Float64Array, window: string, start: Pointer): boolean {
+  const cell = /[^\s,;|"]*/y;
+  for (let edge = 0; edge < weights.length; edge++) {
+    if (weights[edge] > 0) continue;
+    cell.lastIndex = -weights[edge] - start;
+    const text = cell.exec(window)?.[0] ?? "";
+    weights[edge] = parseNumber(text) ?? 0;
+    if (weights[edge] === 0 || !isWeight(weights[edge])) return false;
+  }
+  return true;
+}
+
+/** Undefined unless all are UTF-8 and none has space at an end, which the general reader would judge by its quotes. */
+function decodeIds(names: Uint8Array): string[] | undefined {
+  const lengths = new Int32Array(names.buffer, names.byteOffset, names.length / 4);
+  const joined = new Uint8Array(names.length);
+  let size = 0;
+  for (let at = 8; at < names.length; at += 8 + ((lengths[at / 4 + 1] + 7) & ~7)) {
+    for (let byte = at + 8, end = byte + lengths[at / 4 + 1]; byte < end; byte++) joined[size++] = names[byte];
+    joined[size++] = LINE_FEED;
+  }
+  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(joined.subarray(0, size - 1));
+  return /\ufffd|^[^\S\n]|[^\S\n]$/m.test(text) ? undefined : text.split("\n");
+}
+
+/** `head` is the table that the file's first lines make. Undefined if any line needs the general reader. */
+export function readNamedEdges(head: Table, columns: EdgeColumns, bytes: Uint8Array): Promise<GraphParts | undefined> {
+  const lines = dataLines(bytes, columns.firstLine);
+  const most = Math.min(countLines(lines), Math.ceil((lines.length + 1) / 4));
+  checkSize(0, most);
+  return Run.start(head.source.options, 0, async (run) => {
+    const { arena, kernels } = run;
+    const [ends, weights] = [arena.reserve(8 * most), columns.weight === undefined ? 0 : arena.reserve(8 * most)];
+    const [top, window] = [arena.top, arena.reserve(WINDOW_BYTES + 32)];
+    let capacity = 16 * WINDOW_BYTES;
+    const list = arena.struct(NamedEdges, {
+      delimiter: head.delimiter.charCodeAt(0),
+      width: columns.width,
+      sourceColumn: columns.source,
+      targetColumn: columns.target,
+      weightColumn: columns.weight ?? -1,
+      ends,
+      weights,
+      mask: WINDOW_BYTES - 1,
+      names: arena.reserve(capacity),
+      namesEnd: 8,
+      cells: arena.reserve(1024),
+    });
+    for (let from = 0; from < lines.length; await run.pause()) {
+      const to = from + WINDOW_BYTES >= lines.length ? lines.length : lines.lastIndexOf(LINE_FEED, from + WINDOW_BYTES);
+      capacity = makeRoom(arena, list, capacity);
+      if (to < from || capacity > MOST_NAME_BYTES) return undefined;
+      const piece = arena.view(Uint8Array, window, to - from + 1);
+      piece.set(lines.subarray(from, to));
+      piece[to - from] = LINE_FEED;
+      const first = arena.field(NamedEdges.edges, list);
+      arena.setFields(NamedEdges, list, { deferred: 0 });
+      if (!kernels.readNamedEdges(list, window, window + piece.length)) return undefined;
+      if (arena.field(NamedEdges.deferred, list) > 0) {
+        const fresh = arena.view(Float64Array, weights + 8 * first, arena.field(NamedEdges.edges, list) - first);
+        if (!settleWeights(fresh, new TextDecoder("latin1").decode(piece), window)) return undefined;
+      }
+      from = to + 1;
+      run.progress("reading", (0.8 * from) / lines.length);
+    }
+
+    const [edges, loops, names, used] = [NamedEdges.edges, NamedEdges.loops, NamedEdges.names, NamedEdges.namesEnd].map(
+      (field) => arena.field(field, list),
+    );
+    const found = decodeIds(arena.view(Uint8Array, names, used));
+    if (!found) return undefined;
+    const { ids, positions } = orderIds(found, 0);
+    const records = arena.view(Int32Array, ends, 2 * edges);
+    for (let end = 0; ids !== found && end < records.length; end++) records[end] = positions[records[end]];
+    arena.top = top;
+    const built = await run.steps(buildRows(arena, 1, { nodes: ids.length, edges, ends, weights }));
+    return { rows: built.rows, ids, warnings: describeRepairs(built, loops, "list") };
+  });
+}

@@ -1,0 +1,63 @@
+// Tables whose rows and columns are two kinds of node, such as people by events.
+import { show } from "../../errors.js";
+import type { GraphParts } from "../../graph/collector.js";
+import { range } from "../../linalg/matrix.js";
+import { isMissing, looksNumeric, parseFlag } from "../numbers.js";
+import type { Table } from "../table.js";
+import { namedEnds } from "./edge-columns.js";
+
+export interface IncidenceLayout {
+  columns: string[];
+  rowNames: boolean;
+  firstLine: number;
+}
+
+const TICK = /^(x|y|yes|✓|✔)$/i;
+const CROSS = /^(n|no|-)$/i;
+const entryValue = (cell: string): number | undefined =>
+  parseFlag(cell) ?? (TICK.test(cell) ? 1 : CROSS.test(cell) || cell === "" ? 0 : undefined);
+const isEntry = (cell: string): boolean => looksNumeric(cell) || entryValue(cell) !== undefined || isMissing(cell);
+const isBinary = (cell: string): boolean => /^[01](\.0)?$/.test(cell) || entryValue(cell) !== undefined;
+
+/** How the table is laid out, if it looks like one of these and not like a list of edges. */
+export function incidenceLayout({ sample, width, source }: Table): IncidenceLayout | undefined {
+  const [{ cells: top, line }, ...rest] = sample;
+  const forced = source.options.format === "matrix";
+  if (rest.length === 0 || (namedEnds(top) && !forced)) return undefined;
+  const [names, body] = [rest.map(({ cells }) => cells[0]), rest.flatMap(({ cells }) => cells.slice(1))];
+  if (!body.every(isEntry)) return undefined;
+  const binary = body.every(isBinary);
+  if (top.every(isEntry) && top[0] !== "" && names.every(isEntry)) {
+    const unnamed = forced || width > 5 || (width > 2 && binary && names.every(isBinary));
+    return unnamed ? { columns: range(width).map(String), rowNames: false, firstLine: line } : undefined;
+  }
+  const columns = top.slice(Number(top.length >= rest[0].cells.length));
+  const headed = top[0] === "" || source.options.header || !columns.some(looksNumeric);
+  const plain = names.every(looksNumeric)
+    ? binary && columns.length > 2
+    : binary
+      ? columns.length > 1
+      : columns.length > (top[0] === "" ? 1 : 3);
+  return forced || (headed && plain && new Set(names).size === names.length)
+    ? { columns, rowNames: true, firstLine: line + 1 }
+    : undefined;
+}
+
+export function readIncidence(table: Table, { columns, rowNames, firstLine }: IncidenceLayout): GraphParts {
+  const { source } = table;
+  const [collector, rows, skip] = [source.collector(), table.rowsFrom(firstLine), Number(rowNames)];
+  table.decimalMark(firstLine, (column) => column >= skip);
+  for (const [index, { cells, line }] of rows.entries())
+    source.at(line, () => collector.declare(`left:${rowNames ? cells[0] : index}`));
+  for (const name of columns) source.at(table.sample[0].line, () => collector.declare(`right:${name}`));
+  for (const [index, row] of rows.entries()) {
+    table.checkWidth(row, columns.length + skip);
+    for (const [column, cell] of row.cells.slice(skip, columns.length + skip).entries()) {
+      const value = entryValue(cell) ?? table.number(cell, row.line, () => `The entry under ${show(columns[column])}`);
+      if (value !== 0) source.at(row.line, () => collector.link(index, rows.length + column, value));
+    }
+  }
+  source.notes.push("rows and columns are the two sides");
+  source.refuseNamedWeight();
+  return { ...collector.finish("list"), twoMode: true };
+}

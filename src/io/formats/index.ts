@@ -1,0 +1,75 @@
+// The text formats, in the order in which they are tried. Content decides, helped by the name where a format has no mark.
+import type { GraphParts } from "../../graph/collector.js";
+import type { Source } from "../source.js";
+import { isAdjacencyList, readAdjacencyList } from "./adjacency-list.js";
+import { isDl, readDl } from "./dl.js";
+import { isDot, readDot } from "./dot.js";
+import { isGdf, readGdf } from "./gdf.js";
+import { isGml, readGml } from "./gml.js";
+import { isJson, isJsonLines, readJsonGraph, readJsonLines } from "./json-graph.js";
+import { isLgl, isSif, isTgf, readLgl, readSif, readTgf } from "./line-formats.js";
+import { isMatrixMarket, readMarketGraph } from "./matrix-market.js";
+import { isMetis, readMetis } from "./metis.js";
+import { isPajek, readPajek } from "./pajek.js";
+
+/** What detection sees of a file. */
+export interface Glimpse {
+  /** The first whole lines. */
+  head: string;
+  /** The ending of the file's name, in lower case and without .gz. */
+  extension: string;
+  /** The whole text, unless only the head has been decoded. */
+  text?: string;
+}
+
+interface TextFormat {
+  recognises(glimpse: Glimpse): boolean;
+  read(source: Source, text: string): GraphParts | Promise<GraphParts>;
+}
+
+const readXml: TextFormat["read"] = async (source, text) =>
+  (await import("./xml-graphs.js")).readXmlGraph(source, text);
+const isXml = (head: string): boolean => /^\s*<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)\b)/i.test(head);
+
+const TEXT_FORMATS = {
+  gexf: { recognises: ({ head }) => isXml(head) && /^[^<]*(<[?!][^<]*)*<(\w+:)?gexf\b/.test(head), read: readXml },
+  graphml: { recognises: ({ head }) => isXml(head), read: readXml },
+  "json-lines": { recognises: isJsonLines, read: readJsonLines },
+  json: { recognises: isJson, read: readJsonGraph },
+  pajek: { recognises: isPajek, read: readPajek },
+  dot: { recognises: isDot, read: readDot },
+  gml: { recognises: isGml, read: readGml },
+  "matrix-market": { recognises: isMatrixMarket, read: readMarketGraph },
+  dl: { recognises: isDl, read: readDl },
+  gdf: { recognises: isGdf, read: readGdf },
+  tgf: { recognises: isTgf, read: readTgf },
+  lgl: { recognises: isLgl, read: readLgl },
+  metis: { recognises: isMetis, read: readMetis },
+  sif: { recognises: isSif, read: readSif },
+  "adjacency-list": { recognises: isAdjacencyList, read: readAdjacencyList },
+} satisfies Record<string, TextFormat>;
+
+type TextFormatName = keyof typeof TEXT_FORMATS;
+/** The graph file formats that can be read. */
+export type GraphFormat = "edges" | "matrix" | "xlsx" | "npz" | TextFormatName;
+
+const TEXT_NAMES = Object.keys(TEXT_FORMATS) as TextFormatName[];
+export const GRAPH_FORMATS: readonly GraphFormat[] = ["edges", "matrix", "xlsx", "npz", ...TEXT_NAMES];
+export const HEAD_LENGTH = 1 << 16;
+
+export function extensionOf({ name, member }: Source): string {
+  return (member ?? name).toLowerCase().match(/\.(\w+)(\.gz)?$/)?.[1] ?? "";
+}
+
+/** Undefined for a table, which an option about its columns also implies where no format has a mark. */
+export function textFormatOf(source: Source, head: string, text?: string): TextFormatName | undefined {
+  const { format, source: from, target: to } = source.options;
+  if (format) return TEXT_NAMES.find((name) => name === format);
+  const glimpse = { head, text, extension: extensionOf(source) };
+  const tried = (from ?? to) === undefined ? TEXT_NAMES : TEXT_NAMES.slice(0, TEXT_NAMES.indexOf("tgf"));
+  return tried.find((name) => TEXT_FORMATS[name].recognises(glimpse));
+}
+
+export async function readTextFormat(name: TextFormatName, source: Source, text: string): Promise<GraphParts> {
+  return TEXT_FORMATS[name].read(source, text);
+}

@@ -1,0 +1,32 @@
+import { messageOf } from "../errors.js";
+import { MAX_NESTING } from "./limits.js";
+import type { Source } from "./source.js";
+
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[[\]{}]|NaN|-?Infinity|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
+
+/** When `lenient`, it takes Python's NaN and Infinity as null, and whole numbers too long for a double as text. */
+export function parseJson(source: Source, text: string, lenient = true, line?: number): unknown {
+  let depth = 0;
+  const edits: string[] = [];
+  let copied = 0;
+  for (const { 0: token, index } of text.matchAll(TOKEN)) {
+    if (token === "[" || token === "{") depth++;
+    else if (token === "]" || token === "}") depth--;
+    else if (lenient && !token.startsWith('"') && !Number.isSafeInteger(Number(token))) {
+      edits.push(text.slice(copied, index), /\d/.test(token) ? `"${token}"` : "null");
+      copied = index + token.length;
+    }
+    if (depth > MAX_NESTING)
+      throw source.error(`The JSON is nested more than ${MAX_NESTING} deep.`, undefined, "too-large");
+  }
+  const strict = edits.join("") + text.slice(copied);
+  try {
+    return JSON.parse(strict);
+  } catch (error) {
+    const position = messageOf(error).match(/position (\d+)/)?.[1];
+    throw source.error(
+      `The JSON is not valid: ${messageOf(error).slice(0, 120)}`,
+      line ?? (position ? strict.slice(0, Number(position)).split("\n").length : undefined),
+    );
+  }
+}

@@ -1,0 +1,107 @@
+// From a file as it was saved to what it holds: plain bytes, a workbook's sheets, or NumPy's arrays.
+import { show, showSome } from "../errors.js";
+import { decodeText, gunzipIfNeeded } from "./bytes.js";
+import type { Source } from "./source.js";
+import { isWorkbook, openSheet, readSheets, type Sheet } from "./workbook.js";
+import { type Archive, isZip, openZip } from "./zip.js";
+
+export type Contents = { bytes: Uint8Array } | { sheets: Sheet[] } | { arrays: Archive };
+
+const FROM_PANDAS = '.to_csv("edges.csv", index=False)';
+/** By how the file begins, read as Latin-1. */
+const FOREIGN: [start: string[], what: string][] = [
+  [["PAR1"], `Parquet. Convert it in Python: pandas.read_parquet(file)${FROM_PANDAS}`],
+  [["ARROW1", "FEA1"], `Arrow or Feather. Convert it in Python: pandas.read_feather(file)${FROM_PANDAS}`],
+  [
+    ["\x80\x02", "\x80\x03", "\x80\x04", "\x80\x05"],
+    'a Python pickle. If you trust it, convert it: networkx.write_graphml(pickle.load(open(file, "rb")), "graph.graphml")',
+  ],
+  [
+    ["RDX2\n", "RDX3\n", "RDA2\n", "RDA3\n"],
+    'RData. Convert it in R: igraph::write_graph(get(load(file)), "graph.graphml", "graphml")',
+  ],
+  [["X\n\0\0\0"], 'an RDS file. Convert it in R: igraph::write_graph(readRDS(file), "graph.graphml", "graphml")'],
+  [
+    ["MATLAB 5", "MATLAB 7"],
+    'a MATLAB file. Convert it in Python: scipy.io.mmwrite("graph.mtx", scipy.io.loadmat(file)["A"])',
+  ],
+  [["\x89HDF"], 'HDF5. Convert it in Python: numpy.save("graph.npy", h5py.File(file)[name])'],
+  [["SQLite format"], 'an SQLite database. Convert it: sqlite3 -csv -header FILE "select * from edges" > edges.csv'],
+  [
+    ["\xe2\x9b\xbe gt"],
+    'in graph-tool\'s format. Convert it in Python: graph_tool.load_graph(file).save("graph.graphml")',
+  ],
+  [["\xd0\xcf\x11\xe0"], "an old or encrypted Excel workbook. Save it as .xlsx without a password, or as CSV"],
+  [["%PDF-"], "a PDF. Export its table as CSV"],
+  [
+    Array.from({ length: 9 }, (_, level) => `BZh${level + 1}1AY`),
+    "compressed with bzip2. Decompress it first: bunzip2 FILE",
+  ],
+  [["\xfd7zX"], "compressed with xz. Decompress it first: unxz FILE"],
+  [["(\xb5/\xfd"], "compressed with zstd. Decompress it first: unzstd FILE"],
+];
+/** By a member's name. */
+const FOREIGN_ZIPS: [member: RegExp, what: string][] = [
+  [/^content\.xml$/, "an OpenDocument file. Save it as .xlsx or CSV"],
+  [/^xl\/workbook\.bin$/, "a binary Excel workbook. Save it as .xlsx"],
+  [
+    /data\.pkl$/,
+    'a PyTorch pickle. If you trust it, convert it: numpy.savez("graph.npz", edge_index=torch.load(file).edge_index)',
+  ],
+  [/^Project_xml$/, "a Gephi project. In Gephi, export the graph as GEXF"],
+  [/^CytoscapeSession/, "a Cytoscape session. In Cytoscape, export the network as .cyjs or GraphML"],
+];
+
+function refuseForeign(source: Source, bytes: Uint8Array): void {
+  const head = String.fromCharCode(...bytes.subarray(0, 264));
+  // A gene may be called PAR1, so a signature of plain letters counts only where bytes that are not text follow.
+  const isBinary = bytes.subarray(0, 4096).some((byte) => byte < 9 || (byte > 13 && byte < 26));
+  const [, what] =
+    FOREIGN.find(([starts]) =>
+      starts.some((start) => head.startsWith(start) && (isBinary || start.length > 4 || /[^ -~]/.test(start))),
+    ) ?? [];
+  if (what) throw source.error(`The file is ${what}.`);
+  if (isBinary && head.startsWith("ustar", 257))
+    throw source.error("The file is a tar archive. Unpack it first: tar -xf FILE.");
+}
+
+export async function unwrap(source: Source, packed: Uint8Array): Promise<Contents> {
+  let bytes = await gunzipIfNeeded(source, packed);
+  if (isZip(bytes)) {
+    const archive = await openZip(source, bytes);
+    const { names } = archive;
+    if (isWorkbook(archive)) return { sheets: await readSheets(source, archive, bytes) };
+    if (names.length > 0 && names.every((name) => name.endsWith(".npy"))) return { arrays: archive };
+    const [, what] = FOREIGN_ZIPS.find(([member]) => names.some((name) => member.test(name))) ?? [];
+    if (what) throw source.error(`The file is ${what}.`);
+    const data = names.filter((name) => !/readme|licen[cs]e/i.test(name));
+    if (data.length !== 1)
+      throw source.error(`The zip archive holds ${showSome(data) || "no data"}. Unpack it, and give one file.`);
+    source.notes.push(`${show(data[0])} in a zip archive`);
+    source.member = data[0];
+    bytes = archive.read(data[0]);
+  }
+  refuseForeign(source, bytes);
+  if (source.options.sheet !== undefined)
+    throw source.error("The file is not a workbook, so it has no sheets. Leave out --sheet.");
+  return { bytes };
+}
+
+/** A table's text, and the source to read it by. In a workbook, a sheet with one of `sheetNames` is preferred. */
+export async function textOf(
+  source: Source,
+  contents: Contents,
+  sheetNames: readonly string[],
+): Promise<[Source, string]> {
+  if ("sheets" in contents) return openSheet(source, contents.sheets, sheetNames);
+  if ("arrays" in contents) throw source.error("The file holds NumPy arrays, but a table is needed here.");
+  return [source, await decodeText(source, contents.bytes)];
+}
+
+export async function tableText(
+  source: Source,
+  packed: Uint8Array,
+  ...sheetNames: string[]
+): Promise<[Source, string]> {
+  return textOf(source, await unwrap(source, packed), sheetNames);
+}
