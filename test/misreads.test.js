@@ -16,6 +16,8 @@ test.each(
     "later columns": GAMES,
     triples: "a\tknows\tb\nb\tknows\tc\nc\tlikes\ta\nc\tknows\td\nd\tlikes\te\n",
     nominations: "id,friend1,friend2\na,b,c\nb,c,\nc,d,NA\nd,e,\n",
+    "titled nominations": "Survey,,\n\nid,friend1,friend2\na,b,c\n,,\nb,c,\nc,d,\nd,e,\n",
+    "a spreadsheet's error": GAMES.replace("2019", "#DIV/0!"),
     "numbered rows": "id,first,second\n1,a,b\n2,b,c\n3,c,a\n4,c,d\n5,d,e\n",
     "a header from pandas": "0,1\na,b\nb,c\nc,a\nc,d\nd,e\n",
     timestamps: "a b 1262304000\nb c 1262390400\nc a 1262476800\nc d 1293840000\nd e 1325376000\n",
@@ -43,10 +45,36 @@ test("a quoted cell is no comment, and keeps its spaces", async () => {
 
 test.each([
   ["José", "Jose\u0301"],
+  ["Cy", "Ｃｙ"],
   ["Ann Lee", "Ann\u00a0Lee"],
 ])("%j and %j stay apart, with a warning", async (one, other) => {
   const graph = await readGraph(`source,target\n${one},x\n${other},x\n`);
   expect(graph).toMatchObject({ nodeCount: 3, warnings: [expect.stringContaining("look alike")] });
+});
+
+test.each([
+  ["windows-1253", "Άννα Κατερίνα Γιάννης Παπαδόπουλος Θεσσαλονίκη"],
+  ["gbk", "杨勇 周杰 曹操 孙权 林刚 刘洋 孙超 黄艳"],
+  ["big5", "黃豔 孫權 劉洋 曹操 張飛 趙磊"],
+  ["shift_jis", "吉田 鈴木 清水 京都 山田"],
+  ["euc-kr", "한지우 홍길동 박지훈 전소율"],
+  ["windows-1252", "Pää José Çà Günther Île"],
+])("a few names in %s are read rightly or not at all", async (encoding, words) => {
+  const bytes = words.split(" ").map((name) => [name, encode(name, encoding)]);
+  await fc.assert(
+    fc.asyncProperty(fc.shuffledSubarray(bytes, { minLength: 2 }), async (names) => {
+      const content = Buffer.concat([
+        Buffer.from("source,target\n"),
+        ...names.flatMap(([, name]) => [Buffer.from("hub,"), name, Buffer.from("\n")]),
+      ]);
+      const outcome = await readGraph(content).then(
+        ({ ids }) => ids.slice(1).join(),
+        ({ message }) => message,
+      );
+      expect(outcome).toMatch(new RegExp(`^${names.map(([name]) => name)}$|--encoding`));
+    }),
+    { numRuns: 20 },
+  );
 });
 
 test("short text is Western if it can be, and otherwise asks for its encoding", async () => {
@@ -119,6 +147,11 @@ describe("kinds of graph", () => {
   test("two-mode", async () => {
     const attendance = ",chess,choir\nann,1,0\nbo,0,1\ncy,1,1\n";
     await expect(readGraph(attendance)).rejects.toThrow(/--two-mode/);
+    for (const [untidy, cause] of [
+      [attendance.replace("bo,0", "bo,maybe"), /line 3.*"maybe"/],
+      [attendance.replace(/(.*?),(.*)/g, "$2,$1"), /names in the first column/],
+    ])
+      await expect(readGraph(untidy, { twoMode: true })).rejects.toThrow(cause);
     expect(await edgesOf(attendance, { twoMode: true })).toBe(
       "left:ann~right:chess:1 left:bo~right:choir:1 left:cy~right:chess:1 left:cy~right:choir:1",
     );

@@ -4,7 +4,7 @@ const UNUSUAL = /[^ -~]|^ | $/;
 
 function appearance(text: string): string {
   return text
-    .normalize()
+    .normalize("NFKC")
     .replace(/[\u00ad\u200b\u2060\ufeff]/g, "")
     .replace(/\s/g, " ")
     .trim();

@@ -1,12 +1,10 @@
 // From the bytes of a file, however it was saved, to text.
 import { BlockfitError, messageOf, show } from "../errors.js";
+import { likeliestCodePage } from "./code-page.js";
 import { FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_FILE_BYTES, MAX_TEXT_BYTES, mebibytes } from "./limits.js";
 import type { Source } from "./source.js";
 
 const GZIP_PIECE_BYTES = 16384;
-/** On chardet's scale of 100. Text that merely decodes gets about 10. */
-const SURE_OF_ENCODING = 20;
-const WESTERN = /^(ISO-8859-[129]|windows-125[02478])$/i;
 
 export function startsWith(bytes: Uint8Array, ...signature: number[]): boolean {
   return signature.every((byte, i) => bytes[i] === byte);
@@ -105,8 +103,7 @@ function tryDecode(encoding: string, bytes: Uint8Array): string | undefined {
   }
 }
 
-/** Accents scattered among ASCII letters are taken as Western European; runs of high bytes are another script. */
-async function guessCodePage(source: Source, bytes: Uint8Array): Promise<string> {
+async function decodeLegacy(source: Source, bytes: Uint8Array): Promise<string> {
   const lenient = new TextDecoder().decode(bytes.subarray(0, 1 << 20));
   const [before, ...broken] = lenient.split("\ufffd");
   if (broken.length > 0 && lenient.replace(/[\0-\x7f\ufffd]/g, "").length > 3 * broken.length) {
@@ -115,34 +112,15 @@ async function guessCodePage(source: Source, bytes: Uint8Array): Promise<string>
       before.split("\n").length,
     );
   }
-  const first = bytes.findIndex((byte) => byte > 127);
-  const sample = bytes.subarray(Math.max(0, first - 1), first + 65536);
-  const isLetter = (byte = 0): boolean => (byte | 32) >= 97 && (byte | 32) <= 122;
-  const runs =
-    String.fromCharCode(...sample.map((byte) => (byte > 127 ? 33 : isLetter(byte) ? 97 : 32))).match(/a?!+a?/g) ?? [];
-  // A Western word has at most a few accents in a row, and plain letters beside them.
-  const foreign = runs.filter((run) => /!{4}|^!!+$/.test(run)).length > runs.length / 4;
-  const doubleBytes = sample.filter((byte) => byte > 127 && byte < 160).length > runs.length / 2 && runs.length > 8;
-  let candidates = ["windows-1252"];
-  if (foreign || doubleBytes) {
-    const words = sample.filter((byte, i) => byte > 127 || sample[i - 1] > 127);
-    const guesses = (await import("chardet")).default
-      .analyse(words)
-      .filter(({ confidence }) => confidence >= SURE_OF_ENCODING);
-    candidates = [
-      ...guesses.map(({ name }) => name).filter((name) => !WESTERN.test(name)),
-      ...(foreign ? [] : candidates),
-    ];
-  }
-  for (const encoding of candidates.filter((name) => !name.startsWith("UTF"))) {
-    const text = tryDecode(encoding, bytes);
-    if (text === undefined) continue;
+  const encoding = await likeliestCodePage(bytes);
+  const text = encoding && tryDecode(encoding, bytes);
+  if (text) {
     const example = text.match(/[^\s,;"]{0,20}[^\0-\x7f][^\s,;"]{0,20}/)?.[0];
     source.warn(`The file is not UTF-8 and was read as ${encoding}. If ${show(example)} looks wrong, set --encoding.`);
     return text;
   }
   throw source.error(
-    "The file is not UTF-8, and its text is too short to tell what it is. Set --encoding, such as windows-1251, gbk, shift_jis or euc-kr.",
+    "The file is not UTF-8, and its text does not show what it is. Set --encoding, such as windows-1251, gbk, shift_jis or euc-kr.",
   );
 }
 
@@ -163,7 +141,7 @@ export async function decodeText(source: Source, bytes: Uint8Array): Promise<str
     throw source.error(`The file cannot be read as ${show(known)}. Check it, or set --encoding.`);
   if (known) source.notes.push(`encoding ${known}`);
   if (text?.includes("\0") ?? bytes.includes(0)) throw source.error("The file is binary, not text.");
-  text ??= await guessCodePage(source, bytes);
+  text ??= await decodeLegacy(source, bytes);
   if (text.startsWith("\ufeff")) text = text.replace(/^\ufeff+/, "");
   if (text.endsWith("\x1a")) text = text.slice(0, -1);
   return text.includes("\r") ? text.replace(/\r\r?\n|\r/g, "\n") : text;

@@ -10,7 +10,7 @@ import { edgeColumns, namedEnds } from "./formats/edge-columns.js";
 import { readEdgeList, withoutPythonDicts } from "./formats/edge-list.js";
 import { readFastEdgeList } from "./formats/fast-edge-list.js";
 import { readNamedEdges } from "./formats/fast-named-edges.js";
-import { incidenceLayout, readIncidence } from "./formats/incidence.js";
+import { beginsWithTicks, incidenceLayout, readIncidence } from "./formats/incidence.js";
 import { type GraphFormat, HEAD_LENGTH, readTextFormat, textFormatOf } from "./formats/index.js";
 import { isNpy, readNpy } from "./formats/npy.js";
 import { arrayGraph, readNpz } from "./formats/npz.js";
@@ -88,6 +88,10 @@ function readTable(source: Source, text: string): Reading {
   const table = edgeTable(source, withoutPythonDicts(text, weight));
   if (format === "edges" || from !== undefined) return { format: "edges", parts: readEdgeList(table) };
   const incidence = incidenceLayout(table);
+  if (twoMode && !incidence && beginsWithTicks(table))
+    throw source.error(
+      "An incidence table has its rows' names in the first column, and numbers in all others. If each row is an edge, set --source and --target.",
+    );
   if (twoMode)
     return incidence
       ? { format: "matrix", parts: readIncidence(table, incidence) }

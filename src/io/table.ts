@@ -14,7 +14,8 @@ const DELIMITERS = new Map([
   ["|", "bars"],
   [SPACES, "spaces"],
 ]);
-const COMMENT_MARK = /^[#%]/;
+/** A spreadsheet's error, such as #N/A or #DIV/0!, is a cell. */
+const COMMENT_MARK = /^(%|#(?!N\/A$|[A-Z/0]+[!?]$))/;
 const SURE_COMMENT = /^[#%]([\s#%]|$)/;
 
 function sampleRows(source: Source, text: string, delimiter: string): Row[] {

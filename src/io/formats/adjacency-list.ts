@@ -13,8 +13,10 @@ import { Records } from "./records.js";
 const NOMINEE = /friend|nomin|alter|choice|contact|neighbo|advi[sc]|peer|partner/;
 
 function delimiterOf(text: string): string {
-  const data = text.slice(0, 1 << 16).replace(/^[#%].*$/gm, "");
-  return [..."\t;,"].find((delimiter) => data.includes(delimiter)) ?? SPACES;
+  const lines = linesOf(text.slice(0, 1 << 16)).filter((line) => /^[^#%].*[\s;,]/.test(line));
+  const isUsual = (delimiter: string): boolean =>
+    2 * lines.filter((line) => line.includes(delimiter)).length > lines.length;
+  return [..."\t;,"].find(isUsual) ?? SPACES;
 }
 
 /** The columns of a header such as id, friend1, friend2 that differ only in their number. */
@@ -22,6 +24,17 @@ function numberedColumns(names: readonly string[]): number[] {
   const stems = names.map((name) => nameKey(name).match(/^(\D+)\d+$/)?.[1]);
   const stem = stems.find((each, column) => each && column > 0 && stems.lastIndexOf(each) > column);
   return stem && stem !== stems[0] ? range(names.length).filter((column) => stems[column] === stem) : [];
+}
+
+/** Rows above such a header that hold one cell at most. */
+function titleCount(rows: readonly string[][]): number {
+  const first = rows.findIndex((cells) => cells.filter(Boolean).length > 2);
+  const titles = rows.slice(0, Math.max(0, first));
+  return titles.every((cells) => cells.filter(Boolean).length < 2) &&
+    numberedColumns(rows[first] ?? []).length > 0 &&
+    NOMINEE.test(nameKey(rows[first].join()))
+    ? first
+    : 0;
 }
 
 /** An edge list may also have an id and two numbered columns, but its ids are not the nodes. */
@@ -40,11 +53,11 @@ export function isAdjacencyList({ head, extension }: Glimpse): boolean {
   if (extension === "adjlist" || /^#.*\n# GMT .*\n#/.test(head)) return true;
   const delimiter = delimiterOf(head);
   const rows = linesOf(head)
-    .filter((line) => !/^[#%]/.test(line))
+    .filter((line) => !/^[#%]|^[,;\s]*$/.test(line))
     .map((line) =>
       delimiter === SPACES ? splitWords(line) : line.split(delimiter).map((cell) => cell.trim().replace(/^"|"$/g, "")),
     );
-  if (isNominations(rows)) return true;
+  if (isNominations(rows.slice(titleCount(rows)))) return true;
   const firsts = new Set(rows.map(([first]) => first));
   const others = rows.flatMap((words) => words.slice(1)).filter(Boolean);
   return (
@@ -59,6 +72,8 @@ export function readAdjacencyList(source: Source, text: string): GraphParts {
   const rows: Row[] = [];
   forEachRow(source, text, delimiter, (row) => /^[#%]/.test(row.lead) || rows.push(row));
   if (rows.length === 0) throw source.error("The file has no data.");
+  for (const { line, cells } of rows.splice(0, titleCount(rows.slice(0, 9).map(({ cells }) => cells))))
+    source.notes.push(`line ${line} skipped as a title: ${show(cells.join(" ").trim())}`);
   const [{ cells: names }] = rows;
   const recurs = rows.slice(1).some(({ cells }) => cells.includes(names[0]) || cells.includes(names[1]));
   const header =

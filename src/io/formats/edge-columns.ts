@@ -67,7 +67,10 @@ function hasHeader(table: Table): boolean {
       );
   }
   if (rest.length === 0 || cells.slice(0, 2).some(looksNumeric)) return false;
-  const numericBelow = (column: number): boolean => rest.every((row) => looksNumeric(row.cells[column] ?? ""));
+  const numericBelow = (column: number): boolean => {
+    const present = rest.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell, true));
+    return 2 * present.length > rest.length && present.every(looksNumeric);
+  };
   if (cells.some((cell, column) => !looksNumeric(cell) && !isMissing(cell) && numericBelow(column))) return true;
   if (cells.some(looksNumeric)) return false;
   let recurs = false;

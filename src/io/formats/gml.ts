@@ -30,8 +30,6 @@ function* tokens(source: Source, text: string): Generator<[token: string, line: 
 
 export async function readGml(source: Source, text: string): Promise<GraphParts> {
   const unescaped = /&#?\w+;/.test(text) ? (await import("entities/decode")).decodeHTMLStrict : String;
-  // Whether they are directed may be said after them.
-  const edges: [source: string, target: string, line: number, fields: Map<string, unknown>][] = [];
   let [directed, graphics] = [undefined as boolean | undefined, {} as Record<string, unknown>];
   const records = new Records(source);
   const path: string[] = [];
@@ -48,7 +46,8 @@ export async function readGml(source: Source, text: string): Promise<GraphParts>
       if (source.options.keepOriginal) addVisuals({ attributes: fields }, graphics);
       records.nodes.push({ key, attributes: fields, line: opened });
     } else if (path[1] === "edge") {
-      edges.push([required("source"), required("target"), opened, fields]);
+      const edge = records.addEdge(required("source"), required("target"), opened);
+      for (const [name, value] of fields) if (name !== "source" && name !== "target") edge.set(name, value);
     }
   };
 
@@ -76,9 +75,7 @@ export async function readGml(source: Source, text: string): Promise<GraphParts>
   if (path.length > 0 || key !== undefined) throw source.error("The file ends inside a list. It may be cut short.");
   if (graphs === 0) throw source.error("The file has no graph list.");
   if (graphs > 1) source.warn(`The file holds ${graphs} graphs, and only the first was read.`);
-  for (const [from, to, line, own] of edges) {
-    const edge = records.addEdge(from, to, line, directed);
-    for (const [name, value] of own) if (name !== "source" && name !== "target") edge.set(name, value);
-  }
+  // Whether the edges are directed may be said after them.
+  for (const edge of records.edges) edge.directed = directed;
   return records.finish(records.nodes.some(({ attributes }) => attributes.has("label")) ? "label" : "name");
 }

@@ -25,13 +25,14 @@ export function incidenceLayout({ sample, width, source }: Table): IncidenceLayo
   const forced = source.options.format === "matrix";
   if (rest.length === 0 || (namedEnds(top) && !forced)) return undefined;
   const [names, body] = [rest.map(({ cells }) => cells[0]), rest.flatMap(({ cells }) => cells.slice(1))];
-  if (!body.every(isEntry)) return undefined;
-  const binary = body.every(isBinary);
+  // Once two modes are asked for, a few stray cells are errors in such a table, not a sign of another kind.
+  const binary = body.filter(isBinary).length >= (source.options.twoMode ? 0.7 : 1) * body.length;
+  if (!binary && !body.every(isEntry)) return undefined;
   if (top.every(isEntry) && top[0] !== "" && names.every(isEntry)) {
     const unnamed = forced || width > 5 || (width > 2 && binary && names.every(isBinary));
     return unnamed ? { columns: range(width).map(String), rowNames: false, firstLine: line } : undefined;
   }
-  const columns = top.slice(Number(top.length >= rest[0].cells.length));
+  const columns = top.slice(Number(top.length >= rest[0].cells.length), top.findLastIndex(Boolean) + 1);
   const headed = top[0] === "" || source.options.header || !columns.some(looksNumeric);
   const plain = names.every(looksNumeric)
     ? binary && columns.length > 2
@@ -43,12 +44,22 @@ export function incidenceLayout({ sample, width, source }: Table): IncidenceLayo
     : undefined;
 }
 
+/** Whether an edge list's first two columns would be nothing but ticks, as when the rows' names stand elsewhere. */
+export function beginsWithTicks({ sample, width }: Table): boolean {
+  return width > 2 && sample.length > 3 && sample.slice(1).every(({ cells }) => cells.slice(0, 2).every(isBinary));
+}
+
 export function readIncidence(table: Table, { columns, rowNames, firstLine }: IncidenceLayout): GraphParts {
   const { source } = table;
   const [collector, rows, skip] = [source.collector(), table.rowsFrom(firstLine), Number(rowNames)];
   table.decimalMark(firstLine, (column) => column >= skip);
-  for (const [index, { cells, line }] of rows.entries())
+  for (const [index, { cells, line }] of rows.entries()) {
+    if (rowNames && !cells[0]) throw source.error("The row has no name.", line);
     source.at(line, () => collector.declare(`left:${rowNames ? cells[0] : index}`));
+  }
+  if (columns.includes("")) throw source.error("A column has no name.", table.sample[0].line);
+  const total = [rows.at(-1)?.cells[0], columns.at(-1)].find((name) => /^(grand )?(total|sum)s?$/i.test(name ?? ""));
+  if (total) source.warn(`${show(total)} was read as a node. If it only adds up the others, delete it.`);
   for (const name of columns) source.at(table.sample[0].line, () => collector.declare(`right:${name}`));
   for (const [index, row] of rows.entries()) {
     table.checkWidth(row, columns.length + skip);

@@ -27,7 +27,7 @@ export class EdgeRecord {
     readonly source: string,
     readonly target: string,
     readonly line: number | undefined,
-    readonly directed: boolean | undefined,
+    public directed: boolean | undefined,
   ) {}
 
   /** Notes an attribute. With `adding`, a weight is added to the one that the same attribute already gave. */
