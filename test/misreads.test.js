@@ -1,4 +1,5 @@
 // Files that look like something else, kinds of graph, and the byte-level path for text ids.
+import { detect } from "blockfit";
 import { readGraph } from "blockfit/io";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -98,6 +99,12 @@ test.each([
   ['[{"source":"a","target":"b","weight":9,"calls":3}]', { weight: "calls" }, "a~b:3"],
   ['[["a","b",4]]', { weight: null }, "a~b:1"],
   [npy([2, 2], [0, 4, 4, 0]), { weight: null }, "0~1:1"],
+  [
+    String.raw`graph [ node [ id 0 label "\"a\" b" ] node [ id 1 label "c" ] edge [ source 0 target 1 ] ]`,
+    {},
+    '"a" b~c:1',
+  ],
+  [String.raw`graph [ node [ id 0 label "a\" ] node [ id 1 label "c" ] edge [ source 0 target 1 ] ]`, {}, "a\\~c:1"],
   ["graph[node[id 0 size INF]node[id 1 size -INF]edge[source 0 target 1]]", {}, "0~1:1"],
   [
     '*Partition kinds\n*Vertices 2\n1\n2\n\n*Network web\n*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n*Edges\n1 2\n2 3\n',
@@ -161,6 +168,18 @@ describe("kinds of graph", () => {
       twoMode: true,
       directed: false,
     });
+  });
+
+  test("two-mode, whose sides are not offered as its communities", async () => {
+    const random = generator(3);
+    const pairs = range(18).flatMap((a) =>
+      range(14)
+        .filter((b) => random() < (a % 2 === b % 2 ? 0.55 : 0.15))
+        .map((b) => `${a} ${b}\n`),
+    );
+    const graph = await readGraph(pairs.join(""), { twoMode: true });
+    for (const options of [{}, { k: 2 }])
+      expect((await detect(graph, options)).modularity).toBeGreaterThan(options.k ? 0.2 : -1e-9);
   });
 
   test("directed", async () => {

@@ -235,7 +235,7 @@ describe("ampBp", () => {
     ]);
     await expect(ampBp(graph, { features: [[1], [2], [3]], k: 3 })).rejects.toThrow(/give the features to detect/);
     await expect(ampBp(graph, { features: [[1], [2], [3]], known: ["a", "b", "c"] })).rejects.toThrow(
-      /use bp, or bcdc/,
+      /give the features to detect/,
     );
     await expect(ampBp(graph, { features: [[1], [2]] })).rejects.toThrow(/2 rows.*3 nodes/);
     await expect(ampBp(graph, { features: [[1], [null], [3]] })).rejects.toThrow(/row 1, column 0 is null/);

@@ -32,6 +32,10 @@ const FOREIGN: [start: string[], what: string][] = [
     'in graph-tool\'s format. Convert it in Python: graph_tool.load_graph(file).save("graph.graphml")',
   ],
   [["\xd0\xcf\x11\xe0"], "an old or encrypted Excel workbook. Save it as .xlsx without a password, or as CSV"],
+  [
+    ["LEDA.GRAPH"],
+    'in LEDA\'s format. Convert it in Python: networkx.write_graphml(networkx.read_leda(file), "graph.graphml")',
+  ],
   [["%PDF-"], "a PDF. Export its table as CSV"],
   [
     Array.from({ length: 9 }, (_, level) => `BZh${level + 1}1AY`),

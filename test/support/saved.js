@@ -127,6 +127,21 @@ export const WRITERS = {
     spaceless: true,
     write: (ids, edges) => lines(ids, (id) => [id, ...outgoing(edges, id).map(([, to]) => to)].join(" ")),
   },
+  "multiline adjacency list": {
+    name: "a.adjlist",
+    write: (ids, edges) =>
+      ids
+        .map(
+          (id) =>
+            `${id} ${outgoing(edges, id).length}\n${lines(outgoing(edges, id), ([, to, weight]) => `${to} {'kind': 'a, b', 'weight': ${weight}}`)}`,
+        )
+        .join(""),
+  },
+  DIMACS: {
+    numberedFrom: 1,
+    write: (ids, edges) =>
+      `c note\np edge ${ids.length} ${edges.length}\n${lines(edges, (edge) => `e ${edge.join(" ")}`)}`,
+  },
   "matrix without names": { numberedFrom: 0, write: (ids, edges) => lines(matrixOf(ids, edges), String) },
   "SciPy npz": { numberedFrom: 0, write: (ids, edges) => sparse(ids, edges, "") },
   "npz with prefixed keys": { numberedFrom: 0, write: (ids, edges) => sparse(ids, edges, "adj_") },

@@ -3,13 +3,14 @@ import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
-import { forEachRow, type Row, SPACES, splitWords } from "../rows.js";
+import { forEachLine, forEachRow, type Row, SPACES, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
 import { nameKey } from "../table.js";
 import type { Glimpse } from "./index.js";
 import { linesOf } from "./line-formats.js";
 import { Records } from "./records.js";
 
+const MULTILINE = /^[^#{\n][^{\n]* \d+\n[^{\n]+ \{['}]/m;
 const NOMINEE = /friend|nomin|alter|choice|contact|neighbo|advi[sc]|peer|partner/;
 
 function delimiterOf(text: string): string {
@@ -67,7 +68,29 @@ export function isAdjacencyList({ head, extension }: Glimpse): boolean {
   );
 }
 
+/** NetworkX's multiline form: a node and its count, then a line for each neighbour with the edge's attributes. */
+function readMultiline(source: Source, text: string): GraphParts {
+  const records = new Records(source, { listsNodes: false });
+  let [ego, left] = ["", 0];
+  forEachLine(source, text, (content, line) => {
+    if (/^\s*(#|$)/.test(content)) return;
+    const [, name, rest] = content.trim().match(left > 0 ? /^([^{]+) (\{.*)$/ : /^(.+) (\d+)$/) ?? [];
+    if (!name)
+      throw source.error(`Expected ${left > 0 ? "a neighbour and its attributes" : "a node and its count"}.`, line);
+    if (left-- === 0) {
+      [ego, left] = [records.mention(name, line), Number(rest)];
+      return;
+    }
+    const edge = records.addEdge(ego, name, line);
+    for (const [, key, quoted, plain] of rest.matchAll(/'([^']*)': (?:'([^']*)'|(?:np\.\w+\()?([^,})]*))/g))
+      edge.set(key, quoted ?? plain);
+  });
+  if (left > 0) throw source.error(`The neighbours of ${show(ego)} are cut short.`);
+  return records.finish();
+}
+
 export function readAdjacencyList(source: Source, text: string): GraphParts {
+  if (MULTILINE.test(text.slice(0, 4096))) return readMultiline(source, text);
   const { delimiter = delimiterOf(text), format } = source.options;
   const rows: Row[] = [];
   forEachRow(source, text, delimiter, (row) => /^[#%]/.test(row.lead) || rows.push(row));

@@ -20,10 +20,13 @@ function scalar(token: string, unescaped: (text: string) => string): unknown {
 
 function* tokens(source: Source, text: string): Generator<[token: string, line: number]> {
   let line = 1;
-  for (const [token] of text.matchAll(/\n|#[^\n]*|"[^"]*"?|[[\]]|[^\s[\]"]+/g)) {
+  // GML has no backslash escapes, but graph-tool writes them. They show where no string could have ended.
+  const escapes = /\\"[^\s\]]/.test(text);
+  const string = escapes ? /"[^"\\]*(?:\\[\s\S][^"\\]*)*"?/ : /"[^"]*"?/;
+  for (const [token] of text.matchAll(new RegExp(`\\n|#[^\\n]*|${string.source}|[[\\]]|[^\\s[\\]"]+`, "g"))) {
     if (token.startsWith('"') && (token.length < 2 || !token.endsWith('"')))
       throw source.error("A quotation mark opens here and is never closed.", line);
-    if (token !== "\n" && !token.startsWith("#")) yield [token, line];
+    if (token !== "\n" && !token.startsWith("#")) yield [escapes ? token.replace(/\\(["\\])/g, "$1") : token, line];
     if (token.includes("\n")) line += token.split("\n").length - 1;
   }
 }

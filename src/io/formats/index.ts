@@ -2,6 +2,7 @@
 import type { GraphParts } from "../../graph/collector.js";
 import type { Source } from "../source.js";
 import { isAdjacencyList, readAdjacencyList } from "./adjacency-list.js";
+import { isDimacs, readDimacs } from "./dimacs.js";
 import { isDl, readDl } from "./dl.js";
 import { isDot, readDot } from "./dot.js";
 import { isGdf, readGdf } from "./gdf.js";
@@ -42,6 +43,7 @@ const TEXT_FORMATS = {
   "matrix-market": { recognises: isMatrixMarket, read: readMarketGraph },
   dl: { recognises: isDl, read: readDl },
   gdf: { recognises: isGdf, read: readGdf },
+  dimacs: { recognises: isDimacs, read: readDimacs },
   tgf: { recognises: isTgf, read: readTgf },
   lgl: { recognises: isLgl, read: readLgl },
   metis: { recognises: isMetis, read: readMetis },

@@ -46,9 +46,7 @@ export class Arrays {
       "shape",
     ].map((name) => this.get(prefix + name)?.values);
     const count = (indices ?? row)?.length ?? (coords?.length ?? NaN) / 2;
-    const damaged = source.error(
-      `The sparse matrix ${show(`${prefix}*`)} is damaged, or is not CSR, CSC or COO. Save it after .tocsr().`,
-    );
+    const damaged = source.error(`The sparse matrix is damaged, or is not CSR, CSC or COO. Save it after .tocsr().`);
     if (format === "bsr" || (data?.length ?? count) !== count || !(count >= 0)) throw damaged;
     let [major, minor] = coords
       ? [Array.from(coords).slice(0, count), Array.from(coords).slice(count)]
@@ -161,7 +159,7 @@ export function readNpz(source: Source, archive: Archive): GraphParts {
       `None of the arrays ${showSome(keys, 12)} is an adjacency matrix or an edge_index. Save the matrix with scipy.sparse.save_npz.`,
     );
   }
-  source.notes.push(`the graph is ${show(dense ? key : `${prefix}*`)}`);
+  if (dense || prefix) source.notes.push(`the graph is ${show(dense ? key : `${prefix}*`)}`);
   if (!labels || labels.values.length !== parts.ids?.length) return parts;
   return { ...parts, attributes: new Map([["label", Array.from(labels.values)]]) };
 }

@@ -34,7 +34,10 @@ export async function splitComponents(run: Run, graph: Graph, order: Int32Array,
       cursors[component] = end;
       end += sizes[component];
       const nodes = grouped.subarray(cursors[component], end);
-      components.push({ nodes, graph: () => new Graph({ rows: withCountWeights(rowsOf(graph, nodes, places)) }) });
+      components.push({
+        nodes,
+        graph: () => new Graph({ rows: withCountWeights(rowsOf(graph, nodes, places)), twoMode: graph.twoMode }),
+      });
     }
     grouped[cursors[component]++] = order[place];
   }

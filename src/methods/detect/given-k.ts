@@ -95,7 +95,8 @@ export async function divideInto(
   const spectral = survey?.spectrum && k <= (compresses ? FEW_COMMUNITIES : MOST_VECTORS);
   const starts = spectral ? await partition.run.within(0, 0.9, () => fromSpectrum(scorer, k)) : [];
   // In a two-mode graph the two sides fit best, but the communities that it has are what was asked for.
-  const found = starts.filter((start) => meets(start, k, minSize) && (!compresses || isAssortative(start)));
+  const onlyAssortative = compresses || graph.twoMode;
+  const found = starts.filter((start) => meets(start, k, minSize) && (!onlyAssortative || isAssortative(start)));
   if (found.length === 0 || compresses)
     found.push({
       ...(await fromLadder(scorer, survey?.candidates ?? [], k, minSize)),

@@ -127,7 +127,9 @@ async function withoutCompression(
   const spectrum =
     graph.edgeCount < graph.nodeCount ? undefined : await searchSpectrum(run, graph, glimpse, MOST_VECTORS);
   const spectral = spectrum && scoreRefined(scorer, spectrum)[0];
-  if (spectral && spectral.k > 1) return { reason: "spectrum", chosen: spectral, spectrum };
+  // The sides of a graph that was read as two-mode are no news.
+  if (spectral && spectral.k > 1 && (!graph.twoMode || isAssortative(spectral)))
+    return { reason: "spectrum", chosen: spectral, spectrum };
   const real = candidates.length > 0 && graph.edgeCount <= MOST_REWIRED_EDGES && (await beatsRewiring(run, graph));
   // Resolution 1 in the whole graph, so that the trees of a large forest stay whole.
   partition.separate();
