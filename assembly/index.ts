@@ -9,7 +9,7 @@ export { countTiles, fillTiles, multiply, placeTiles } from "./linalg/product";
 export { randomVector, rotateBasis, scaleVector, updateAndMeasure } from "./linalg/vectors";
 export { probitLogOdds } from "./math/gaussian";
 export { below, deriveSeed, normal, selectStream, uniform } from "./math/random";
-export { betaQuantile, exp, log, logBeta, logGamma } from "./math/scalar";
+export { betaCdf, betaQuantile, exp, log, logBeta, logGamma } from "./math/scalar";
 export { heapBase, setThreadSlot } from "./memory";
 export {
   drawFeatureRow,
@@ -32,6 +32,7 @@ export { applyStep, gatherHalves, gatherStatistics, newtonStep } from "./models/
 export { findPatterns, measurePairs, sumOverEdges } from "./models/mcem/pairs";
 export { indexLabels, tabulate } from "./models/mcem/state";
 export { sumBlocks, updateMixture, weighComponents } from "./models/pseudo-likelihood";
+export { estimateEdges, testEdges } from "./models/regression/alone";
 export {
   aimAtMeans,
   aimAtNewton,
@@ -40,6 +41,7 @@ export {
   sweepRows,
   writeIntercepts,
 } from "./models/regression/factors";
+export { permuteFour, residualise } from "./models/regression/permutations";
 export { screenEdges, selectLargest, updateSlopes } from "./models/regression/slopes";
 export { meanOf, sumResponses } from "./models/regression/study";
 export { simulateEdges } from "./models/simulate-edges";

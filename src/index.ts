@@ -33,9 +33,12 @@ export {
 } from "./methods/pseudo-likelihood/pseudo-likelihood.js";
 export { predictNetwork, regressNetworks } from "./methods/regression/regress.js";
 export type {
+  CovariateTest,
+  EdgeComponent,
   EdgeEffect,
   NetworkStack,
   Networks,
+  Region,
   RegressionFit,
   RegressionOptions,
 } from "./methods/regression/types.js";

@@ -155,11 +155,10 @@ describe.each(
 
 test("beats the dense reference's errors on the paper's first design", async () => {
   const truth = simulateNetworks();
-  const { theta, slopes, f1 } = regressionErrors(
-    truth,
-    await regressNetworks(truth.networks, { covariates: truth.covariates, rank: 2, sparsity: 1225 }),
-  );
+  const fit = await regressNetworks(truth.networks, { covariates: truth.covariates, rank: 2, sparsity: 1225 });
+  const { theta, slopes, ownSlopes, f1 } = regressionErrors(truth, fit);
   expect([theta < 3.76, slopes < 18.35, f1 > 0.992]).toEqual([true, true, true]);
+  expect(ownSlopes).toBeLessThan(18.35);
 });
 
 test("a negative eigenvalue gets its sign, and the factors give communities", async () => {
@@ -181,9 +180,16 @@ describe("in the user's own terms", () => {
 
   test("effects are per unit and per level, and predict a new subject", async () => {
     const fit = await regressNetworks(networks, { covariates: subjects, rank: 3, resamples: 10 });
-    expect(fit.effects).toEqual([
+    expect(fit.effects).toMatchObject([
       { source: "a", target: "b", covariate: "age", estimate: expect.closeTo(0.1, 2), frequency: 1 },
-      { source: "e", target: "f", covariate: "site=z", estimate: expect.closeTo(-3, 0.7), frequency: 1 },
+      {
+        source: "e",
+        target: "f",
+        covariate: "site=z",
+        estimate: expect.closeTo(-3, 0.5),
+        jointEstimate: expect.closeTo(-3, 0.7),
+        frequency: 1,
+      },
     ]);
     const predicted = predictNetwork(fit, { age: 60, site: "z" });
     expect([predicted[1][0], predicted[4][5], predicted[2][3]]).toEqual(

@@ -40,7 +40,7 @@ export function logBeta(a: f64, b: f64): f64 {
 }
 
 /** The Beta distribution function, by Lentz's evaluation of its continued fraction. */
-function betaCdf(x: f64, a: f64, b: f64): f64 {
+export function betaCdf(x: f64, a: f64, b: f64): f64 {
   if (x > (a + 1) / (a + b + 2)) return 1 - betaFraction(1 - x, b, a);
   return betaFraction(x, a, b);
 }

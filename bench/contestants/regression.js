@@ -21,6 +21,8 @@ await compete(async () => {
     megabytes: peakMegabytes(),
     rank: fit.rank,
     points: fit.path.length,
+    pValue: fit.tests?.[0].pValue,
+    largest: fit.tests?.[0].components[0]?.edges.length,
   };
   return { ...measured, loss: scored ? meanErrors(simulateNetworks(design), fit).loss : undefined };
 });

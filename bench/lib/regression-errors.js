@@ -2,18 +2,22 @@ import { predictNetwork } from "blockfit";
 
 const keyOf = ({ source, target, covariate }) => `${source},${target},${covariate}`;
 
-/** The paper's Frobenius errors, which count both triangles and here leave out the diagonal, and its F1. */
+/** The paper's Frobenius errors, which count both triangles and here leave out the diagonal, and its F1. `slopes` is of the paper's estimator, and `ownSlopes` of the estimates with a free intercept. */
 export function regressionErrors(truth, { intercept, effects }) {
   const squares = truth.intercept.flatMap((row, i) =>
     row.map((value, j) => (i === j ? 0 : (value - intercept[i][j]) ** 2)),
   );
-  const gaps = new Map(truth.effects.map((effect) => [keyOf(effect), effect.estimate]));
-  const hits = effects.filter((effect) => gaps.has(keyOf(effect))).length;
-  for (const effect of effects) gaps.set(keyOf(effect), (gaps.get(keyOf(effect)) ?? 0) - effect.estimate);
+  const planted = new Map(truth.effects.map((effect) => [keyOf(effect), effect.estimate]));
+  const slopeError = (slopeOf) => {
+    const gaps = new Map(planted);
+    for (const effect of effects) gaps.set(keyOf(effect), (gaps.get(keyOf(effect)) ?? 0) - slopeOf(effect));
+    return Math.sqrt(2 * [...gaps.values()].reduce((total, gap) => total + gap * gap, 0));
+  };
   return {
     theta: Math.sqrt(squares.reduce((a, b) => a + b)),
-    slopes: Math.sqrt(2 * [...gaps.values()].reduce((total, gap) => total + gap * gap, 0)),
-    f1: (2 * hits) / (effects.length + truth.effects.length),
+    slopes: slopeError((effect) => effect.jointEstimate ?? effect.estimate),
+    f1: (2 * effects.filter((effect) => planted.has(keyOf(effect))).length) / (effects.length + planted.size),
+    ownSlopes: slopeError((effect) => effect.estimate),
   };
 }
 

@@ -49,7 +49,7 @@ async function firstTable(settings, repeats) {
     ];
     for (const [i, [name, count, fit]] of fits.entries()) {
       const errors = await averaged(count, { subjects, rank, slopeShare }, async (truth) =>
-        Object.values(regressionErrors(truth, await fit(truth))),
+        Object.values(regressionErrors(truth, await fit(truth))).slice(0, 3),
       );
       rows.push([
         `${subjects}, ${rank}, ${slopeShare}`,

@@ -1,4 +1,5 @@
 import { simulateNetworks } from "blockfit";
+import { readNetworks } from "blockfit/node";
 import { contest, javascript, python } from "../lib/contest.js";
 import { dataPath, hasData } from "../lib/data.js";
 import { duration, printTable, times } from "../lib/table.js";
@@ -25,6 +26,40 @@ async function race(design, contestantsFor, repeats) {
   );
 }
 
+/** The permutations' own time is the difference from the same small fit without them. */
+async function permutationRace(permutations) {
+  const { networks, covariates } = await readNetworks(dataPath("data/hcp/edges.csv"), {
+    subjects: dataPath("data/hcp/subjects.csv"),
+  });
+  const arrays = {
+    networks: Float32Array.from(networks.values),
+    covariates: Float64Array.from(covariates.get("sex"), (sex) => sex === "M"),
+  };
+  const design = { nodes: networks.nodes, subjects: arrays.covariates.length, covariateCount: 1 };
+  const small = { rank: 1, sparsity: 0 };
+  const results = await contest(
+    [
+      javascript("a fit of rank 1, with the permutations", "regression", { options: { ...small, permutations } }),
+      javascript("that fit alone", "regression", { options: small }),
+      python("NumPy and SciPy, the permutations alone", "permutations", ["scipy"], { permutations }),
+    ],
+    arrays,
+    { design, repeats: 9 },
+  );
+  const own = results[0].seconds - results[1].seconds;
+  printTable(
+    `${permutations} permutations of sex on hcp`,
+    ["", "median time", "against our permutations", "p", "edges in the largest set"],
+    results.map(({ name, seconds, pValue, largest }) => [
+      name,
+      duration(seconds),
+      times(seconds / own),
+      pValue ?? "",
+      largest ?? "",
+    ]),
+  );
+}
+
 export default async function regression({ quick }) {
   const ours = (name, options, more) => javascript(name, "regression", { options, ...more });
   const reference = (iterations) =>
@@ -42,6 +77,7 @@ export default async function regression({ quick }) {
     ours("eBIC over all 20 ranks", wholeGrid, { repeats: 3 }),
   ];
   await race({ nodes: 50, subjects: 200, covariateCount: 10, rank: 2 }, small, 7);
+  if (hasData) await permutationRace(999);
   if (!quick)
     await race(
       { nodes: 264, subjects: 319, covariateCount: 2, rank: 9, slopeShare: 0.02 },

@@ -1,23 +1,31 @@
-import { Command, Option } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { splitTypes } from "../covariates/infer.js";
-import { BlockfitError, counted } from "../errors.js";
+import { BlockfitError } from "../errors.js";
 import { columnNamed } from "../graph/columns.js";
-import { csvPieces } from "../io/csv.js";
 import { jsonPieces, savedResult } from "../io/json.js";
-import { type ReadNetworksOptions, readNetworks } from "../io/study-files.js";
+import { type ReadNetworksOptions, readNetworks, readRegions } from "../io/study-files.js";
 import { formatOfName } from "../io/write-graph.js";
+import { range } from "../linalg/matrix.js";
 import { regressNetworks } from "../methods/regression/regress.js";
 import { FAMILIES, type RegressionOptions } from "../methods/regression/types.js";
 import { addRunFlags, addTableFlags, nameList, numberOrRange, numberValue } from "./flags.js";
 import { checkOutputs, print, printReport, say, sayWarnings, withProgress } from "./output.js";
 import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
-import { describeCovariates } from "./summary.js";
+import { describeRegression, effectsCsv } from "./regress-output.js";
 
-interface RegressFlags extends ReadNetworksOptions, RedisFlags, Omit<RegressionOptions, "covariates"> {
+interface RegressFlags extends ReadNetworksOptions, RedisFlags, Omit<RegressionOptions, "covariates" | "nodes"> {
+  nodes?: string;
+  details?: boolean;
   covariates?: string[];
   out?: string;
   report?: string;
   json?: boolean;
+}
+
+function referenceLevel(text: string, earlier: RegressionOptions["reference"]): RegressionOptions["reference"] {
+  const [, column, level] = text.match(/^([^=]+)=(.+)$/s) ?? [];
+  if (column === undefined) throw new InvalidArgumentError("It must be a column and a level, as in genotype=B6.");
+  return { ...earlier, [column]: level };
 }
 
 async function regress(path: string, flags: RegressFlags): Promise<void> {
@@ -35,12 +43,14 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     redis,
     redisTimeout,
     covariates: chosen,
+    nodes,
+    details: _,
     ...options
   } = flags;
   const remote = await redisOptions({ redis, redisTimeout });
   if (out !== undefined && !["csv", "json"].includes(formatOfName(out)))
     throw new BlockfitError("invalid-option", "regress writes CSV or JSON. End the name in .csv or .json.");
-  await checkOutputs([out, report], [path, subjects]);
+  await checkOutputs([out, report], [path, subjects, nodes]);
   const {
     networks,
     covariates: table,
@@ -51,23 +61,14 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     ...[...table].slice(0, 1),
     ...names.map((name) => [name, columnNamed(table, name)] as const),
   ]);
+  const regions =
+    nodes === undefined ? undefined : await readRegions(nodes, networks.ids ?? range(networks.nodes), { encoding });
   const found = await withProgress((onProgress) =>
-    regressNetworks(networks, { ...options, covariates, types, ...remote, onProgress }),
+    regressNetworks(networks, { ...options, covariates, types, nodes: regions, ...remote, onProgress }),
   );
   const fit = { ...found, warnings: [...warnings, ...found.warnings] };
 
-  const columns = [
-    "source",
-    "target",
-    "covariate",
-    "estimate",
-    ...(flags.resamples ? (["frequency"] as const) : []),
-  ] as const;
-  const csv = (): Iterable<string> =>
-    csvPieces(
-      columns,
-      fit.effects.map((effect) => columns.map((column) => effect[column])),
-    );
+  const csv = (): Iterable<string> => effectsCsv(fit, flags);
   if (out !== undefined) await print(/\.json$/i.test(out) ? jsonPieces(savedResult(fit)) : csv(), out);
   if (report !== undefined) await printReport(report, path, fit);
   if (json) await print(jsonPieces(savedResult(fit)));
@@ -76,14 +77,7 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
   sayWarnings(fit.warnings);
   if (fit.terms.length === 0)
     sayWarnings(["There are no covariates, so there can be no effects. Give them with --subjects."]);
-  const size = `${networks.values.length / (networks.nodes * networks.nodes)} ${fit.directed ? "directed" : "undirected"} ${fit.family} networks of ${networks.nodes} nodes`;
-  say(
-    `${size}: rank ${fit.rank}, ${counted(fit.sparsity, "effect")}${fit.dispersion === undefined ? "" : `, dispersion ${fit.dispersion.toPrecision(3)}`}`,
-    ...describeCovariates(fit.covariates),
-    ...(fit.terms.length > 0 && fit.sparsity === 0 && flags.sparsity === undefined
-      ? ["No effect is strong enough for the eBIC. To see the strongest anyway, set --sparsity."]
-      : []),
-  );
+  say(...describeRegression(fit, networks.values.length / (networks.nodes * networks.nodes)));
 }
 
 export function regressCommand(): Command {
@@ -100,6 +94,20 @@ export function regressCommand(): Command {
     .addOption(new Option("--family <name>", "the edges' distribution (default: inferred)").choices(FAMILIES))
     .option("--rank <n>", "the intercept's rank, or a range (default: by eBIC)", numberOrRange)
     .option("--sparsity <n>", "how many effects to keep (default: by eBIC)", numberOrRange)
+    .option("--fdr <rate>", "select effects at this false discovery rate, instead of by eBIC", numberValue)
+    .option(
+      "--permutations <n>",
+      "test each covariate on all edges together, and on connected sets of them",
+      numberValue,
+    )
+    .option(
+      "--component-threshold <p>",
+      "the p-value below which an edge joins such a set (default: 0.005)",
+      numberValue,
+    )
+    .option("--reference <column=level>", "a categorical covariate's baseline; may be repeated", referenceLevel)
+    .option("--nodes <file>", "a table of the nodes' ids, names and groups")
+    .option("--details", "add standard errors, intervals and p-values to the CSV")
     .option("--directed", "the networks are directed (default: inferred)")
     .option("--no-directed", "they are not")
     .option("-k, --k <n>", "node communities to find (default: the rank)", numberValue)

@@ -69,19 +69,23 @@ export function* jsonPieces(value: object): Generator<string> {
 }
 
 /** A result as it is saved: with the schema's version, and ids as text. */
-export function savedResult(result: Fit & Partial<Pick<RegressionFit, "effects" | "unselected">>): object {
+export function savedResult(result: Fit & Partial<Pick<RegressionFit, "effects" | "unselected" | "tests">>): object {
   const withTextEnds = <Edge extends { source: unknown; target: unknown }>(edge: Edge): Edge => ({
     ...edge,
     source: String(edge.source),
     target: String(edge.target),
   });
-  const { ids, effects, unselected } = result;
+  const { ids, effects, unselected, tests } = result;
   return {
     schemaVersion: SCHEMA_VERSION,
     ...result,
     ids: ids.map(String),
     effects: effects?.map(withTextEnds),
     unselected: unselected?.map(withTextEnds),
+    tests: tests?.map((test) => ({
+      ...test,
+      components: test.components.map((component) => ({ ...component, edges: component.edges.map(withTextEnds) })),
+    })),
   };
 }
 

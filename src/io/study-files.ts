@@ -2,12 +2,13 @@
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { BlockfitError } from "../errors.js";
+import type { NodeId } from "../graph/collector.js";
 import type { NetworkStack } from "../methods/regression/types.js";
 import { checkOptions, satisfying } from "../options.js";
 import { type GraphFileOptions, graphFileChecks, type TableOptions, tableChecks } from "./file-options.js";
 import { openFile } from "./files.js";
 import { networksFromBytes, SUBJECT_ID_NAMES, stackMatrices } from "./networks.js";
-import { readKeyedTable } from "./node-table.js";
+import { NODE_ID_NAMES, readKeyedTable } from "./node-table.js";
 import { tableText } from "./unwrap.js";
 
 /** The options of {@link readNetworks}. */
@@ -65,4 +66,16 @@ export async function readNetworks(path: string, options: ReadNetworksOptions = 
     !networks.subjects,
   );
   return { networks, covariates: new Map([["subject", ids], ...columns]), warnings: [...warnings, ...source.warnings] };
+}
+
+/** A node table's columns, with its ids as `id`. Without ids, its rows follow the nodes' order. */
+export async function readRegions(
+  path: string,
+  nodes: readonly NodeId[],
+  options: TableOptions,
+): Promise<Map<string, ArrayLike<unknown>>> {
+  const known = new Set(nodes.map(String));
+  const text = await tableText(...(await openFile(path, options)), "nodes", "regions");
+  const { ids, columns } = readKeyedTable(...text, NODE_ID_NAMES, (id) => known.has(id), true);
+  return new Map([...columns, ["id", ids]]);
 }

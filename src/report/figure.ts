@@ -8,7 +8,7 @@ import type { BpFit } from "../methods/propagation/bp.js";
 import type { PseudoLikelihoodFit } from "../methods/pseudo-likelihood/pseudo-likelihood.js";
 import type { RegressionFit } from "../methods/regression/types.js";
 import type { SpectralFit } from "../methods/spectral/types.js";
-import { heatMap } from "./charts.js";
+import { heatMap, lineChart } from "./charts.js";
 
 /** One picture of a report. */
 export interface Figure {
@@ -67,4 +67,12 @@ export function sortedHeatMap(
   });
   const axis = "node, sorted by community";
   return heatMap({ title, xLabel: axis, yLabel: axis }, { cells, size, boundaries, signed });
+}
+
+/** Of covariates, levels or intervals: more would not be legible. */
+export const MOST_SHOWN = 20;
+
+export function traceFigure(title: string, yLabel: string, values: readonly number[], caption: string): Figure {
+  const points = values.map((value, i) => [i + 1, value] as const);
+  return { svg: lineChart({ title, xLabel: "iteration", yLabel, series: [{ points }] }), caption };
 }

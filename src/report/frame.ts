@@ -40,10 +40,10 @@ function scaleFor({ domain, names, exact }: Axis): ScaleLinear<number, number> {
   return names || exact ? scale : scale.nice(5);
 }
 
-function ticksOf(axis: Axis, most: number): [number, string][] {
+function ticksOf(axis: Axis, most: number, longest = 18): [number, string][] {
   const step = Math.ceil((axis.names?.length ?? 0) / most);
   if (axis.names)
-    return axis.names.filter((_, i) => i % step === 0).map(([position, name]) => [position, shorten(name, 18)]);
+    return axis.names.filter((_, i) => i % step === 0).map(([position, name]) => [position, shorten(name, longest)]);
   return scaleFor(axis)
     .ticks(5)
     .filter((value) => !axis.whole || Number.isInteger(value))
@@ -62,7 +62,7 @@ export function frame(
   fullLegend: Legend = [],
 ): string {
   const legend = fullLegend.slice(0, 16).map(({ name, color }) => ({ name: shorten(name, 18), color }));
-  const yTicks = ticksOf(yAxis, 20);
+  const yTicks = ticksOf(yAxis, 20, legend.length > 0 ? 18 : 38);
   const [left, right] = [
     32 + textWidth(yTicks.map(([, text]) => text)),
     WIDTH - (legend.length > 0 ? 34 + textWidth(legend.map(({ name }) => name)) : 22),

@@ -4,19 +4,12 @@ import type { BayesianFit, CovariateProfile } from "../methods/bayesian/types.js
 import type { McemFit } from "../methods/mcem/types.js";
 import type { AmpBpFit } from "../methods/propagation/amp-bp.js";
 import type { BpFit } from "../methods/propagation/bp.js";
-import type { RegressionFit } from "../methods/regression/types.js";
 import { barChart, heatMap, intervalChart, lineChart } from "./charts.js";
-import { type AnyFit, blockFigure, communityNames, type Figure, sortedHeatMap } from "./figure.js";
+import { type AnyFit, blockFigure, communityNames, type Figure, MOST_SHOWN, traceFigure } from "./figure.js";
 import { communityColor } from "./palette.js";
+import { regressionFigures } from "./regression-figures.js";
 
-/** Of covariates, levels or intervals: more would not be legible. */
-const MOST_SHOWN = 20;
 const NORMAL_95 = 1.96;
-
-function traceFigure(title: string, yLabel: string, values: readonly number[], caption: string): Figure {
-  const points = values.map((value, i) => [i + 1, value] as const);
-  return { svg: lineChart({ title, xLabel: "iteration", yLabel, series: [{ points }] }), caption };
-}
 
 function profileFigure({ name, means = [], standardErrors = [], shares, levels = [] }: CovariateProfile): Figure {
   const title = `${name} by community`;
@@ -141,61 +134,6 @@ function propagationFigures(fit: BpFit | AmpBpFit): Figure[] {
     0,
   );
   return [{ svg, caption: "Posterior means, with 95% intervals. A positive weight favours community 0." }, ...figures];
-}
-
-function regressionFigures(fit: RegressionFit): Figure[] {
-  const { intercept, effects, terms, path, directed } = fit;
-  const nodeOf = new Map(fit.ids.map((id, node) => [id, node]));
-  const interceptSvg = sortedHeatMap(
-    "Intercept",
-    fit,
-    (add) => {
-      for (const [row, values] of intercept.entries())
-        for (const [column, value] of values.entries()) if (row !== column) add(row, column, value);
-    },
-    true,
-  );
-  const slopes = terms
-    .map(({ name }) => ({ name, own: effects.filter(({ covariate }) => covariate === name) }))
-    .filter(({ own }) => own.length > 0)
-    .slice(0, MOST_SHOWN)
-    .map(({ name, own }) => ({
-      svg: sortedHeatMap(
-        `Effect of ${name}`,
-        fit,
-        (add) => {
-          for (const { source, target, estimate } of own) {
-            const [row, column] = [nodeOf.get(source) ?? 0, nodeOf.get(target) ?? 0];
-            add(row, column, estimate);
-            if (!directed) add(column, row, estimate);
-          }
-        },
-        true,
-      ),
-      caption: `Selected edges: ${own.length}. Orange ones strengthen with the covariate, and purple ones weaken.`,
-    }));
-  const figures = [
-    { svg: interceptSvg, caption: "The network of an average subject, on the link's scale." },
-    ...slopes,
-  ];
-  for (const [varied, points, caption] of [
-    ["rank", path, "The lowest over every sparsity tried."],
-    ["sparsity", path.filter(({ rank }) => rank === fit.rank), "At the chosen rank."],
-  ] as const) {
-    const lowest = new Map<number, number>();
-    for (const point of points) lowest.set(point[varied], Math.min(point.ebic, lowest.get(point[varied]) ?? Infinity));
-    if (lowest.size < 2) continue;
-    const series = [{ points: [...lowest].sort(([a], [b]) => a - b) }];
-    const svg = lineChart({
-      title: `eBIC by ${varied}`,
-      xLabel: varied,
-      yLabel: "eBIC",
-      series,
-      marks: [{ x: fit[varied] }],
-    });
-    figures.push({ svg, caption: `${caption} The dashed line marks the choice.` });
-  }
-  return [...figures, traceFigure("Convergence", "objective", fit.trace.objective, "The objective never rises.")];
 }
 
 export function methodFigures(fit: AnyFit): Figure[] {

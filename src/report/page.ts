@@ -7,6 +7,7 @@ import { commonFigures } from "./common-figures.js";
 import type { AnyFit, Figure } from "./figure.js";
 import { type Content, Markup, shortNumber, tag } from "./markup.js";
 import { methodFigures } from "./method-figures.js";
+import { nodeNamer, termTitle } from "./regression-figures.js";
 
 /** The options of {@link reportHtml} and {@link reportFigures}. */
 export interface ReportOptions {
@@ -93,6 +94,15 @@ function table(title: string, header: string[], rows: (string | number)[][]): Co
   );
 }
 
+const EFFECT_COLUMNS = [
+  ["estimate", "estimate"],
+  ["lower", "2.5%"],
+  ["upper", "97.5%"],
+  ["pValue", "p"],
+  ["qValue", "q"],
+  ["frequency", "share of resamples"],
+] as const;
+
 function effectsTable(fit: AnyFit): Content {
   if ("beta" in fit) {
     const rows = fit.beta.map(({ name, rule, estimate, standardError, lower, upper }) => [
@@ -103,18 +113,32 @@ function effectsTable(fit: AnyFit): Content {
     return table("Effects", ["covariate", "rule", "estimate", "standard error", "2.5%", "97.5%"], rows);
   }
   if (!("effects" in fit)) return false;
-  const rows = fit.effects.map(({ source, target, covariate, estimate, frequency }) => [
-    source,
-    target,
-    covariate,
-    shortNumber(estimate),
-    ...(frequency === undefined ? [] : [shortNumber(frequency)]),
-  ]);
-  return table(
-    "Effects",
-    ["source", "target", "covariate", "estimate", "share of resamples"].slice(0, rows[0]?.length),
-    rows,
+  const nameOf = nodeNamer(fit);
+  const titles = new Map(fit.terms.map((term) => [term.name, termTitle(term)]));
+  const shown = EFFECT_COLUMNS.filter(([field]) => fit.effects[0]?.[field] !== undefined);
+  const rows = fit.effects
+    .toSorted((a, b) => a.pValue - b.pValue || 0)
+    .map((effect) => [
+      nameOf(effect.source),
+      nameOf(effect.target),
+      `${titles.get(effect.covariate)}${effect.separated ? " (separated)" : ""}`,
+      ...shown.map(([field]) => shortNumber(effect[field] ?? NaN)),
+    ]);
+  const sets = (fit.tests ?? []).flatMap(({ covariate, components }) =>
+    components.slice(0, 3).map(({ edges, pValue }) => {
+      const listed = edges.slice(0, MOST_ROWS).map(({ source, target }) => `${nameOf(source)} – ${nameOf(target)}`);
+      return [
+        covariate,
+        edges.length,
+        shortNumber(pValue),
+        `${listed.join(", ")}${edges.length > MOST_ROWS ? ", …" : ""}`,
+      ];
+    }),
   );
+  return [
+    table("Effects", ["source", "target", "covariate", ...shown.map(([, heading]) => heading)], rows),
+    table("Largest connected sets of edges", ["covariate", "size", "family-wise p", "edges"], sets),
+  ];
 }
 
 /** A whole HTML page about a fit. It has no script and loads nothing. */

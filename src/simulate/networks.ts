@@ -7,6 +7,8 @@ import { type EdgeEffect, FAMILIES, type Family, type NetworkStack } from "../me
 import { anySeed, checkOptions, flag, integer, oneOf, real } from "../options.js";
 import { Random } from "./random.js";
 
+type TrueEffect = Pick<EdgeEffect, "source" | "target" | "covariate" | "estimate">;
+
 /** The options of {@link simulateNetworks}. */
 export interface NetworksDesignOptions {
   /** `low-rank` (the default) is section 5.1, `individual` 5.2, `blocks` 5.3 and `latent-factors` 5.4. */
@@ -37,7 +39,7 @@ export interface NetworksSimulation {
   /** Columns named x1, x2 and so on, with mean 0 and variance 1. */
   covariates: Record<string, number[]>;
   intercept: number[][];
-  effects: EdgeEffect[];
+  effects: TrueEffect[];
   /** Each subject's expected network, laid out as `networks.values`. */
   means: Float32Array;
   /** For `blocks`: the nodes' communities. */
@@ -104,7 +106,7 @@ export function simulateNetworks(options: NetworksDesignOptions = {}): NetworksS
   const deviations = range(subjects).map(() => normals(design === "individual" ? nodes : 0));
 
   const [values, means] = [new Float32Array(subjects * nodes * nodes), new Float32Array(subjects * nodes * nodes)];
-  const effects: EdgeEffect[] = [];
+  const effects: TrueEffect[] = [];
   let undecided = ((nodes * (nodes - 1)) / (directed ? 1 : 2)) * terms;
   const wanted = Math.round(slopeShare * undecided);
   forEachPair(nodes, directed, (_, i, j) => {

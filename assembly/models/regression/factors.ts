@@ -18,7 +18,7 @@ class LowRank {
   /** Per edge. */
   targets: usize;
   weights: usize;
-  /** Room for rank + 3 rows of the factors, and for two columns. */
+  /** Room for rank + 3 rows of the factors, two columns, and six more. */
   work: usize;
 }
 
@@ -80,6 +80,46 @@ export function aimAtNewton(fit: LowRank, solution: Solution, damping: f64): voi
   }
 }
 
+function weighted(a: v128, b: v128, c: v128, d: v128, wa: v128, wb: v128, wc: v128, wd: v128): v128 {
+  return f64x2.add(f64x2.add(f64x2.mul(a, wa), f64x2.mul(b, wb)), f64x2.add(f64x2.mul(c, wc), f64x2.mul(d, wd)));
+}
+
+/** Adds four rows' weighted outer products to a lower triangle, two rows by two columns at a time. */
+function addOuterProducts(hessian: usize, rank: i32, partners: usize, weights: usize): void {
+  const a = load<usize>(partners);
+  const b = load<usize>(partners, 4);
+  const c = load<usize>(partners, 8);
+  const d = load<usize>(partners, 12);
+  const stride = <usize>rank * 8;
+  let row: usize = 0;
+  for (; row + 8 < stride; row += 16, hessian += 2 * stride) {
+    const a0 = f64x2.splat(load<f64>(weights) * load<f64>(a + row));
+    const b0 = f64x2.splat(load<f64>(weights, 8) * load<f64>(b + row));
+    const c0 = f64x2.splat(load<f64>(weights, 16) * load<f64>(c + row));
+    const d0 = f64x2.splat(load<f64>(weights, 24) * load<f64>(d + row));
+    const a1 = f64x2.splat(load<f64>(weights) * load<f64>(a + row, 8));
+    const b1 = f64x2.splat(load<f64>(weights, 8) * load<f64>(b + row, 8));
+    const c1 = f64x2.splat(load<f64>(weights, 16) * load<f64>(c + row, 8));
+    const d1 = f64x2.splat(load<f64>(weights, 24) * load<f64>(d + row, 8));
+    for (let column: usize = 0; column <= row; column += 16) {
+      const x = v128.load(a + column);
+      const y = v128.load(b + column);
+      const z = v128.load(c + column);
+      const w = v128.load(d + column);
+      const cell = hessian + column;
+      v128.store(cell, f64x2.add(v128.load(cell), weighted(x, y, z, w, a0, b0, c0, d0)));
+      v128.store(cell + stride, f64x2.add(v128.load(cell + stride), weighted(x, y, z, w, a1, b1, c1, d1)));
+    }
+  }
+  for (let i = 0; i < 4 && row < stride; i++)
+    addScaled<f64>(
+      hessian,
+      get<f64>(weights, i) * load<f64>(get<usize>(partners, i) + row),
+      get<usize>(partners, i),
+      rank,
+    );
+}
+
 /** Leaves in `work` the model's gradient by the row times the signs, that product, and the Hessian's lower triangle. */
 export function rowDerivatives(fit: LowRank, row: i32): void {
   const study = fit.study;
@@ -89,14 +129,18 @@ export function rowDerivatives(fit: LowRank, row: i32): void {
   const hessian = at<f64>(signed, rank);
   clear<f64>(gradient, rank * (rank + 2));
   for (let c = 0; c < rank; c++) put<f64>(signed, c, get<f64>(fit.signs, c) * get<f64>(fit.factors, row * rank + c));
-  for (let other = 0, own = row % study.nodes; other < study.nodes; other++) {
-    if (other === own) continue;
-    const edge = edgeOf(study, row, other);
-    const partner = at<f64>(fit.factors, partnerOf(study, row, other) * rank);
-    const weight = get<f64>(fit.weights, edge);
+  const weights = at<f64>(hessian, rank * rank);
+  const partners = at<f64>(weights, 4);
+  const own = row % study.nodes;
+  for (let other = 0, end = (study.nodes + 3) & ~3; other < end; other++) {
+    const real = other !== own && other < study.nodes;
+    const edge = real ? edgeOf(study, row, other) : 0;
+    const partner = at<f64>(fit.factors, partnerOf(study, row, real ? other : own) * rank);
+    const weight = real ? get<f64>(fit.weights, edge) : 0;
     addScaled<f64>(gradient, weight * (dot<f64>(signed, partner, rank) - get<f64>(fit.targets, edge)), partner, rank);
-    for (let c = 0; c < rank; c++)
-      addScaled<f64>(at<f64>(hessian, c * rank), weight * get<f64>(partner, c), partner, min(rank, (c + 2) & ~1));
+    put<f64>(weights, other & 3, weight);
+    put<usize>(partners, other & 3, partner);
+    if ((other & 3) === 3) addOuterProducts(hessian, rank, partners, weights);
   }
 }
 

@@ -2,7 +2,7 @@
 import { dot } from "../../linalg/lanes";
 import { at, get, put } from "../../memory";
 import { EdgeWork, edgeLoss, flatMeanOf, minimiseEdge, termCurvature, termGradient, workOf } from "./edge";
-import { GAUSSIAN, linkOfMean, pearson, Study } from "./study";
+import { cumulant, GAUSSIAN, linkOfMean, meanOf, POISSON, pearson, Study, varianceOf } from "./study";
 
 /** The arrays with a row for each edge have a column for each term; column 0 belongs to the intercept. */
 @unmanaged
@@ -56,7 +56,7 @@ function describeEdge(study: Study, work: EdgeWork, to: Solution, loss: f64, bor
       gradient = termGradient(study, work, term, flatMean);
       const curvature = termCurvature(study, work, term, flatMean) + study.slopeRidge + 1e-300;
       move = study.family === GAUSSIAN ? -gradient / curvature : min(2.0, max(-2.0, -gradient / curvature));
-      score = get<u8>(study.eligible, work.edge) ? -move * (gradient + 0.5 * move * curvature) : 0;
+      score = -move * (gradient + 0.5 * move * curvature);
     }
     put<f64>(to.coefficients, row + term, slope);
     put<f64>(to.gradients, row + term, gradient);
@@ -70,6 +70,22 @@ function describeEdge(study: Study, work: EdgeWork, to: Solution, loss: f64, bor
     work.edge,
     study.family === GAUSSIAN ? weight : max(weight, 0.5 * abs(load<f64>(work.gradient))),
   );
+}
+
+/** Most edges may have no slopes, and need only their intercept's model. Returns the loss. */
+function describeFlatEdge(study: Study, edge: i32, to: Solution): f64 {
+  const row = edge * study.terms;
+  const intercept = get<f64>(to.coefficients, row);
+  const precision = get<f64>(study.precisions, edge);
+  const observed = get<f64>(study.sums, row);
+  const count = load<f64>(study.designSums);
+  const mean = meanOf(study.family, intercept);
+  const gradient = precision * (count * mean - observed) + study.interceptRidge * intercept;
+  const weight = precision * count * varianceOf(study.family, mean) + study.interceptRidge;
+  put<f64>(to.gradients, row, gradient);
+  put<f64>(to.weights, edge, study.family === GAUSSIAN ? weight : max(weight, 0.5 * abs(gradient)));
+  const expected = count * (study.family === POISSON ? mean : cumulant(study.family, intercept));
+  return precision * (expected - intercept * observed) + 0.5 * study.interceptRidge * intercept * intercept;
 }
 
 /**
@@ -90,6 +106,10 @@ export function updateSlopes(
   let kept = 0;
   for (let edge = chunk * study.chunkEdges, end = min(study.edges, edge + study.chunkEdges); edge < end; edge++) {
     const row = edge * study.terms;
+    if (!get<u8>(study.eligible, edge)) {
+      objective += describeFlatEdge(study, edge, to);
+      continue;
+    }
     const shift = get<f64>(to.coefficients, row) - get<f64>(from.coefficients, row);
     work.edge = edge;
     work.active = 1;

@@ -63,7 +63,7 @@ export class Descent {
       factors: doubles(this.rows * rank),
       targets: doubles(edges),
       weights: doubles(edges),
-      work: doubles(rank * (rank + 3) + 2 * this.rows),
+      work: doubles(rank * (rank + 3) + 2 * this.rows + 6),
     });
   }
 
@@ -73,9 +73,10 @@ export class Descent {
 
   get estimate(): Estimate {
     const coefficients = this.array("coefficients");
-    const places = Int32Array.from(
-      range(coefficients.length).filter((place) => place % this.loaded.terms > 0 && coefficients[place] !== 0),
-    );
+    const kept: number[] = [];
+    for (let place = 0; place < coefficients.length; place++)
+      if (coefficients[place] !== 0 && place % this.loaded.terms > 0) kept.push(place);
+    const places = Int32Array.from(kept);
     const signs = Array.from(this.arena.view(Float64Array, this.arena.field(LowRank.signs, this.fit), this.rank));
     return {
       rank: this.rank,

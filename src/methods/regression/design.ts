@@ -53,7 +53,18 @@ export function subjectDesign(responses: Responses, options: RegressionOptions):
     Array.from(column).every((value) => isMissingValue(value) || !Number.isNaN(numberOf(value))),
   );
   const warnings: string[] = [];
-  const types = { ...Object.fromEntries(numeric.map(([name]) => [name, "continuous" as const])), ...options.types };
+  const references = new Map(Object.entries(options.reference ?? {}));
+  const unknown = [...references.keys()].find((name) => !columns.has(name));
+  if (unknown !== undefined)
+    throw new BlockfitError(
+      "invalid-option",
+      `reference names ${show(unknown)}, which is not among the covariates: ${showSome([...columns.keys()], 10) || "none"}.`,
+    );
+  const types = {
+    ...Object.fromEntries(numeric.map(([name]) => [name, "continuous" as const])),
+    ...Object.fromEntries([...references.keys()].map((name) => [name, "categorical" as const])),
+    ...options.types,
+  };
   const design: Design = {
     covariates: inferCovariates(columns, types, (message) => warnings.push(message)),
     terms: [],
@@ -68,7 +79,13 @@ export function subjectDesign(responses: Responses, options: RegressionOptions):
       throw invalid(
         `Subject ${show(responses.subjects?.[gap] ?? gap)} has no value for ${show(column)}. Fill it in, or leave the subject out.`,
       );
-    for (const level of levels?.slice(1) ?? [undefined]) {
+    const reference = references.has(column) ? String(references.get(column)) : levels?.[0];
+    if (reference !== undefined && !levels?.includes(reference))
+      throw new BlockfitError(
+        "invalid-option",
+        `${show(column)} has no level ${show(reference)} to be the reference. ${levels ? `Its levels are ${showSome(levels, 10)}` : "It is continuous"}.`,
+      );
+    for (const level of levels?.filter((other) => other !== reference) ?? [undefined]) {
       const name = level === undefined ? column : `${column}=${level}`;
       const raw = level === undefined ? values : values.map((code) => Number(levels?.[code] === level));
       if (isCollinear(raw)) {
@@ -76,7 +93,7 @@ export function subjectDesign(responses: Responses, options: RegressionOptions):
         continue;
       }
       const { mean, spread } = meanAndSpread(raw);
-      design.terms.push({ name, column, ...(level !== undefined && { level }), centre: mean });
+      design.terms.push({ name, column, ...(level !== undefined && { level, reference }), centre: mean });
       design.spreads.push(spread);
       design.columns.push(raw.map((value) => (value - mean) / spread));
     }

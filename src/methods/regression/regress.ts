@@ -7,17 +7,29 @@ import { type JobRunner, jobChecks, jobRunner } from "../../executors/executor.j
 import { idKey } from "../../graph/join.js";
 import { kMeans } from "../../linalg/kmeans.js";
 import { range } from "../../linalg/matrix.js";
-import { checkOptions, flag, integer, oneOf, oneOrListOf, real } from "../../options.js";
+import {
+  checkedLater,
+  checkOptions,
+  flag,
+  integer,
+  oneOf,
+  oneOrListOf,
+  real,
+  recordOf,
+  satisfying,
+} from "../../options.js";
 import { renumberBySize } from "../fit.js";
 import type { Estimate } from "./descent.js";
 import { type Design, subjectDesign } from "./design.js";
+import { inferEffects } from "./effects.js";
 import { balancedFactors, outerProduct } from "./factors.js";
 import { type FitTask, fitJob, type GridPoint } from "./fit-job.js";
-import { forEachPair, packResponses, type Responses } from "./responses.js";
+import { regionsOf } from "./regions.js";
+import { packResponses } from "./responses.js";
 import { screen } from "./screening.js";
 import { type LoadedStudy, loadStudy } from "./study.js";
 import { baseTask, parameterCharge, tune } from "./tuning.js";
-import { type EdgeEffect, FAMILIES, type Networks, type RegressionFit, type RegressionOptions } from "./types.js";
+import { FAMILIES, type Networks, type RegressionFit, type RegressionOptions } from "./types.js";
 
 /** How often each slope is kept when the subjects are drawn again, at the same rank and sparsity. */
 async function selectionShares(
@@ -39,35 +51,11 @@ async function selectionShares(
   return new Map([...counts].map(([place, count]) => [place, count / resamples]));
 }
 
-function effectTables(
-  { ids, directed }: Responses,
-  design: Design,
-  { places, slopes }: Estimate,
-  shares?: Map<number, number>,
-): Pick<RegressionFit, "effects" | "unselected"> {
-  const terms = design.terms.length + 1;
-  const ends: [number, number][] = [];
-  forEachPair(ids.length, directed, (_, i, j) => ends.push(directed ? [i, j] : [j, i]));
-  const describe = (place: number): Omit<EdgeEffect, "estimate"> => {
-    const [source, target] = ends[Math.floor(place / terms)].map((node) => ids[node]);
-    return { source, target, covariate: design.terms[(place % terms) - 1].name };
-  };
-  const order = range(places.length).sort(
-    (a, b) => (places[a] % terms) - (places[b] % terms) || Math.abs(slopes[b]) - Math.abs(slopes[a]),
-  );
-  const effects = order.map((i) => ({
-    ...describe(places[i]),
-    estimate: slopes[i] / design.spreads[(places[i] % terms) - 1],
-    ...(shares && { frequency: shares.get(places[i]) ?? 0 }),
-  }));
-  const selected = new Set(places);
-  const others = [...(shares ?? [])]
-    .filter(([place]) => !selected.has(place))
-    .sort((a, b) => b[1] - a[1] || a[0] - b[0]);
-  return {
-    effects,
-    ...(shares && { unselected: others.map(([place, frequency]) => ({ ...describe(place), frequency })) }),
-  };
+function checkSelection({ fdr, sparsity, resamples, permutations }: RegressionOptions, { terms }: Design): void {
+  if (fdr !== undefined && (sparsity !== undefined || resamples))
+    throw new BlockfitError("invalid-option", "fdr selects the effects itself. Leave out sparsity and resamples.");
+  if ((fdr || permutations) && terms.length === 0)
+    throw new BlockfitError("invalid-option", "fdr and permutations test covariates, but there are none.");
 }
 
 /** Regresses one network for each subject on the subjects' covariates: a low-rank intercept plus sparse slopes. */
@@ -79,6 +67,11 @@ export async function regressNetworks(networks: Networks, options: RegressionOpt
     directed: flag,
     ridge: real(1e-9, 1e9),
     resamples: integer(0, 1e5),
+    fdr: real(1e-12, 0.5),
+    permutations: integer(0, 1e6),
+    componentThreshold: real(1e-9, 0.5),
+    reference: recordOf(satisfying("a level", (level) => typeof level === "string" || typeof level === "number")),
+    nodes: checkedLater,
     tolerance: real(0),
     maxIterations: integer(1),
   };
@@ -90,6 +83,8 @@ export async function regressNetworks(networks: Networks, options: RegressionOpt
   });
   const responses = packResponses(networks, options);
   const design = subjectDesign(responses, options);
+  checkSelection(options, design);
+  const regions = options.nodes && regionsOf(responses.ids, options.nodes, (message) => design.warnings.push(message));
   const { ids, family, directed, count: subjects, values } = responses;
   const [nodes, edges] = [ids.length, values.length / subjects];
   for (const [name, most] of [
@@ -119,12 +114,16 @@ export async function regressNetworks(networks: Networks, options: RegressionOpt
       family !== "binomial" || leastGain > 0 ? await screen(run, first, leastGain) : { ...unscreened, dispersion: 1 };
     const study = { ...first, data: { ...first.data, ...screened } };
     const runJobs = jobRunner(run, options, { ...fitJob, load: () => study }, study.data);
-    const share = options.resamples ? 0.3 : 0.98;
+    const end = options.permutations ? 0.6 : 0.93;
+    const share = options.resamples ? 0.3 : end;
     const { best, path } = await run.within(0, share, () => tune(run, study, runJobs, options));
     const { estimate, converged } = best;
     const shares = options.resamples
-      ? await run.within(share, 0.98, () => selectionShares(run, study, runJobs, estimate, options))
+      ? await run.within(share, end, () => selectionShares(run, study, runJobs, estimate, options))
       : undefined;
+    const inferred = await run.within(end, 0.98, () =>
+      run.scoped(() => inferEffects(run, study, responses, design, { ...estimate, shares }, options)),
+    );
     if (!converged)
       run.warn(`The objective was still falling after ${best.trace.length - 1} iterations. Raise maxIterations.`);
     if (options.rank === undefined && estimate.rank === 20)
@@ -148,10 +147,11 @@ export async function regressNetworks(networks: Networks, options: RegressionOpt
       family,
       directed,
       rank: estimate.rank,
-      sparsity: estimate.places.length,
+      sparsity: inferred.effects.length,
       intercept: outerProduct(factors.left, factors.right, factors.signs),
       factors,
-      ...effectTables(responses, design, estimate, shares),
+      ...inferred,
+      ...(regions && { regions }),
       terms: design.terms,
       covariates: describeCovariates(design.covariates),
       ...(family !== "binomial" && { dispersion }),
@@ -185,9 +185,9 @@ export function predictNetwork(fit: RegressionFit, subject: Readonly<Record<stri
   );
   const nodeOf = new Map(fit.ids.map((id, node) => [idKey(id), node]));
   const links = fit.intercept.map((row) => [...row]);
-  for (const { source, target, covariate, estimate } of fit.effects) {
+  for (const { source, target, covariate, estimate, jointEstimate = estimate } of fit.effects) {
     const [i, j] = [source, target].map((id) => nodeOf.get(idKey(id)) ?? 0);
-    links[i][j] += estimate * (offsets.get(covariate) ?? 0);
+    links[i][j] += jointEstimate * (offsets.get(covariate) ?? 0);
     if (!fit.directed) links[j][i] = links[i][j];
   }
   return links.map((row, i) =>

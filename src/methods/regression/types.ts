@@ -39,6 +39,16 @@ export interface RegressionOptions extends JobOptions, Pick<CovariateOptions, "t
   k?: number;
   /** How many bootstrap resamples of the subjects to refit, for `frequency`. Default 0. */
   resamples?: number;
+  /** Select the effects at this false discovery rate, instead of by eBIC. */
+  fdr?: number;
+  /** How many permutations of the subjects to test each covariate with, for `tests`. Default 0. */
+  permutations?: number;
+  /** In those tests, the p-value below which an edge joins a component. Default 0.005. */
+  componentThreshold?: number;
+  /** For categorical covariates, the level that the others are compared with. Default: the first in sorted order. */
+  reference?: Readonly<Record<string, string | number>>;
+  /** One row for each node, with its `id`, `name` and `group`, for `regions`. */
+  nodes?: TableInput;
   /** Stop when an iteration lowers the negative log likelihood by less than this for each edge. Default 1e-4. */
   tolerance?: number;
   /** Default 100. */
@@ -49,12 +59,50 @@ export interface RegressionOptions extends JobOptions, Pick<CovariateOptions, "t
 export interface EdgeEffect {
   source: NodeId;
   target: NodeId;
-  /** A column's name, or `name=level` for a category against its first level. */
+  /** A column's name, or `name=level` for a category against its reference level. */
   covariate: string;
-  /** On the link's scale, for one of the covariate's own units. */
+  /** On the link's scale, for one of the covariate's own units, from the edge's own regression on all covariates. */
   estimate: number;
+  standardError: number;
+  /** The 95% interval, which does not allow for selection. */
+  lower: number;
+  upper: number;
+  pValue: number;
+  /** The least false discovery rate, over all edges and terms, at which it would be selected. */
+  qValue: number;
+  /** Whether the likelihood has no finite maximum in it, so that the estimate is Firth's and shows little but the sign. */
+  separated: boolean;
+  /** Unless selected by `fdr`: its slope in the low-rank model, which `predictNetwork` uses. */
+  jointEstimate?: number;
+  /** With `permutations`: the family-wise p-value of the component that holds the edge, or 1 if none does. */
+  componentPValue?: number;
   /** With `resamples`: the share of them that selected it. */
   frequency?: number;
+}
+
+/** A connected set of edges that each show a covariate's effect. */
+export interface EdgeComponent {
+  edges: { source: NodeId; target: NodeId }[];
+  /** Family-wise, over all components. It speaks for the set, and for no single edge. */
+  pValue: number;
+}
+
+/** A permutation test of whether a covariate affects any edge. */
+export interface CovariateTest {
+  covariate: string;
+  /** The mean over edges of its partial R-squared. */
+  statistic: number;
+  pValue: number;
+  /** A histogram of the statistic over the permutations. */
+  permuted: { from: number; width: number; counts: number[] };
+  /** By falling size. */
+  components: EdgeComponent[];
+}
+
+/** What a node is called, and the part of the network that it lies in. */
+export interface Region {
+  name: string;
+  group?: string;
 }
 
 /** One column of the design. */
@@ -62,6 +110,8 @@ export interface Term {
   name: string;
   column: string;
   level?: string;
+  /** The level that it is compared with. */
+  reference?: string;
   /** Its mean over the subjects, at which the intercept holds. */
   centre: number;
 }
@@ -79,7 +129,13 @@ export interface RegressionFit extends Fit {
   /** By covariate, then by falling magnitude. */
   effects: EdgeEffect[];
   /** With `resamples`: the effects that some resample selected and the fit did not. */
-  unselected?: Omit<EdgeEffect, "estimate">[];
+  unselected?: Pick<EdgeEffect, "source" | "target" | "covariate" | "frequency">[];
+  /** The false discovery rate that selected the effects, if one did. */
+  fdr?: number;
+  /** With `permutations`: one for each covariate. */
+  tests?: CovariateTest[];
+  /** With `nodes`: one for each id. */
+  regions?: Region[];
   terms: Term[];
   covariates: CovariateInfo[];
   /** The mean over edges of Pearson's statistic per degree of freedom: 1 for true Poisson counts. Not for binomial edges. */
