@@ -138,6 +138,11 @@ print(json.dumps(np.flatnonzero(sm.stats.multipletests(p, 0.1, "fdr_bh")[0]).tol
   expect(effects.filter(({ source, target }) => slopeOf(source, target)).length).toBeGreaterThanOrEqual(0.95 * plain);
 });
 
+test("a covariate with many effects lends no discoveries to one with none", async () => {
+  const { effects } = await study("gaussian", 7, { nodes: 40, slopeOf: () => 3 }).fit({ fdr: 0.05 });
+  expect([effects.length > 700, effects.filter(({ covariate }) => covariate !== "x")]).toEqual([true, []]);
+});
+
 test("a permutation p-value is that of enumeration, at any thread count", async () => {
   const { responses, fit } = study("gaussian", 2, { nodes: 6, subjects: 8 });
   const share = (y, members) => {
@@ -150,7 +155,7 @@ test("a permutation p-value is that of enumeration, at any thread count", async 
     .map(statistic);
   const options = { covariates: { group: [..."aaaabbbb"] }, sparsity: 0, permutations: 40_000 };
   const { tests } = await fit(options);
-  expect(tests[0].statistic).toBeCloseTo(statistic(15), 6);
+  expect(tests[0].statistic).toBeCloseTo(statistic(15), 4);
   expect(tests[0].pValue).toBeCloseTo(all.filter((value) => value > statistic(15) - 1e-12).length / 70, 1.7);
   const large = study("gaussian", 3, { nodes: 100 });
   const [one, three] = await Promise.all([1, 3].map((threads) => large.fit({ fdr: 0.3, permutations: 50, threads })));

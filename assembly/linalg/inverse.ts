@@ -30,6 +30,14 @@ export function solvePositive(matrix: usize, side: usize, size: i32): void {
       );
     const pivot = get<f64>(row, i) - dot<f64>(row, row, i);
     put<f64>(row, i, pivot > 1e-11 * get<f64>(row, i) && pivot > 1e-200 ? Math.sqrt(pivot) : Infinity);
+  }
+  solveFactored(matrix, side, size);
+}
+
+/** The same again, with the factor that `solvePositive` left. */
+export function solveFactored(matrix: usize, side: usize, size: i32): void {
+  for (let i = 0; i < size; i++) {
+    const row = at<f64>(matrix, i * size);
     put<f64>(side, i, (get<f64>(side, i) - dot<f64>(row, side, i)) / get<f64>(row, i));
   }
   for (let i = size - 1; i >= 0; i--) {

@@ -38,7 +38,7 @@ dl { display: flex; flex-wrap: wrap; gap: 8px 32px } dt, figcaption { color: #55
 ul { background: #fff6e0; border-left: 4px solid #e69f00; padding: 8px 32px }
 section { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 380px), 1fr)); gap: 16px }
 figure { margin: 0; padding: 8px; border: 1px solid #ddd; border-radius: 6px; break-inside: avoid } svg { width: 100%; height: auto }
-table { border-collapse: collapse } th, td { padding: 2px 24px 2px 0; text-align: left; border-bottom: 1px solid #ddd }
+table { border-collapse: collapse } th { white-space: nowrap } th, td { padding: 2px 24px 2px 0; text-align: left; border-bottom: 1px solid #ddd }
 </style>`;
 
 /** Every picture that suits the fit, for a page of your own. */

@@ -11,12 +11,14 @@ export function termTitle({ name, reference }: Pick<Term, "name" | "reference">)
   return reference === undefined ? name : `${name} against ${reference}`;
 }
 
-/** A node's name if it has one, and otherwise its id beside its group. */
+/** A node's name if that tells it apart, and otherwise its id beside its name or group. */
 export function nodeNamer({ ids, regions }: RegressionFit): (id: NodeId) => string {
   const regionOf = new Map(ids.map((id, node) => [id, regions?.[node]]));
+  const distinct = new Set(regions?.map(({ name }) => name)).size === ids.length;
   return (id) => {
     const { name = String(id), group } = regionOf.get(id) ?? {};
-    return name === String(id) && group ? `${group} ${id}` : name;
+    if (name !== String(id)) return distinct ? name : `${id} ${name}`;
+    return group ? `${id} ${group}` : name;
   };
 }
 

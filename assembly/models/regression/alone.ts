@@ -96,7 +96,7 @@ function maximise(study: Study, work: EdgeWork, held: i32, enough: f64): f64 {
 /** Firth's estimate: each pattern gains half its leverage, in dispersions, as a success; if binary, also as a failure. */
 function maximiseFirth(study: Study, work: EdgeWork, dispersion: f64): void {
   const terms = study.terms;
-  startFlat(study, work);
+  if (study.family !== BINOMIAL || longestMove(study, work) > DIVERGING) startFlat(study, work);
   for (let steps = 0; steps < 4 * MOST_STEPS; steps++) {
     differentiate(study, work);
     invertInformation(study, work);
@@ -116,7 +116,7 @@ function maximiseFirth(study: Study, work: EdgeWork, dispersion: f64): void {
     const gain = solveStep(study, work, NO_TERM);
     addScaled<f64>(work.coefficients, min(1.0, 1 / longestMove(study, work)), work.step, terms);
     lossAt(study, work);
-    if (!(gain > 1e-12)) break;
+    if (!(gain > 1e-8)) break;
   }
   differentiate(study, work);
 }

@@ -1,6 +1,6 @@
 // The low-rank half of the fit: Theta = U diag(signs) U', or U V' if directed. The diagonal is not data, so the
 // intercepts are linear in any one row of the factors, and Newton's step for a row is exact on the quadratic model.
-import { solvePositive } from "../../linalg/inverse";
+import { solveFactored, solvePositive } from "../../linalg/inverse";
 import { addScaled, dot } from "../../linalg/lanes";
 import { normal, selectStream } from "../../math/random";
 import { add, at, clear, copy, get, put } from "../../memory";
@@ -20,6 +20,8 @@ class LowRank {
   weights: usize;
   /** Room for rank + 3 rows of the factors, two columns, and six more. */
   work: usize;
+  /** Each row's last Cholesky factor, or 0 if they are not kept. */
+  curvatures: usize;
 }
 
 function rowCount(study: Study): i32 {
@@ -121,7 +123,7 @@ function addOuterProducts(hessian: usize, rank: i32, partners: usize, weights: u
 }
 
 /** Leaves in `work` the model's gradient by the row times the signs, that product, and the Hessian's lower triangle. */
-export function rowDerivatives(fit: LowRank, row: i32): void {
+export function rowDerivatives(fit: LowRank, row: i32, gradientOnly: bool): void {
   const study = fit.study;
   const rank = fit.rank;
   const gradient = fit.work;
@@ -140,7 +142,7 @@ export function rowDerivatives(fit: LowRank, row: i32): void {
     addScaled<f64>(gradient, weight * (dot<f64>(signed, partner, rank) - get<f64>(fit.targets, edge)), partner, rank);
     put<f64>(weights, other & 3, weight);
     put<usize>(partners, other & 3, partner);
-    if ((other & 3) === 3) addOuterProducts(hessian, rank, partners, weights);
+    if ((other & 3) === 3 && !gradientOnly) addOuterProducts(hessian, rank, partners, weights);
   }
 }
 
@@ -148,8 +150,13 @@ export function sweepRows(_chunk: i32, fit: LowRank, from: i32, to: i32): void {
   const rank = fit.rank;
   for (let turn = from; turn < to; turn++) {
     const row = turn % rowCount(fit.study);
-    rowDerivatives(fit, row);
-    solvePositive(at<f64>(fit.work, 2 * rank), fit.work, rank);
+    // Between sweeps a row's curvature changes little, and the caller checks the result against the objective.
+    const kept = at<f64>(fit.curvatures, row * rank * rank);
+    const reuses = fit.curvatures !== 0 && turn >= rowCount(fit.study);
+    rowDerivatives(fit, row, reuses);
+    if (reuses) solveFactored(kept, fit.work, rank);
+    else solvePositive(at<f64>(fit.work, 2 * rank), fit.work, rank);
+    if (fit.curvatures && !reuses) copy<f64>(kept, at<f64>(fit.work, 2 * rank), rank * rank);
     for (let c = 0; c < rank; c++)
       add<f64>(fit.factors, row * rank + c, -get<f64>(fit.signs, c) * get<f64>(fit.work, c));
   }

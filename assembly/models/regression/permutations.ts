@@ -7,6 +7,13 @@ import { at, get, put, threadSlot } from "../../memory";
 /** Edges side by side in `residuals`, and permutations in a chunk. */
 const TILE = 8;
 const LANES = 4;
+/** Vectors of length 1 are held as 16-bit integers, whose products are exact and twice as fast as those of singles. */
+const UNIT: f64 = 32767;
+
+/** Subjects go in pairs, side by side for each of `width` vectors. */
+function putPaired(vectors: usize, width: i32, vector: i32, subject: i32, value: f64): void {
+  put<i16>(vectors, 2 * ((subject >> 1) * width + vector) + (subject & 1), <i16>nearest(UNIT * value));
+}
 
 @unmanaged
 class PermutationTest {
@@ -24,7 +31,7 @@ class PermutationTest {
   basis: usize;
   nuisance: i32;
   vectors: i32;
-  /** For each tile, subjects by TILE singles. An edge's have length 1. */
+  /** For each tile, its edges' in pairs, each of length 1. It starts as zeros. */
   residuals: usize;
   /** The partial R-squared above which an edge joins a component. */
   threshold: f64;
@@ -54,18 +61,19 @@ export function residualise(chunk: i32, test: PermutationTest, tiles: i32): void
       addScaled<f64>(y, -dot<f64>(y, at<f64>(test.basis, j * n), n), at<f64>(test.basis, j * n), n);
     const left = dot<f64>(y, y, n);
     const scale = left > 1e-12 * total ? 1 / Math.sqrt(left) : 0;
-    const out = test.residuals + (<usize>(edge / TILE) * <usize>n * TILE + <usize>(edge % TILE)) * 4;
-    for (let i = 0; i < n; i++) put<f32>(out, i * TILE, <f32>(scale * get<f64>(y, i)));
+    const tile = test.residuals + <usize>(edge & -TILE) * <usize>((n + 1) >> 1) * 4;
+    for (let i = 0; i < n; i++) putPaired(tile, TILE, edge % TILE, i, scale * get<f64>(y, i));
   }
 }
 
-function addSquare(sums: usize, index: i32, value: v128): void {
+function addSquare(sums: usize, index: i32, product: v128): void {
+  const value = f32x4.mul(f32x4.convert_i32x4_s(product), f32x4.splat(<f32>(1 / (UNIT * UNIT))));
   put<v128>(sums, index, f32x4.add(get<v128>(sums, index), f32x4.mul(value, value)));
 }
 
 /** Adds the squared products of a tile's edges with a vector in four orders to `sums`, LANES by TILE. */
-function project(tile: usize, vector: usize, subjects: i32, sums: usize): void {
-  let a0 = f32x4.splat(0);
+function project(tile: usize, vector: usize, pairs: i32, sums: usize): void {
+  let a0 = i32x4.splat(0);
   let a1 = a0;
   let b0 = a0;
   let b1 = a0;
@@ -73,21 +81,21 @@ function project(tile: usize, vector: usize, subjects: i32, sums: usize): void {
   let c1 = a0;
   let d0 = a0;
   let d1 = a0;
-  for (const end = vector + <usize>subjects * 16; vector < end; vector += 16, tile += 32) {
+  for (const end = vector + <usize>pairs * 16; vector < end; vector += 16, tile += 32) {
     const low = v128.load(tile);
     const high = v128.load(tile, 16);
     let x = v128.load32_splat(vector);
-    a0 = f32x4.add(a0, f32x4.mul(x, low));
-    a1 = f32x4.add(a1, f32x4.mul(x, high));
+    a0 = i32x4.add(a0, i32x4.dot_i16x8_s(x, low));
+    a1 = i32x4.add(a1, i32x4.dot_i16x8_s(x, high));
     x = v128.load32_splat(vector, 4);
-    b0 = f32x4.add(b0, f32x4.mul(x, low));
-    b1 = f32x4.add(b1, f32x4.mul(x, high));
+    b0 = i32x4.add(b0, i32x4.dot_i16x8_s(x, low));
+    b1 = i32x4.add(b1, i32x4.dot_i16x8_s(x, high));
     x = v128.load32_splat(vector, 8);
-    c0 = f32x4.add(c0, f32x4.mul(x, low));
-    c1 = f32x4.add(c1, f32x4.mul(x, high));
+    c0 = i32x4.add(c0, i32x4.dot_i16x8_s(x, low));
+    c1 = i32x4.add(c1, i32x4.dot_i16x8_s(x, high));
     x = v128.load32_splat(vector, 12);
-    d0 = f32x4.add(d0, f32x4.mul(x, low));
-    d1 = f32x4.add(d1, f32x4.mul(x, high));
+    d0 = i32x4.add(d0, i32x4.dot_i16x8_s(x, low));
+    d1 = i32x4.add(d1, i32x4.dot_i16x8_s(x, high));
   }
   addSquare(sums, 0, a0);
   addSquare(sums, 1, a1);
@@ -120,11 +128,12 @@ function join(forest: usize, source: i32, target: i32): i32 {
 
 export function permuteFour(chunk: i32, test: PermutationTest, firstChunk: i32): void {
   const n = test.subjects;
+  const pairs = (n + 1) >> 1;
   const first = LANES * (firstChunk + chunk);
   const others = test.scratch + <usize>threadSlot * test.scratchBytes;
   const own = at<f32>(others, LANES * TILE);
   const moved = at<f32>(own, LANES * TILE);
-  const order = at<f32>(moved, LANES * n * test.vectors);
+  const order = at<f32>(moved, LANES * pairs * test.vectors);
   const forests = at<i32>(order, n);
   const statistics = at<f64>(test.statistics, 2 * first);
   memory.fill(forests, 255, <usize>(4 * LANES * test.nodes));
@@ -134,16 +143,16 @@ export function permuteFour(chunk: i32, test: PermutationTest, firstChunk: i32):
     if (first + lane > 0) shuffle(order, n);
     for (let j = 0; j < test.vectors; j++)
       for (let i = 0; i < n; i++)
-        put<f32>(moved, LANES * (j * n + i) + lane, <f32>get<f64>(test.basis, j * n + get<i32>(order, i)));
+        putPaired(at<v128>(moved, j * pairs), LANES, lane, i, get<f64>(test.basis, j * n + get<i32>(order, i)));
     put<v128>(statistics, lane, f64x2.splat(0));
   }
   for (let start = 0; start < test.edges; start += TILE) {
     for (let i = 0; i < 16; i++) put<v128>(others, i, f32x4.splat(0));
     for (let j = 0; j < test.vectors; j++)
       project(
-        test.residuals + <usize>start * <usize>n * 4,
-        at<v128>(moved, j * n),
-        n,
+        test.residuals + <usize>start * <usize>pairs * 4,
+        at<v128>(moved, j * pairs),
+        pairs,
         j < test.nuisance ? others : own,
       );
     for (let i = 0; i < 2 * LANES; i++) {

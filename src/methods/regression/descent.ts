@@ -21,6 +21,9 @@ export type Budget = { count: number } | { price: number };
 
 const KEEP_SUPPORT = -1;
 const ROW_SWEEPS = 4;
+/** From this rank a row's curvature costs more than its gradient, and is kept from one sweep to the next. */
+const REUSING_RANK = 8;
+const MOST_CURVATURES = 1 << 22;
 const SLICE_WORK = 2e7;
 
 export class Descent {
@@ -64,6 +67,8 @@ export class Descent {
       targets: doubles(edges),
       weights: doubles(edges),
       work: doubles(rank * (rank + 3) + 2 * this.rows + 6),
+      curvatures:
+        rank >= REUSING_RANK && this.rows * rank * rank <= MOST_CURVATURES ? doubles(this.rows * rank * rank) : 0,
     });
   }
 

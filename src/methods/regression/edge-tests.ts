@@ -79,6 +79,28 @@ function adjust(pValues: Float64Array, tested: number): Float64Array {
   return qValues;
 }
 
+/**
+ * Each term has its own rate, so that one with many effects lends nothing to one with none. The terms are first tested
+ * whole, by their least q-value (Simes's test), so that more terms do not mean more false alarms.
+ */
+function qValuesOf(pValues: Float64Array, terms: number, tested: number): Float64Array {
+  const edges = new Float64Array(pValues.length / terms);
+  const byTerm = range(terms - 1).map((term) =>
+    adjust(
+      edges.map((_, edge) => pValues[edge * terms + term + 1]),
+      tested,
+    ),
+  );
+  const floors = adjust(
+    Float64Array.from(byTerm, (own) => own.reduce((a, b) => Math.min(a, b))),
+    terms - 1,
+  );
+  const qValues = pValues.slice();
+  for (const [term, own] of byTerm.entries())
+    for (let edge = 0; edge < own.length; edge++) qValues[edge * terms + term + 1] = Math.max(own[edge], floors[term]);
+  return qValues;
+}
+
 /** The tested edges, in groups that share a prior: for counts by their total, since dispersion grows with it. */
 function bandsOf({ data }: LoadedStudy, tested: number[], totalOf: (edge: number) => number): number[][] {
   if (data.family !== "poisson") return [tested];
@@ -114,7 +136,7 @@ export async function testEdges(run: Run, study: LoadedStudy, struct: Pointer, s
       if ((edge & 1023) === 0) await run.pause();
     }
   }
-  return { ...tests, qValues: adjust(pValues, tested.length * (terms - 1)) };
+  return { ...tests, qValues: qValuesOf(pValues, terms, tested.length) };
 }
 
 /** For places in an edges-by-terms array, on the standardised scale. */

@@ -52,7 +52,7 @@ export async function permutationTests(
     Math.ceil((permutations + 1) / LANES),
     design.terms.length,
   ];
-  const scratchBytes = 64 * Math.ceil((256 + subjects * (16 * vectors + 8) + 16 * ids.length) / 64);
+  const scratchBytes = 64 * Math.ceil((256 + (subjects + 1) * (8 * vectors + 8) + 16 * ids.length) / 64);
   const [statistics, components] = [arena.reserve(16 * LANES * chunks), arena.reserve(4 * tested.length)];
   const struct = arena.struct(PermutationTest, {
     subjects,
@@ -67,7 +67,7 @@ export async function permutationTests(
       tested.flatMap((edge) => ends[edge]),
     ),
     vectors,
-    residuals: arena.allocate(4 * TILE * tiles * subjects),
+    residuals: arena.allocate(2 * TILE * tiles * (subjects + 1)),
     seed: run.nextSeed(),
     statistics,
     components,

@@ -68,7 +68,7 @@ export interface EdgeEffect {
   lower: number;
   upper: number;
   pValue: number;
-  /** The least false discovery rate, over all edges and terms, at which it would be selected. */
+  /** The least false discovery rate, among its term's effects, at which it would be selected. */
   qValue: number;
   /** Whether the likelihood has no finite maximum in it, so that the estimate is Firth's and shows little but the sign. */
   separated: boolean;
