@@ -50,7 +50,10 @@ export async function firstLook(
   const linked = graph.nodeCount - isolatedNodes(graph).length;
   const own = { ...partOf(options, 0, 0.05), k: options.k && Math.min(options.k, MOST_STARTING, linked || 1) };
   if (covariates.length > 0) return describedFit(graph, covariates, undefined, own);
-  return linked > 0 ? { fit: await detectFromGraph(graph, own), covariates: [] } : undefined;
+  if (linked === 0) return undefined;
+  // Without k it is far quicker, and that serves if it finds as many.
+  const free = await detectFromGraph(graph, partOf(options, 0, own.k ? 0 : 0.05));
+  return { fit: !own.k || free.k === own.k ? free : await detectFromGraph(graph, own), covariates: [] };
 }
 
 /** The root mean square of a covariate around its communities' means. */
