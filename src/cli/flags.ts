@@ -65,39 +65,12 @@ export function addGraphFlags(command: Command): Command {
   return addTableFlags(command);
 }
 
+const READING_FLAGS =
+  "nodes format delimiter decimal encoding header sheet source target negative directed twoMode threads";
+
 export function fileOptions(flags: FileFlags): ReadGraphOptions {
-  const {
-    nodes,
-    format,
-    delimiter,
-    decimal,
-    encoding,
-    header,
-    sheet,
-    source,
-    target,
-    negative,
-    directed,
-    twoMode,
-    threads,
-  } = flags;
-  const weight = flags.unweighted ? null : flags.weight;
-  return {
-    nodes,
-    format,
-    delimiter,
-    decimal,
-    encoding,
-    header,
-    sheet,
-    source,
-    target,
-    negative,
-    directed,
-    twoMode,
-    threads,
-    weight,
-  };
+  const given = Object.entries(flags).filter(([name]) => READING_FLAGS.split(" ").includes(name));
+  return { ...Object.fromEntries(given), weight: flags.unweighted ? null : flags.weight };
 }
 
 export function addRunFlags(command: Command): Command {

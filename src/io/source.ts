@@ -12,11 +12,11 @@ export class Source {
   /** The name of the file inside an archive. */
   member?: string;
 
-  /** With `outer`, it adds to that one's notes and warnings. */
+  /** With `outer`, it is a sheet, and adds to that workbook's notes and warnings. */
   constructor(
     readonly name: string,
     readonly options: GraphFileOptions,
-    outer?: Source,
+    readonly outer?: Source,
   ) {
     [this.notes, this.warnings] = [outer?.notes ?? [], outer?.warnings ?? []];
   }

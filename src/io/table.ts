@@ -99,7 +99,8 @@ export class Table {
     );
     if (this.sample.length === 0) throw source.error("The file has no data.");
     this.mark = source.options.decimal;
-    source.notes.push(`cells separated by ${DELIMITERS.get(this.delimiter) ?? show(this.delimiter)}`);
+    if (!source.outer)
+      source.notes.push(`cells separated by ${DELIMITERS.get(this.delimiter) ?? show(this.delimiter)}`);
   }
 
   /** Visits the rows from a line on, until the visitor returns false. */

@@ -6,6 +6,7 @@ import { isMissingValue } from "../../graph/columns.js";
 import { idKey } from "../../graph/join.js";
 import type { Region } from "./types.js";
 
+const GROUP_NAME = /^(group|lobe|network|system|module)$/i;
 const MOST_GROUPS = 20;
 
 /** Rows are joined by an `id` column, or else follow the nodes' order. */
@@ -38,9 +39,9 @@ export function regionsOf(ids: readonly NodeId[], table: TableInput, warn: (mess
     .sort((a, b) => b.distinct - a.distinct);
   const names =
     texts.find(({ name }) => /^name$/i.test(name)) ??
-    texts.find(({ words, distinct }) => words && 2 * distinct >= ids.length);
+    texts.find(({ name, words, distinct }) => words && !GROUP_NAME.test(name) && 2 * distinct >= ids.length);
   const groups =
-    texts.find(({ name }) => /^(group|lobe|network|system|module)$/i.test(name)) ??
+    texts.find(({ name }) => GROUP_NAME.test(name)) ??
     texts.find((column) => column !== names && column.words && column.distinct <= MOST_GROUPS);
   if (!names && !groups)
     warn(`The node table has no column of names or groups. Call them ${show("name")} and ${show("group")}.`);
