@@ -1,8 +1,10 @@
 // A test and an estimate for each effect, from its edge's own regression on all the covariates.
 import { meanAndSpread } from "../../covariates/infer.js";
 import type { Pointer } from "../../engine/arena.js";
+import { Study } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
 import { range } from "../../linalg/matrix.js";
+import { NEAR_POISSON } from "./screening.js";
 import type { LoadedStudy } from "./study.js";
 
 /** Degrees of freedom at which t is as good as normal. */
@@ -17,6 +19,8 @@ export interface EdgeTests {
   /** Each edge's own, and the degrees of freedom behind it: 0 for an edge that never varies. */
   dispersions: Float64Array;
   freedoms: Float64Array;
+  /** The edges that vary. */
+  tested: number[];
 }
 
 export interface OwnEstimate {
@@ -40,7 +44,8 @@ function trigamma(x: number): number {
 function priorOf(
   run: Run,
   edges: readonly number[],
-  { dispersions, freedoms }: EdgeTests,
+  dispersions: Float64Array,
+  freedoms: Float64Array,
 ): { scale: number; freedom: number } {
   const { log, exp } = run.kernels;
   const bias = (freedom: number): number => digamma(run, freedom / 2) - log(freedom / 2);
@@ -109,25 +114,25 @@ function bandsOf({ data }: LoadedStudy, tested: number[], totalOf: (edge: number
   return range(count).map((band) => sorted.slice((band * sorted.length) / count, ((band + 1) * sorted.length) / count));
 }
 
-export async function testEdges(run: Run, study: LoadedStudy, struct: Pointer, sums: Pointer): Promise<EdgeTests> {
+export async function testEdges(run: Run, study: LoadedStudy, struct: Pointer): Promise<EdgeTests> {
   const { arena, kernels } = run;
   const { edges, terms, chunks, data } = study;
   const out = arena.reserve(8 * edges * (terms + 1));
   await run.parallel(chunks, "testEdges", struct, out);
   const rows = arena.read(Float64Array, out, edges * (terms + 1));
-  const totals = arena.read(Float64Array, sums, edges * terms);
+  const totals = arena.read(Float64Array, arena.field(Study.sums, struct), edges * terms);
   const freedoms = Float64Array.from(range(edges), (edge) => rows[edge * (terms + 1) + 1]);
   const dispersions = freedoms.map((freedom, edge) => freedom && rows[edge * (terms + 1)] / freedom);
   const pValues = new Float64Array(edges * terms).fill(1);
-  const tests = { pValues, qValues: pValues, dispersions, freedoms };
   const tested = range(edges).filter((edge) => freedoms[edge] > 0);
   for (const band of bandsOf(study, tested, (edge) => totals[edge * terms])) {
-    const prior = data.family === "binomial" ? { scale: 1, freedom: MOST_FREEDOM } : priorOf(run, band, tests);
+    const prior =
+      data.family === "binomial" ? { scale: 1, freedom: MOST_FREEDOM } : priorOf(run, band, dispersions, freedoms);
     for (const edge of band) {
       const [own, freedom] = [dispersions[edge], freedoms[edge] + prior.freedom];
       let dispersion = (own * freedoms[edge] + prior.scale * prior.freedom) / freedom;
       // One outlying count raises a statistic and its dispersion together, so a high dispersion is never shrunk.
-      if (data.family === "poisson") dispersion = Math.max(1, dispersion, prior.scale > 1.2 ? own : 0);
+      if (data.family === "poisson") dispersion = Math.max(1, dispersion, prior.scale > NEAR_POISSON ? own : 0);
       for (let term = 1; term < terms; term++) {
         const statistic = rows[edge * (terms + 1) + term + 1] / dispersion;
         if (statistic > 0)
@@ -136,7 +141,7 @@ export async function testEdges(run: Run, study: LoadedStudy, struct: Pointer, s
       if ((edge & 1023) === 0) await run.pause();
     }
   }
-  return { ...tests, qValues: qValuesOf(pValues, terms, tested.length) };
+  return { pValues, qValues: qValuesOf(pValues, terms, tested.length), dispersions, freedoms, tested };
 }
 
 /** For places in an edges-by-terms array, on the standardised scale. */

@@ -1,5 +1,4 @@
 // The effects that a fit reports, with their inference.
-import { Study } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
 import { range } from "../../linalg/matrix.js";
 import type { Estimate } from "./descent.js";
@@ -7,7 +6,7 @@ import type { Design } from "./design.js";
 import { ownEstimates, testEdges } from "./edge-tests.js";
 import { permutationTests } from "./permutations.js";
 import { forEachPair, type Responses } from "./responses.js";
-import { type LoadedStudy, openStudy } from "./study.js";
+import { type LoadedStudy, openWholeStudy } from "./study.js";
 import type { CovariateTest, EdgeEffect, RegressionFit, RegressionOptions } from "./types.js";
 
 type Place = Pick<EdgeEffect, "source" | "target" | "covariate">;
@@ -31,9 +30,8 @@ export async function inferEffects(
   { places: kept, slopes, shares }: Estimate & { shares?: Map<number, number> },
   options: RegressionOptions,
 ): Promise<Pick<RegressionFit, "effects" | "unselected" | "tests" | "fdr">> {
-  const { ids, directed, count } = responses;
-  const { arena, threads } = run;
-  const { terms, edges } = study;
+  const { ids, directed } = responses;
+  const { terms } = study;
   const { fdr, permutations } = options;
   if (terms === 1) return { effects: [], ...(shares && { unselected: [] }) };
   const ends: [number, number][] = [];
@@ -44,12 +42,11 @@ export async function inferEffects(
   };
 
   run.progress("testing", 0);
-  const struct = await run.steps(openStudy({ arena, threads, report() {} }, study, new Float64Array(count).fill(1)));
-  const edgeTests = await testEdges(run, study, struct, arena.field(Study.sums, struct));
-  const { pValues, qValues, freedoms } = edgeTests;
+  const struct = await openWholeStudy(run, study);
+  const edgeTests = await testEdges(run, study, struct);
+  const { pValues, qValues, tested } = edgeTests;
   const places = fdr === undefined ? [...kept] : range(qValues.length).filter((place) => qValues[place] <= fdr);
   const own = await ownEstimates(run, study, struct, edgeTests, places);
-  const tested = range(edges).filter((edge) => freedoms[edge] > 0);
   const tests = permutations
     ? await run.within(0.1, 1, () => permutationTests(run, study, responses, design, { tested, ends }, options))
     : undefined;

@@ -2,10 +2,10 @@
 import { meanAndSpread } from "../../covariates/infer.js";
 import type { Run } from "../../engine/run.js";
 import { sum } from "../../linalg/matrix.js";
-import { type LoadedStudy, openStudy, type StudyData } from "./study.js";
+import { type LoadedStudy, openWholeStudy, type StudyData } from "./study.js";
 
 /** Counts whose mean dispersion is below this are taken as Poisson. */
-const NEAR_POISSON = 1.2;
+export const NEAR_POISSON = 1.2;
 
 /**
  * Real edges differ in dispersion by orders of magnitude, and one edge's estimate is noisy. Each takes the larger of
@@ -37,12 +37,10 @@ export function screen(
   study: LoadedStudy,
   leastGain: number,
 ): Promise<Pick<StudyData, "precisions" | "eligible"> & { dispersion: number }> {
-  const { arena, threads } = run;
+  const { arena } = run;
   const { data, edges, chunks, terms } = study;
   return run.scoped(async () => {
-    const struct = await run.steps(
-      openStudy({ arena, threads, report() {} }, study, new Float64Array(data.subjects).fill(1)),
-    );
+    const struct = await openWholeStudy(run, study);
     const out = arena.reserve(24 * edges);
     await run.parallel(chunks, "screenEdges", struct, out);
     const [means, gains, statistics] = [0, 1, 2].map((field) =>

@@ -1,7 +1,7 @@
 // A study as plain data and in an arena. assembly/models/regression/study.ts has the fields' meanings.
 import type { Arena, Pointer } from "../../engine/arena.js";
 import { Study } from "../../engine/generated/structs.js";
-import type { Steps } from "../../engine/run.js";
+import type { Run, Steps } from "../../engine/run.js";
 import type { JobContext } from "../../executors/executor.js";
 import { range, sum } from "../../linalg/matrix.js";
 import { FAMILIES, type Family } from "./types.js";
@@ -95,4 +95,10 @@ export function* openStudy({ arena, threads }: JobContext, loaded: LoadedStudy, 
   });
   yield [chunks, "sumResponses", study];
   return study;
+}
+
+/** The `Study` struct in which every subject counts once. */
+export function openWholeStudy(run: Run, loaded: LoadedStudy): Promise<Pointer> {
+  const context = { arena: run.arena, threads: run.threads, report() {} };
+  return run.steps(openStudy(context, loaded, new Float64Array(loaded.data.subjects).fill(1)));
 }
