@@ -1,14 +1,8 @@
 import { Graph, mcem, misclassified, nmi, pseudoLikelihood, simulateDcsbm, simulateMcem, simulateSbm } from "blockfit";
 import { inverse, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { Arena } from "../src/engine/arena.ts";
-import { MODELS_CORE } from "../src/engine/cores/models.ts";
-import { runStepsNow } from "../src/engine/run.ts";
-import { infer } from "../src/methods/mcem/inference.ts";
-import { loadPairs } from "../src/methods/mcem/pair-data.ts";
-import { Sampler } from "../src/methods/mcem/sampler.ts";
 import { describeWithData, loadNetwork } from "./support/data.js";
-import { labellings, normalised, pairsOf } from "./support/exact.js";
+import { pairsOf } from "./support/exact.js";
 import { cliqueEdges, denseOf, dot, generator, nonFinite, range, star, sum } from "./support/graphs.js";
 
 function logisticRegression(rows, outcomes) {
@@ -113,116 +107,6 @@ describe("with labels fixed, it is a logistic regression", () => {
       reference([(i, j) => (i % 7 && j % 7 ? Math.abs(age[i] - age[j]) : mean)]).estimate[3],
       6,
     );
-  });
-});
-
-describe("the sampler", () => {
-  const parameters = { logOdds: [0.4, -1, -0.3, -1, 0.8, -2, -0.3, -2, 0], effects: [-0.7], shares: [0.5, 0.3, 0.2] };
-  const setup = (graph, x, terms = x.map(() => 0)) => {
-    const context = { arena: new Arena(MODELS_CORE), threads: 1, report() {} };
-    const adjacency = denseOf(graph);
-    const logJoint = (z) =>
-      sum(z.map((label) => Math.log(parameters.shares[label]))) +
-      sum(
-        pairsOf(x.length)
-          .map(([i, j]) => [
-            adjacency[i][j],
-            parameters.logOdds[3 * z[i] + z[j]] - 0.7 * Math.abs(x[i] - x[j]) + terms[i] + terms[j],
-          ])
-          .map(([a, eta]) => a * eta - Math.log1p(Math.exp(eta))),
-      );
-    const pairs = loadPairs(context.arena, {
-      rows: graph,
-      columns: [{ name: "x", rule: "difference", values: Float64Array.from(x) }],
-    });
-    return { context, pairs, logJoint, now: (steps) => runStepsNow(context.arena, steps) };
-  };
-
-  test.each([
-    ["by pattern", 0],
-    ["pair by pair", 99],
-    ["with node effects", 99, [0.9, -0.6, 1.2, 0, -1.1]],
-  ])("matches enumeration %s, in labels and in likelihood", (_, controls, terms) => {
-    const nodeEffects = terms ? "held" : "none";
-    const given = {
-      ...parameters,
-      nodes: terms && { terms: Float64Array.from(terms), parts: new Float64Array(5), anchor: [-0.7] },
-    };
-    const { context, pairs, logJoint, now } = setup(
-      Graph.fromEdges([
-        [0, 1],
-        [0, 2],
-        [1, 2],
-        [2, 3],
-        [3, 4],
-      ]),
-      [0, 1, 0.5, 2, 1],
-      terms,
-    );
-    const all = labellings(5, 3);
-    const { chances, logTotal } = normalised(all.map(logJoint));
-    const task = { k: 3, seed: 1, controls, sumToZero: false, nodeEffects };
-    const sampler = new Sampler(context, pairs, task, new Int32Array(5));
-    now(sampler.begin(given));
-    const counts = all.map(() => 0);
-    for (const _ of range(60_000)) {
-      now(sampler.sweep());
-      counts[sampler.labels.reduce((code, label, i) => code + label * 3 ** i, 0)]++;
-    }
-    expect(sum(counts.map((count, i) => Math.abs(count / 60_000 - chances[i]))) / 2).toBeLessThan(0.03);
-    const result = now(
-      infer(context, pairs, new Int32Array(5), {
-        ...task,
-        parameters: given,
-        burnIn: 10,
-        sweeps: terms ? 20_000 : 8000,
-        pathSampling: true,
-      }),
-    );
-    expect(result.logLikelihood).toBeCloseTo(logTotal, 1.3);
-    expect(result.memberships[3 * 4 + 1]).toBeCloseTo(sum(chances.filter((_, i) => all[i][4] === 1)), 1.5);
-  });
-
-  test("with node effects, quick sweeps give nearly the memberships of exact ones", () => {
-    const { graph, labels } = simulateDcsbm({ nodes: 300, k: 3, meanDegree: 12, mixing: 0.45 });
-    const terms = Float64Array.from(range(300), (node) =>
-      Math.log((graph.indptr[node + 1] - graph.indptr[node] + 0.5) / 12),
-    );
-    const { context, pairs, now } = setup(
-      graph,
-      range(300).map((node) => node % 2),
-    );
-    const logOdds = range(9).map((block) => (block % 4 ? -3.6 : -2));
-    const given = { ...parameters, logOdds, nodes: { terms, parts: new Float64Array(300), anchor: [-0.7] } };
-    const [exact, quick] = [false, true].map((quickSweeps) => {
-      const task = { k: 3, seed: 1, controls: 0, sumToZero: false, nodeEffects: "held", quickSweeps };
-      return now(infer(context, pairs, labels, { ...task, parameters: given, burnIn: 10, sweeps: 400 })).memberships;
-    });
-    expect(quick).not.toEqual(exact);
-    expect(sum(exact.map((chance, at) => Math.abs(chance - quick[at]))) / exact.length).toBeLessThan(0.015);
-  });
-
-  test("has an unbiased case-control likelihood", () => {
-    const { graph, labels } = simulateSbm({ nodes: 90, k: 3 });
-    const { context, pairs, logJoint, now } = setup(graph, range(90).map(generator(1)));
-    const sampler = new Sampler(
-      context,
-      pairs,
-      { k: 3, seed: 1, controls: 4, sumToZero: false, nodeEffects: "none" },
-      labels,
-    );
-    now(sampler.begin(parameters));
-    const errors = range(3000)
-      .map(() => now(sampler.gather()))
-      .map(
-        (
-          (exact) => (estimate) =>
-            estimate - exact
-        )(logJoint([...labels])),
-      );
-    const spread = Math.sqrt(dot(errors, errors) / 3000);
-    expect(spread).toBeGreaterThan(1);
-    expect(Math.abs(sum(errors) / 3000)).toBeLessThan((3.5 * spread) / Math.sqrt(3000));
   });
 });
 

@@ -33,3 +33,16 @@ export function addScaled<T extends number>(y: usize, factor: T, x: usize, count
   for (; i + 16 <= bytes; i += 16) v128.store(y + i, mulAdd<T>(v128.load(y + i), factors, v128.load(x + i)));
   for (; i < bytes; i += sizeof<T>()) store<T>(y + i, load<T>(y + i) + factor * load<T>(x + i));
 }
+
+/** Doubles y += factor * integers x */
+export function addCounts(y: usize, factor: f64, x: usize, count: i32): void {
+  const bytes = <usize>count * 4;
+  const factors = f64x2.splat(factor);
+  let i: usize = 0;
+  for (; i + 8 <= bytes; i += 8)
+    v128.store(
+      y + 2 * i,
+      mulAdd<f64>(v128.load(y + 2 * i), factors, f64x2.convert_low_i32x4_s(v128.load64_zero(x + i))),
+    );
+  if (i < bytes) store<f64>(y + 2 * i, load<f64>(y + 2 * i) + factor * load<i32>(x + i));
+}

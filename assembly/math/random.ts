@@ -1,7 +1,5 @@
 // SplitMix64 streams. The state is per thread, so a kernel selects its stream before it draws.
-import { sumLanes } from "../linalg/lanes";
 import { get, put } from "../memory";
-import { exp64 } from "./vector";
 
 let state: u64 = 0;
 
@@ -62,51 +60,6 @@ export function logGammaDraw(shape: f64): f64 {
     if (u < 1 - 0.0331 * x * x * x * x || Math.log(u) < 0.5 * x * x + d * (1 - v + Math.log(v)))
       return Math.log(d * v) + boost;
   }
-}
-
-/** Replaces log weights by weights of at most 1, and returns their total. The array has room for one more. */
-export function exponentiate(scores: usize, count: i32): f64 {
-  put<f64>(scores, count, -Infinity);
-  const top = f64x2.splat(largest(scores, count));
-  let total = f64x2.splat(0);
-  for (let i = 0; 2 * i < count; i++) {
-    const weights = exp64(f64x2.sub(get<v128>(scores, i), top));
-    put<v128>(scores, i, weights);
-    total = f64x2.add(total, weights);
-  }
-  return sumLanes<f64>(total);
-}
-
-function largest(scores: usize, count: i32): f64 {
-  let top = f64x2.splat(-Infinity);
-  for (let i = 0; 2 * i < count; i++) top = f64x2.pmax(top, get<v128>(scores, i));
-  return f64x2.extract_lane(f64x2.pmax(top, v128.shuffle<f64>(top, top, 1, 0)), 0);
-}
-
-/**
- * A position with chance in proportion to exp(score); the scores are overwritten, and have room for one more.
- * `likely` is tried first against a bound on the others' weight, which usually settles the draw without any exp.
- */
-export function drawByScore(scores: usize, count: i32, likely: i32): i32 {
-  const draw = uniform();
-  const own = get<f64>(scores, likely);
-  put<f64>(scores, count, -Infinity);
-  put<f64>(scores, likely, -Infinity);
-  const gap = own - largest(scores, count);
-  if (
-    gap > 0 &&
-    draw * (1 + count * reinterpret<f64>((<i64>(1023 - <i32>(gap < 600 ? gap * Math.LOG2E : 865))) << 52)) < 1
-  )
-    return likely;
-  put<f64>(scores, likely, own);
-  let rest = draw * exponentiate(scores, count) - get<f64>(scores, likely);
-  let chosen = likely;
-  for (let i = 0; i < count && rest > 0; i++) {
-    if (i === likely || get<f64>(scores, i) === 0) continue;
-    chosen = i;
-    rest -= get<f64>(scores, i);
-  }
-  return chosen;
 }
 
 export function shuffle(values: usize, count: i32): void {

@@ -68,8 +68,13 @@ export function exp64(input: v128): v128 {
 /** To about 2e-7. Arguments are clamped to 80 either way. */
 // @inline
 export function exp32(input: v128): v128 {
+  return unclampedExp32(f32x4.pmin(f32x4.pmax(input, single(EXP32, 0)), single(EXP32, 1)));
+}
+
+/** For arguments already within that range. */
+// @inline
+export function unclampedExp32(x: v128): v128 {
   const rounder = single(EXP32, 3);
-  const x = f32x4.pmin(f32x4.pmax(input, single(EXP32, 0)), single(EXP32, 1));
   const shifted = mulAdd<f32>(rounder, x, single(EXP32, 2));
   const whole = f32x4.sub(shifted, rounder);
   const r = f32x4.sub(f32x4.sub(x, f32x4.mul(whole, single(EXP32, 4))), f32x4.mul(whole, single(EXP32, 5)));

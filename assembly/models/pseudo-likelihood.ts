@@ -2,7 +2,7 @@
 // each node's neighbour counts by block are taken as a draw from a mixture.
 import { Csr, rowStart, weightOf } from "../graph/csr";
 import { addScaled } from "../linalg/lanes";
-import { exponentiate } from "../math/random";
+import { exponentiate } from "../math/choice";
 import { add, at, clear, copy, get, put, threadSlot } from "../memory";
 
 @unmanaged

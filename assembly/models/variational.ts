@@ -2,7 +2,7 @@
 // through the blocks' totals, so a sweep costs edges times k plus nodes times k squared.
 import { Csr, rowStart } from "../graph/csr";
 import { addScaled, dot } from "../linalg/lanes";
-import { exponentiate } from "../math/random";
+import { exponentiate } from "../math/choice";
 import { add, at, clear, copy, get, put } from "../memory";
 
 /** Keeps the logarithms of empty and full blocks finite. */

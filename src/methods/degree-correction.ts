@@ -2,7 +2,7 @@
 // selection for degree-corrected block models"). They differ only in how a community's edges are dealt to its members.
 import { portableMath } from "../engine/math.js";
 import type { Run } from "../engine/run.js";
-import { degreeOf, uploadRows } from "../graph/csr.js";
+import { degreeOf, maxDegree, uploadRows } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import { sum } from "../linalg/matrix.js";
 import { blockLogLikelihood } from "../metrics/bic.js";
@@ -48,11 +48,15 @@ function gainFromActivity(graph: Graph, means: Float64Array): number {
   }
   if (scatter <= count + 3 * Math.sqrt(2 * count)) return 0;
   const { log, logGamma } = portableMath();
+  const mostDegree = maxDegree(graph);
   const gains = SHAPES.map((shape) => {
     let gain = count * (shape * log(shape) - logGamma(shape));
+    const logGammas = new Float64Array(mostDegree + 1);
     for (let node = 0; node < means.length; node++) {
-      const posterior = shape + degreeOf(graph, node);
-      if (means[node] > 0) gain += logGamma(posterior) - posterior * log(shape + means[node]) + means[node];
+      if (means[node] === 0) continue;
+      const degree = degreeOf(graph, node);
+      logGammas[degree] ||= logGamma(shape + degree);
+      gain += logGammas[degree] - (shape + degree) * log(shape + means[node]) + means[node];
     }
     return gain;
   });

@@ -22,9 +22,15 @@ export function blockCounts(
     const own = labels[node];
     if (own < 0) continue;
     sizes[own]++;
-    for (let entry = indptr[node]; entry < indptr[node + 1]; entry++) {
+    for (let entry = indptr[node], end = indptr[node + 1]; entry < end && indices[entry] < node; entry++) {
       const other = labels[indices[entry]];
-      if (other >= 0) edges[own * k + other] += (other === own ? 0.5 : 1) * (weights ? weights[entry] : 1);
+      if (other >= 0) edges[own * k + other] += weights ? weights[entry] : 1;
+    }
+  }
+  for (let a = 0; a < k; a++) {
+    for (let b = 0; b < a; b++) {
+      edges[a * k + b] += edges[b * k + a];
+      edges[b * k + a] = edges[a * k + b];
     }
   }
   return { edges, sizes };

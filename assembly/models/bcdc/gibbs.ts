@@ -2,7 +2,8 @@
 import { degreeOf, rowStart } from "../../graph/csr";
 import { addScaled, dot, mulAdd } from "../../linalg/lanes";
 import { dots } from "../../linalg/vectors";
-import { drawByScore, logGammaDraw, normal } from "../../math/random";
+import { drawByScore } from "../../math/choice";
+import { logGammaDraw, normal } from "../../math/random";
 import { softplus } from "../../math/scalar";
 import { add, at, get, put } from "../../memory";
 import { joinGain, logOpening, logSizeWeight, quickSoloGain, soloGain } from "./marginal";

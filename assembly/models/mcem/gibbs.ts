@@ -1,34 +1,25 @@
 // The E-step: Gibbs updates of the labels at fixed parameters.
-import { addScaled, mulAdd } from "../../linalg/lanes";
-import { drawByScore, exponentiate, selectStream } from "../../math/random";
-import { add, at, copy, get, put } from "../../memory";
+import { addScaled } from "../../linalg/lanes";
+import { listRow, sumRows, widened } from "../../linalg/rows";
+import { drawAndAddChances, drawByScore } from "../../math/choice";
+import { selectStream } from "../../math/random";
+import { add, at, get, put } from "../../memory";
 import { scoreByMoments } from "./activity";
 import { costOfPair, costsOf, selfPattern } from "./counted";
 import { controlWeight, EmState, listPartners, meetNeighbours, relabel, sumLogOnePlus } from "./state";
 
-/** Starts the scores from the shares and the links, eight blocks to a pass. What it writes past k is not used. */
+/** Starts the scores from the shares and the links. */
 function scoreLinks(state: EmState): void {
   const k = state.k;
-  const neighbours = state.neighbours;
-  for (let first = 0; first < k; first += 8) {
-    const shares = at<f64>(state.logShares, first);
-    let a = v128.load(shares);
-    let b = v128.load(shares, 16);
-    let c = v128.load(shares, 32);
-    let d = v128.load(shares, 48);
-    for (let other = 0, row = at<f64>(state.logOdds, first); other < k; other++, row = at<f64>(row, k)) {
-      const links = f64x2.convert_low_i32x4_s(v128.load32_splat(at<i32>(neighbours, other)));
-      a = mulAdd<f64>(a, links, v128.load(row));
-      b = mulAdd<f64>(b, links, v128.load(row, 16));
-      c = mulAdd<f64>(c, links, v128.load(row, 32));
-      d = mulAdd<f64>(d, links, v128.load(row, 48));
-    }
-    const scores = at<f64>(state.scores, first);
-    v128.store(scores, a);
-    v128.store(scores, b, 16);
-    v128.store(scores, c, 32);
-    v128.store(scores, d, 48);
+  const sums = state.sums;
+  let end = state.listed;
+  for (let other = 0, neighbours = state.neighbours, logOdds = state.singleLogOdds; other < k; other++) {
+    listRow(end, at<f32>(logOdds, other * k), <f32>get<i32>(neighbours, other));
+    end += 8 * usize(get<i32>(neighbours, other) !== 0);
   }
+  sumRows(state.listed, end, k, sums);
+  for (let i = 0, scores = state.scores, shares = state.logShares; 2 * i < k; i++)
+    put<v128>(scores, i, f64x2.add(get<v128>(shares, i), widened(sums, i)));
 }
 
 /** The log probability of the node's label and pairs in each block, up to a constant. */
@@ -42,8 +33,10 @@ function scoreBlocks(state: EmState, node: i32, costs: usize): void {
     return;
   }
   if (state.histograms) {
-    addScaled<f64>(scores, -1, costsOf(state, node), k);
-    addScaled<f64>(scores, 1, costOfPair(state, get<i32>(state.labels, node), selfPattern(state.model, node)), k);
+    const all = costsOf(state, node);
+    const self = costOfPair(state, get<i32>(state.labels, node), selfPattern(state.model, node));
+    for (let i = 0; 2 * i < k; i++)
+      put<v128>(scores, i, f64x2.sub(get<v128>(scores, i), f64x2.sub(get<v128>(all, i), widened(self, i))));
     return;
   }
   if (changetype<usize>(state.nodes) && state.nodes.moments) {
@@ -91,13 +84,10 @@ export function sweepLabels(
     for (let block = 0; reference && block < k; block++) {
       put<f64>(scores, block, power * get<f64>(scores, block) + (1 - power) * get<f64>(reference, node * k + block));
     }
-    if (memberships) {
-      const chances = at<f64>(scores, k + 2);
-      copy<f64>(chances, scores, k);
-      addScaled<f64>(at<f64>(memberships, node * k), 1 / exponentiate(chances, k), chances, k);
-    }
     const own = get<i32>(state.labels, node);
-    const chosen = drawByScore(scores, k, own);
+    const chosen = memberships
+      ? drawAndAddChances(scores, k, own, at<f64>(memberships, node * k))
+      : drawByScore(scores, k, own);
     if (chosen !== own) relabel(state, node, chosen);
   }
 }

@@ -1,7 +1,8 @@
 // Pair covariates, worked out from node columns or read from a matrix, and centred.
 import { Csr, rowStart } from "../../graph/csr";
-import { addScaled, dot } from "../../linalg/lanes";
+import { addScaled, dot, mulAdd } from "../../linalg/lanes";
 import { below, selectStream } from "../../math/random";
+import { exp64 } from "../../math/vector";
 import { at, copy, get, put } from "../../memory";
 
 const SAME = 0;
@@ -10,6 +11,8 @@ const EXPLICIT = 3;
 const MOST_PATTERNS = 256;
 const HASH_SLOTS = 1024;
 const SAMPLED_PAIRS = 20000;
+const LEAST_WEIGHT = 1e-3;
+const MOST_WEIGHT = 8;
 
 @unmanaged
 export class PairModel {
@@ -55,14 +58,36 @@ export function singleValue(model: PairModel, dim: i32, node: i32): f32 {
   return <f32>(get<f64>(column, node) - get<f64>(model.origins, dim));
 }
 
-/** Four values of one covariate, as `pairValues` gives them, from the nodes' `singleValue`s. */
+/** Stores centred values, with 0 for a missing one, and adds their effect to `terms`. */
 // @inline
-export function singlePairValues(rule: i32, own: v128, others: v128, centre: v128): v128 {
-  let values: v128;
-  if (rule === SAME) values = f32x4.convert_i32x4_s(i32x4.neg(f32x4.eq(own, others)));
-  else values = rule === DIFFERENCE ? f32x4.abs(f32x4.sub(own, others)) : f32x4.mul(own, others);
-  values = f32x4.sub(values, centre);
-  return v128.and(values, f32x4.eq(values, values));
+function keepSingles(raw: v128, centre: v128, effect: v128, out: usize, terms: usize): void {
+  const centred = f32x4.sub(raw, centre);
+  const values = v128.and(centred, f32x4.eq(centred, centred));
+  v128.store(out, values);
+  v128.store(terms, mulAdd<f32>(v128.load(terms), effect, values));
+}
+
+/**
+ * One covariate as `pairValues` gives it, between a node and a run of others' `singleValue`s. The `recipe` is the rule,
+ * the node's value, the centre and the effect.
+ */
+// @inline
+export function addSingleColumn(recipe: usize, others: usize, bytes: usize, out: usize, terms: usize): void {
+  const rule = load<i32>(recipe);
+  const own = v128.load32_splat(recipe, 4);
+  const centre = v128.load32_splat(recipe, 8);
+  const effect = v128.load32_splat(recipe, 12);
+  if (rule === SAME) {
+    const ones = f32x4.splat(1);
+    for (let i: usize = 0; i < bytes; i += 16)
+      keepSingles(v128.and(f32x4.eq(own, v128.load(others + i)), ones), centre, effect, out + i, terms + i);
+  } else if (rule === DIFFERENCE) {
+    for (let i: usize = 0; i < bytes; i += 16)
+      keepSingles(f32x4.abs(f32x4.sub(own, v128.load(others + i))), centre, effect, out + i, terms + i);
+  } else {
+    for (let i: usize = 0; i < bytes; i += 16)
+      keepSingles(f32x4.mul(own, v128.load(others + i)), centre, effect, out + i, terms + i);
+  }
 }
 
 /** One covariate between a node and each of `others`, as `pairValues` gives it. `out` has room for one more. */
@@ -117,17 +142,33 @@ export function measurePairs(model: PairModel): void {
   }
 }
 
-/** Fills `edgeSums`, and, unless it is null, `terms` with effects . covariates for every entry of the graph. */
-export function sumOverEdges(model: PairModel, values: usize, effects: usize, terms: usize): void {
+/** Fills `edgeSums`. */
+export function sumOverEdges(model: PairModel, values: usize): void {
   const graph = model.graph;
-  memory.fill(model.edgeSums, 0, <usize>model.dims * 8);
+  for (let node = 0; node < graph.rows; node++) {
+    const end = rowStart(graph, node + 1);
+    for (let entry = rowStart(graph, node); entry < end && get<i32>(graph.indices, entry) < node; entry++) {
+      pairValues(model, node, get<i32>(graph.indices, entry), values);
+      addScaled<f64>(model.edgeSums, 1, values, model.dims);
+    }
+  }
+}
+
+/** For each entry of the graph, how much less likely the covariates make it than a typical edge, within limits. */
+export function discountEdges(model: PairModel, values: usize, effects: usize, weights: usize): void {
+  const graph = model.graph;
+  const entries = rowStart(graph, graph.rows);
+  const typical = (2 * dot<f64>(effects, model.edgeSums, model.dims)) / entries;
   for (let node = 0; node < graph.rows; node++) {
     for (let entry = rowStart(graph, node); entry < rowStart(graph, node + 1); entry++) {
       pairValues(model, node, get<i32>(graph.indices, entry), values);
-      addScaled<f64>(model.edgeSums, 0.5, values, model.dims);
-      if (terms) put<f64>(terms, entry, dot<f64>(effects, values, model.dims));
+      put<f64>(weights, entry, typical - dot<f64>(effects, values, model.dims));
     }
   }
+  const least = f64x2.splat(LEAST_WEIGHT);
+  const most = f64x2.splat(MOST_WEIGHT);
+  for (let i = 0; 2 * i < entries; i++)
+    put<v128>(weights, i, f64x2.pmax(f64x2.pmin(exp64(get<v128>(weights, i)), most), least));
 }
 
 /** Lists the distinct patterns, from one node of each type. Leaves `patternCount` at 0 if there are too many. */

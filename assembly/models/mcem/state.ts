@@ -1,12 +1,12 @@
 // The labels of one EM run, with what makes a node's pairs quick to sum: counts by pattern where the covariates take
 // few values, and otherwise the nodes listed by block.
 import { rowStart } from "../../graph/csr";
-import { addScaled, dot, mulAdd } from "../../linalg/lanes";
+import { addCounts, addScaled, dot, mulAdd } from "../../linalg/lanes";
 import { below, selectStream, shuffle } from "../../math/random";
 import { softplus } from "../../math/scalar";
 import { exp64 } from "../../math/vector";
-import { add, at, clear, get, put } from "../../memory";
-import { countMove, countNode, forgetCosts } from "./counted";
+import { add, at, get, put } from "../../memory";
+import { countLabels, countMove, forgetCosts } from "./counted";
 import { PairModel, pairColumn, singleValue } from "./pairs";
 
 @unmanaged
@@ -14,8 +14,12 @@ export class EmState {
   model: PairModel;
   k: i32;
   labels: usize;
+  /** Doubles: each block's size, and k by k, the links between two blocks, split in any way between their two orders. */
+  sizes: usize;
+  links: usize;
   /** k by k, for centred covariates. */
   logOdds: usize;
+  singleLogOdds: usize;
   effects: usize;
   logShares: usize;
   /** types by k by patterns: how many nodes of each block a node of this type meets in each pattern. Or null. */
@@ -34,25 +38,30 @@ export class EmState {
   controls: i32;
   /** Marks the current node and its neighbours with the node's number plus 1. */
   stamps: usize;
-  /** Scratch: a list of nodes, columns of doubles as long, one pair's covariates, k counts and scores, and k by k links. */
+  listLength: i32;
+  /** Scratch: a list of that many nodes, columns of doubles as long, one pair's covariates, and k counts and scores. */
   partners: usize;
   odds: usize;
   values: usize;
   neighbours: usize;
   scores: usize;
-  ends: usize;
+  /** Scratch for `sumRows`: its list and its result. */
+  listed: usize;
+  sums: usize;
   /** Null without node effects. */
   nodes: NodeEffects;
 }
 
 @unmanaged
 export class Tallies {
-  /** k by patterns by k: `table` with the node's own block last. */
+  /** k by k by patterns: the pairs between two blocks, split as `links` are. */
+  pairs: usize;
+  /** k by patterns by k singles: `table` with the node's own block last. */
   columns: usize;
-  /** Types by k: what a node of each type pays for its pairs in each block, and how many moves each row has seen. */
+  /** Types by k, made even: what a node of each type pays for its pairs in each block, and how many moves each row has seen. */
   costs: usize;
   seen: usize;
-  /** A ring of the latest moves, three integers each: the node's type, and its old and new block. */
+  /** A ring of the latest moves, three integers each: the node's type, and the `columns` of its old and new block. */
   moves: usize;
   moveCount: f64;
   /** Nodes by k: each node's neighbours in each block. Null where that is more than its links. */
@@ -110,8 +119,13 @@ function swapMembers(state: EmState, node: i32, place: i32): void {
   seat(state, node, place);
 }
 
+/** Call after `meetNeighbours`. */
 export function relabel(state: EmState, node: i32, target: i32): void {
   let block = get<i32>(state.labels, node);
+  add<f64>(state.sizes, block, -1);
+  add<f64>(state.sizes, target, 1);
+  addCounts(at<f64>(state.links, block * state.k), -1, state.neighbours, state.k);
+  addCounts(at<f64>(state.links, target * state.k), 1, state.neighbours, state.k);
   put<i32>(state.labels, node, target);
   if (state.histograms) {
     countMove(state, node, block, target);
@@ -132,11 +146,27 @@ export function relabel(state: EmState, node: i32, target: i32): void {
   }
 }
 
+function countLinks(state: EmState): void {
+  const graph = state.model.graph;
+  const labels = state.labels;
+  for (let node = 0, indices = graph.indices; node < graph.rows; node++) {
+    const row = at<f64>(state.links, get<i32>(labels, node) * state.k);
+    add<f64>(state.sizes, get<i32>(labels, node), 1);
+    for (
+      let entry = rowStart(graph, node), end = rowStart(graph, node + 1);
+      entry < end && get<i32>(indices, entry) < node;
+      entry++
+    )
+      add<f64>(row, get<i32>(labels, get<i32>(indices, entry)), 1);
+  }
+}
+
 /** Builds the counts or lists for the current labels, in zeroed memory. */
 export function indexLabels(_chunk: i32, state: EmState, seed: f64): void {
   const nodes = state.model.graph.rows;
+  countLinks(state);
   if (state.histograms) {
-    for (let node = 0; node < nodes; node++) countNode(state, node, get<i32>(state.labels, node), 1);
+    countLabels(state);
     return;
   }
   selectStream(seed, 0);
@@ -156,6 +186,7 @@ export function tabulate(state: EmState): void {
   const model = state.model;
   for (let block = 0; block < state.k * state.k; block++) {
     const logOdds = get<f64>(state.logOdds, block);
+    put<f32>(state.singleLogOdds, block, <f32>logOdds);
     if (!state.histograms) put<f64>(state.table, block, Math.exp(min(logOdds, 60)));
     for (let pattern = 0; state.histograms && pattern < model.patternCount; pattern++) {
       const term = dot<f64>(state.effects, at<f64>(model.patterns, pattern * model.dims), model.dims);
@@ -174,10 +205,12 @@ export function meetNeighbours(state: EmState, node: i32): void {
       put<v128>(state.neighbours, i, get<v128>(row, i));
     return;
   }
-  clear<i32>(state.neighbours, state.k);
-  for (let entry = rowStart(graph, node), end = rowStart(graph, node + 1); entry < end; entry++) {
-    const other = get<i32>(graph.indices, entry);
-    add<i32>(state.neighbours, get<i32>(state.labels, other), 1);
+  const counts = state.neighbours;
+  for (let i = 0; 4 * i < state.k; i++) put<v128>(counts, i, i32x4.splat(0));
+  const end = at<i32>(graph.indices, rowStart(graph, node + 1));
+  for (let entry = at<i32>(graph.indices, rowStart(graph, node)), labels = state.labels; entry < end; entry += 4) {
+    const other = load<i32>(entry);
+    add<i32>(counts, get<i32>(labels, other), 1);
     if (stamps) put<i32>(stamps, other, node + 1);
   }
   if (stamps) put<i32>(stamps, node, node + 1);
@@ -185,7 +218,7 @@ export function meetNeighbours(state: EmState, node: i32): void {
 
 /** A covariate's values for the listed partners. Two more such columns follow the last, as scratch. */
 export function partnerColumn(state: EmState, dim: i32): usize {
-  return at<f64>(state.odds, (dim + 1) * (state.model.graph.rows + 2));
+  return at<f64>(state.odds, (dim + 1) * state.listLength);
 }
 
 /** Each listed control stands for this many. */
@@ -252,6 +285,6 @@ export function sumLogOnePlus(odds: usize, count: i32, scale: f64): f64 {
   return count === 0 ? 0 : total + Math.log(product);
 }
 
-function productOfLanes(lanes: v128): f64 {
+export function productOfLanes(lanes: v128): f64 {
   return f64x2.extract_lane(lanes, 0) * f64x2.extract_lane(lanes, 1);
 }

@@ -2,9 +2,9 @@
 // stratum of their own, and a window of a block's list is a run of memory, read four pairs at a time.
 import { mulAdd, sumLanes } from "../../linalg/lanes";
 import { below, selectStream } from "../../math/random";
-import { exp32, log1p32, log32 } from "../../math/vector";
+import { log1p32, log32, unclampedExp32 } from "../../math/vector";
 import { add, at, get, put } from "../../memory";
-import { singlePairValues, singleValue } from "./pairs";
+import { addSingleColumn, singleValue } from "./pairs";
 import { controlWeight, EmState, partnerColumn } from "./state";
 
 /** With x cubed below this, log(1 + x) is its series to the third power, to a few parts in a million. */
@@ -26,30 +26,20 @@ export function focusOn(state: EmState, node: i32): void {
 }
 
 /** Lists the pairs with places from..to after `listed` vectors, with odds of 0 for padding. Returns the new count of vectors. */
-function listRun(state: EmState, node: i32, from: i32, to: i32, listed: i32, withValues: bool): i32 {
+function listRun(state: EmState, node: i32, from: i32, to: i32, listed: i32): i32 {
   const model = state.model;
   const vectors = (to - from + 3) >> 2;
+  const bytes = <usize>vectors * 16;
   const odds = at<v128>(state.odds, listed);
-  const recipes = state.values;
-  const lastRecipe = at<v128>(recipes, model.dims);
-  const orderedStride = <usize>(model.graph.rows + 4) * 4;
-  const columnStride = partnerColumn(state, 0) - state.odds;
-  const ordered = at<f32>(state.ordered, from);
+  for (let i: usize = 0; i < bytes; i += 16) v128.store(odds + i, f32x4.splat(0));
+  for (let dim = 0; dim < model.dims; dim++) {
+    const others = at<f32>(state.ordered, dim * (model.graph.rows + 4) + from);
+    addSingleColumn(at<v128>(state.values, dim), others, bytes, at<v128>(partnerColumn(state, dim), listed), odds);
+  }
   const low = v128.load32_splat(BOUNDS);
   const high = v128.load32_splat(BOUNDS, 4);
-  for (let i: usize = 0; i < <usize>vectors * 16; i += 16) {
-    let term = f32x4.splat(0);
-    let others = ordered + i;
-    let out = odds + i;
-    for (let recipe = recipes; recipe < lastRecipe; recipe += 16, others += orderedStride) {
-      const own = v128.load32_splat(recipe, 4);
-      const values = singlePairValues(load<i32>(recipe), own, v128.load(others), v128.load32_splat(recipe, 8));
-      out += columnStride;
-      if (withValues) v128.store(out, values);
-      term = mulAdd<f32>(term, v128.load32_splat(recipe, 12), values);
-    }
-    v128.store(odds + i, exp32(f32x4.pmax(f32x4.pmin(term, high), low)));
-  }
+  for (let i: usize = 0; i < bytes; i += 16)
+    v128.store(odds + i, unclampedExp32(f32x4.pmax(f32x4.pmin(v128.load(odds + i), high), low)));
   for (let i = to - from; i < 4 * vectors; i++) put<f32>(odds, i, 0);
   const place = get<i32>(state.positions, node);
   if (place >= from && place < to) put<f32>(odds, place - from, 0);
@@ -57,14 +47,14 @@ function listRun(state: EmState, node: i32, from: i32, to: i32, listed: i32, wit
 }
 
 /** Lists a window at a random place in the block, wrapping at its end, and returns its length in vectors. */
-function listWindow(state: EmState, node: i32, block: i32, withValues: bool): i32 {
+function listWindow(state: EmState, node: i32, block: i32): i32 {
   const first = get<i32>(state.blockStarts, block);
   const end = get<i32>(state.blockStarts, block + 1);
-  if (end - first <= state.controls) return listRun(state, node, first, end, 0, withValues);
+  if (end - first <= state.controls) return listRun(state, node, first, end, 0);
   const from = first + below(end - first);
   const over = from + state.controls - end;
-  const listed = listRun(state, node, from, min(end, from + state.controls), 0, withValues);
-  return over > 0 ? listRun(state, node, first, first + over, listed, withValues) : listed;
+  const listed = listRun(state, node, from, min(end, from + state.controls), 0);
+  return over > 0 ? listRun(state, node, first, first + over, listed) : listed;
 }
 
 function sumSingleLogs(odds: usize, vectors: i32, scale: f64): f64 {
@@ -101,7 +91,7 @@ export function costHalves(
     focusOn(state, node);
     for (let block = 0; block < k; block++) put<f64>(row, block, 0);
     for (let other = 0; other < k; other++) {
-      const vectors = listWindow(state, node, other, false);
+      const vectors = listWindow(state, node, other);
       let sums = f32x4.splat(0);
       let squares = sums;
       let cubes = sums;
@@ -128,10 +118,23 @@ export function costHalves(
   }
 }
 
+/** The node's expected links to a block, from one window. */
+export function expectInWindow(state: EmState, node: i32, block: i32): f64 {
+  focusOn(state, node);
+  const scales = f32x4.splat(<f32>get<f64>(state.table, get<i32>(state.labels, node) * state.k + block));
+  const ones = f32x4.splat(1);
+  let total = f32x4.splat(0);
+  for (let i = 0, vectors = listWindow(state, node, block), all = state.odds; i < vectors; i++) {
+    const odds = f32x4.mul(scales, get<v128>(all, i));
+    total = f32x4.add(total, f32x4.div(odds, f32x4.add(ones, odds)));
+  }
+  return controlWeight(state, block) * sumLanes<f32>(total);
+}
+
 /** After `focusOn`, adds a window's pairs to their `block` of the statistics and to the `totals`, and returns their share of the log likelihood. */
 export function addWindow(state: EmState, block: usize, totals: usize, node: i32, other: i32): f64 {
   const dims = state.model.dims;
-  const vectors = listWindow(state, node, other, true);
+  const vectors = listWindow(state, node, other);
   const weight = 0.5 * controlWeight(state, other);
   const scale = get<f64>(state.table, get<i32>(state.labels, node) * state.k + other);
   const scales = f32x4.splat(<f32>scale);

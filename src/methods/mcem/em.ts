@@ -77,17 +77,10 @@ export function summariseMemberships(
 }
 
 /** Each node's expected degree in one block under the covariates alone. */
-export function* expectDegrees(context: JobContext, pairs: LoadedPairs, task: EmTask): Steps<Float64Array | undefined> {
-  const { effects } = task.parameters;
-  const sampler = new Sampler(context, pairs, { ...task, nodeEffects: "held" }, new Int32Array(pairs.nodes));
-  const nodes = {
-    terms: new Float64Array(pairs.nodes),
-    parts: new Float64Array(pairs.nodes * effects.length),
-    anchor: effects,
-  };
-  yield* sampler.begin({ ...task.parameters, nodes });
-  yield* sampler.gather();
-  return sampler.nodes?.expectedDegrees;
+export function* expectDegrees(context: JobContext, pairs: LoadedPairs, task: EmTask): Steps<Float64Array> {
+  const sampler = new Sampler(context, pairs, { ...task, nodeEffects: "none" }, new Int32Array(pairs.nodes));
+  yield* sampler.begin(task.parameters);
+  return yield* sampler.expectDegrees();
 }
 
 export function* runEm(context: JobContext, pairs: LoadedPairs, labels: Int32Array, task: EmTask): Steps<EmResult> {
@@ -144,7 +137,8 @@ export function* runEm(context: JobContext, pairs: LoadedPairs, labels: Int32Arr
   const recent = logLikelihoods.slice(-WINDOW);
   const merit = sum(recent) / recent.length + (summary?.entropy ?? 0);
   const flows = new Array<number>(k * k).fill(0);
-  for (const [node, label] of sampler.labels.entries()) flows[labels[node] * k + label]++;
+  const final = sampler.labels;
+  for (let node = 0; node < final.length; node++) flows[labels[node] * k + final[node]]++;
   return {
     parameters: settledMean(history),
     flows,

@@ -55,7 +55,7 @@ export class Estimation {
         start: async () =>
           options.start ? givenLabels(graph, options.start, mostK) : spectralStart(run, graph, mostK),
       });
-    const expect = (): Promise<Float64Array | undefined> =>
+    const expect = (): Promise<Float64Array> =>
       run.scoped(() => {
         const task = { ...this.emTask(new Int32Array(graph.nodeCount), 1, effects), controls: EXPOSURE_CONTROLS };
         return run.steps(expectDegrees({ arena: run.arena, threads: run.threads, report() {} }, pairs, task));

@@ -1,7 +1,8 @@
 // The node effects of one EM run. assembly/models/mcem/activity.ts has the method.
 import type { Arena, Pointer } from "../../engine/arena.js";
-import { NodeEffects } from "../../engine/generated/structs.js";
+import { NodeEffects, PairModel, TypeSort } from "../../engine/generated/structs.js";
 import type { Step } from "../../engine/run.js";
+import { range } from "../../linalg/matrix.js";
 import { countsByPattern, type LoadedPairs } from "./pair-data.js";
 
 /** At other effects than `anchor`, the terms are these less `parts` times the difference. */
@@ -15,8 +16,32 @@ export interface NodeParameters {
 /** Up to this many nodes, a sweep visits every pair and is exact. */
 const EXACT_NODES = 200;
 
+function typeSorts(arena: Arena, { model, nodes, patternCount, centres }: LoadedPairs, k: number): Pointer[] {
+  const types = arena.read(Int32Array, arena.field(PairModel.types, model), nodes);
+  const ordered = arena.write(
+    Int32Array,
+    range(nodes).sort((a, b) => types[a] - types[b]),
+  );
+  const [cells, dims] = [k * patternCount, centres.length];
+  const length = 2 * Math.ceil((nodes + cells) / 2);
+  return range(2).map(() =>
+    arena.struct(TypeSort, {
+      nodes: ordered,
+      counts: arena.reserve(4 * cells),
+      ends: arena.reserve(4 * cells),
+      places: arena.reserve(4 * nodes),
+      columns: arena.allocate(8 * length * (dims + 5)),
+      length,
+      odds: arena.reserve(8 * patternCount),
+      work: arena.reserve(24 * (dims + 3)),
+    }),
+  );
+}
+
 export class NodeState {
   readonly struct: Pointer;
+  /** Where all pairs are gathered type by type: the scratch of two threads. */
+  readonly sorts: Pointer[] | undefined;
   private readonly byType: Pointer;
   private readonly dims: number;
 
@@ -25,6 +50,7 @@ export class NodeState {
     private readonly pairs: LoadedPairs,
     k: number,
     mayCount: boolean,
+    allPairs: boolean,
   ) {
     const { nodes, typeCount, patternCount } = pairs;
     const dims = pairs.centres.length;
@@ -32,6 +58,7 @@ export class NodeState {
     const cells = 4 * Math.ceil((k * patternCount) / 4);
     const counted = mayCount && nodes > EXACT_NODES && countsByPattern(pairs, k);
     this.dims = dims;
+    this.sorts = counted && allPairs ? typeSorts(arena, pairs, k) : undefined;
     this.byType = counted ? doubles(2 * typeCount * k) : 0;
     this.struct = arena.struct(NodeEffects, {
       terms: doubles(nodes),
@@ -46,7 +73,7 @@ export class NodeState {
     });
   }
 
-  /** The call that must precede a sweep after any change of parameters, if there is one. */
+  /** The call that must precede a sweep or a gather after any change of parameters, if there is one. */
   refresh(state: Pointer): Step[] {
     return this.byType ? [[1, "tabulateMoments", state, this.byType]] : [];
   }
@@ -75,11 +102,6 @@ export class NodeState {
       ),
     );
     arena.top = top;
-  }
-
-  /** Each node's expected degree, summed over the labellings gathered. */
-  get expectedDegrees(): Float64Array {
-    return this.view("sums", 2 + this.dims).filter((_, at) => at % (2 + this.dims) === 0);
   }
 
   forgetSums(): void {

@@ -5,7 +5,7 @@ import { PairModel } from "../../engine/generated/structs.js";
 import { BlockfitError, show } from "../../errors.js";
 import { type SparseRows, writeRows } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
-import { idKey, renumberRows } from "../../graph/join.js";
+import { idKey } from "../../graph/join.js";
 import { range } from "../../linalg/matrix.js";
 import { isList } from "../../options.js";
 import { type Effect, type McemOptions, PAIR_RULES, type PairValues } from "./types.js";
@@ -106,11 +106,28 @@ export function pairData(
   return { rows: { indptr: graph.indptr, indices: graph.indices }, columns: [...derived, ...given] };
 }
 
+function rowsAmong({ indptr, indices }: SparseRows, nodes: Int32Array): SparseRows {
+  const positions = new Int32Array(indptr.length - 1).fill(-1);
+  let room = 0;
+  for (let position = 0; position < nodes.length; position++) {
+    positions[nodes[position]] = position;
+    room += indptr[nodes[position] + 1] - indptr[nodes[position]];
+  }
+  const [starts, kept] = [new Int32Array(nodes.length + 1), new Int32Array(room)];
+  let count = 0;
+  for (let position = 0; position < nodes.length; position++) {
+    for (let entry = indptr[nodes[position]], end = indptr[nodes[position] + 1]; entry < end; entry++) {
+      kept[count] = positions[indices[entry]];
+      count += Number(kept[count] >= 0);
+    }
+    starts[position + 1] = count;
+  }
+  return { indptr: starts, indices: kept.slice(0, count) };
+}
+
 /** The data among some nodes, listed in rising order. */
 export function subsample({ rows, columns }: PairData, nodes: Int32Array): PairData {
   const [all, size] = [rows.indptr.length - 1, nodes.length];
-  const positions = new Int32Array(all).fill(-1);
-  for (const [position, node] of nodes.entries()) positions[node] = position;
   const among = ({ rule, values }: PairColumn): PairColumn["values"] => {
     if (rule !== "given") return new Float64Array(size).map((_, i) => values[nodes[i]]);
     const kept = new Float32Array(size * size);
@@ -119,7 +136,7 @@ export function subsample({ rows, columns }: PairData, nodes: Int32Array): PairD
     return kept;
   };
   return {
-    rows: renumberRows(rows, positions, size),
+    rows: rowsAmong(rows, nodes),
     columns: columns.map((column) => ({ ...column, values: among(column) })),
   };
 }
@@ -129,12 +146,16 @@ function nodeTypes(nodes: number, columns: readonly PairColumn[]): { types: Int3
   if (columns.some(({ rule }) => rule === "given"))
     return { types: Int32Array.from(range(nodes)), representatives: range(nodes) };
   const types = new Int32Array(nodes);
-  const representatives: number[] = [];
-  const typeOf = new Map<string, number>();
-  for (let node = 0; node < nodes && representatives.length <= MAX_TYPES; node++) {
-    const key = columns.map(({ values }) => values[node]).join();
-    types[node] = typeOf.get(key) ?? representatives.push(node) - 1;
-    typeOf.set(key, types[node]);
+  let representatives = [0];
+  for (const { values } of columns) {
+    const byValue = representatives.map(() => new Map<number, number>());
+    representatives = [];
+    for (let node = 0; node < nodes; node++) {
+      const known = byValue[types[node]];
+      types[node] = known.get(values[node]) ?? representatives.push(node) - 1;
+      known.set(values[node], types[node]);
+      if (representatives.length > MAX_TYPES) return { types, representatives };
+    }
   }
   return { types, representatives };
 }
@@ -160,7 +181,7 @@ export function loadPairs(arena: Arena, { rows, columns }: PairData): LoadedPair
     edgeSums: arena.allocate(8 * dims),
   });
   kernels.measurePairs(model);
-  kernels.sumOverEdges(model, values, 0, 0);
+  kernels.sumOverEdges(model, values);
   const { types, representatives } = nodeTypes(nodes, columns);
   const typeCount = representatives.length;
   if (typeCount <= MAX_TYPES) {

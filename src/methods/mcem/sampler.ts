@@ -25,7 +25,7 @@ export interface SamplerSetup {
   sumToZero: boolean;
   /** Whether there are node effects, and whether they are fitted or only follow the other effects. */
   nodeEffects: (typeof NODE_EFFECTS)[number];
-  /** With node effects, whether sweeps may count pairs by pattern although the M-step lists them. */
+  /** With node effects, whether pairs may be taken by pattern. */
   quickSweeps: boolean;
 }
 
@@ -42,6 +42,10 @@ const SLICE_PAIRS = 1e6;
 /** From this many nodes for each neighbour, and without node effects, pairs are sampled in plain windows. */
 const SPARSE_RATIO = 200;
 const MOVES_KEPT = 128;
+/** What `sumRows` may read or write past a row. */
+const ROW_PADDING = 12;
+/** Up to this many counts are gathered between steps: runs that take turns at sweeping would leave a thread idle. */
+const BRIEF_CELLS = 1e5;
 
 export class Sampler {
   private readonly arena: Arena;
@@ -56,7 +60,7 @@ export class Sampler {
   private readonly step: Pointer;
   private readonly sliceNodes: number;
   readonly nodes: NodeState | undefined;
-  /** Whether the parameters have changed since the last sweep. */
+  /** Whether the parameters have changed since the node effects' tables were made. */
   private stale = true;
   private steps = 0;
   private streams = 0;
@@ -71,7 +75,8 @@ export class Sampler {
     const { model, nodes, edges, typeCount, patternCount, centres } = pairs;
     const { k, controls } = setup;
     const dims = centres.length;
-    this.nodes = setup.nodeEffects === "none" ? undefined : new NodeState(arena, pairs, k, setup.quickSweeps);
+    this.nodes =
+      setup.nodeEffects === "none" ? undefined : new NodeState(arena, pairs, k, setup.quickSweeps, !controls);
     const counted = !controls && !this.nodes && countsByPattern(pairs, k);
     const windowed =
       controls > 0 &&
@@ -79,6 +84,7 @@ export class Sampler {
       !pairs.explicit &&
       nodes * nodes >= SPARSE_RATIO * 2 * edges &&
       4 * controls < nodes;
+    const listLength = windowed ? controls + 8 : nodes + 2;
     const doubles = (count: number): Pointer => arena.allocate(8 * count);
     const integers = (count: number): Pointer => arena.allocate(4 * count);
     const shared = {
@@ -86,7 +92,10 @@ export class Sampler {
       k,
       controls: controls || nodes,
       labels: arena.write(Int32Array, labels),
-      logOdds: doubles(k * k + 8),
+      sizes: doubles(k),
+      links: doubles(k * k),
+      logOdds: doubles(k * k),
+      singleLogOdds: integers(k * k + ROW_PADDING),
       effects: doubles(dims),
       logShares: doubles(k + 8),
       ordered: windowed ? integers(dims * (nodes + 4) + 1) : 0,
@@ -94,10 +103,11 @@ export class Sampler {
       table: doubles(k * k * (counted ? patternCount : 1)),
       ...(counted
         ? {
-            histograms: doubles(typeCount * k * patternCount),
+            histograms: integers(typeCount * k * patternCount),
             tallies: arena.struct(Tallies, {
-              columns: doubles(k * k * patternCount),
-              costs: doubles(typeCount * k),
+              pairs: doubles(k * k * patternCount),
+              columns: integers(k * k * patternCount + ROW_PADDING),
+              costs: doubles(typeCount * (k + 1)),
               seen: doubles(typeCount),
               moves: integers(3 * MOVES_KEPT),
               neighbours: nodes * k <= 2 * edges ? integers(nodes * k + 4) : 0,
@@ -110,12 +120,14 @@ export class Sampler {
         ...shared,
         values: doubles(2 * dims),
         neighbours: doubles(k + 2),
-        scores: doubles(2 * k + 8),
-        ends: doubles(k * k),
+        scores: doubles(2 * k + 4),
+        listed: doubles(k * (counted ? patternCount : 1) + 1),
+        sums: integers(k + ROW_PADDING),
         ...(!counted && {
           stamps: windowed ? 0 : integers(nodes),
-          partners: integers(nodes + 1),
-          odds: doubles((nodes + 2) * (dims + 3)),
+          listLength,
+          partners: integers(listLength),
+          odds: doubles(listLength * (dims + 3)),
         }),
       });
     this.arena = arena;
@@ -127,9 +139,11 @@ export class Sampler {
     this.step = doubles(k * k + dims * (dims + 2));
     const perNode = counted
       ? 8 + (k * k * patternCount + typeCount) / 16 + edges / nodes
-      : Math.min(nodes, k * (controls || nodes)) * (1 + k / 8);
+      : this.nodes?.sorts
+        ? (nodes + k * k * patternCount) / 4
+        : Math.min(nodes, k * (controls || nodes)) * (1 + k / 8);
     // The labels that a slice's costs were drawn from may be a slice out of date, which is little beside the sampling error.
-    this.sliceNodes = Math.ceil(Math.min(SLICE_PAIRS / perNode, windowed ? nodes / 8 : Infinity));
+    this.sliceNodes = Math.ceil(nodes / Math.max(Math.ceil((nodes * perNode) / SLICE_PAIRS), windowed ? 8 : 1));
     this.costs = windowed ? doubles(this.sliceNodes * k) : 0;
   }
 
@@ -168,8 +182,7 @@ export class Sampler {
 
   *sweep(memberships: Pointer = 0, reference: Pointer = 0, power = 1): Steps<void> {
     const seed = this.nextSeed();
-    if (this.stale) yield* this.nodes?.refresh(this.state) ?? [];
-    this.stale = false;
+    yield* this.refresh();
     const { state, twin, costs } = this;
     for (const [from, to] of this.slices()) {
       if (costs && twin) yield [2, "costHalves", state, twin.state, from, to, this.nextSeed(), costs];
@@ -181,27 +194,44 @@ export class Sampler {
   *gather(): Steps<number> {
     const seed = this.nextSeed();
     this.statisticsView()[this.statisticsSize - 1] = 0;
-    const { state, statistics, twin } = this;
-    for (const [from, to] of this.slices()) {
-      if (twin) yield [2, "gatherHalves", state, twin.state, from, to, seed, statistics, twin.statistics];
-      else yield [1, "gatherStatistics", state, from, to, seed, statistics, this.cells];
-    }
+    const { state, statistics, twin, cells } = this;
     if (twin) {
+      const sorts = this.nodes?.sorts;
+      if (sorts) yield* this.refresh();
+      for (const [from, to] of this.slices()) {
+        yield sorts
+          ? [2, "gatherTypeHalves", state, sorts[0], sorts[1], from, to, statistics, twin.statistics]
+          : [2, "gatherHalves", state, twin.state, from, to, seed, statistics, twin.statistics];
+      }
       const [total, half] = [
         this.statisticsView(),
         this.arena.view(Float64Array, twin.statistics, this.statisticsSize),
       ];
       for (let i = 0; i < total.length; i++) total[i] += half[i];
       half.fill(0);
+    } else if (this.setup.k ** 2 * this.pairs.patternCount > BRIEF_CELLS) {
+      yield [1, "gatherTallies", state, statistics, cells];
+    } else {
+      this.arena.kernels.gatherTallies(0, state, statistics, cells);
     }
     this.draws++;
     return this.statisticsView()[this.statisticsSize - 1];
+  }
+
+  /** For one block, with sampled controls and no node effects. */
+  *expectDegrees(): Steps<Float64Array> {
+    const { arena, state, twin } = this;
+    const [degrees, seed] = [arena.allocate(8 * this.pairs.nodes), this.nextSeed()];
+    for (const [from, to] of this.slices())
+      if (twin) yield [2, "expectDegreeHalves", state, twin.state, from, to, seed, degrees];
+    return arena.read(Float64Array, degrees, this.pairs.nodes);
   }
 
   /** Newton's step from the statistics gathered, which are then forgotten. With `take`, the parameters follow it. */
   newton(take: boolean): NewtonStep {
     const { arena, state, statistics, draws } = this;
     const [{ k, sumToZero }, dims] = [this.setup, this.pairs.centres.length];
+    if (!this.twin) arena.kernels.addCountedPairs(state, statistics, this.cells);
     let length = arena.kernels.newtonStep(state, statistics, draws, sumToZero, this.step);
     if (take) {
       const before = Array.from(this.parameterViews()[1]);
@@ -223,6 +253,11 @@ export class Sampler {
       effects: Array.from(out.subarray(0, dims)),
       variances: range(dims).map((dim) => Math.max(0, out[dims + dim * (dims + 1)]) * draws),
     };
+  }
+
+  private *refresh(): Steps<void> {
+    if (this.stale) yield* this.nodes?.refresh(this.state) ?? [];
+    this.stale = false;
   }
 
   private nextSeed(): number {

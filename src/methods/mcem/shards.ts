@@ -23,17 +23,23 @@ const SHARD_BURN_IN = 8;
 function drawShards({ kernels }: Run, labels: Int32Array, count: number, size: number, seed: number): Int32Array[] {
   kernels.selectStream(seed, 0);
   const blocks: number[][] = [];
-  for (const [node, label] of labels.entries()) {
-    blocks[label] ??= [];
-    const members = blocks[label];
+  for (let node = 0; node < labels.length; node++) {
+    blocks[labels[node]] ??= [];
+    const members = blocks[labels[node]];
     const place = kernels.below(members.push(node));
-    [members[members.length - 1], members[place]] = [members[place], node];
+    members[members.length - 1] = members[place];
+    members[place] = node;
   }
-  const stretch = (members: number[], shard: number): number[] =>
-    range(Math.ceil((members.length * size) / labels.length)).map(
-      (i) => members[(Math.floor((shard * members.length) / count) + i) % members.length],
-    );
-  return range(count).map((shard) => Int32Array.from(blocks.flatMap((members) => stretch(members, shard))).sort());
+  return range(count).map((shard) => {
+    const chosen = new Uint8Array(labels.length);
+    for (const members of blocks.filter(Boolean)) {
+      const [first, length] = [Math.floor((shard * members.length) / count), (members.length * size) / labels.length];
+      for (let i = 0; i < length; i++) chosen[members[(first + i) % members.length]] = 1;
+    }
+    const nodes: number[] = [];
+    for (let node = 0; node < chosen.length; node++) if (chosen[node]) nodes.push(node);
+    return new Int32Array(nodes);
+  });
 }
 
 /** Renumbers an estimate's blocks to match the starting labels, by where the subsample's nodes went. */

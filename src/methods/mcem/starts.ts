@@ -8,8 +8,6 @@ import type { Parameters } from "./sampler.js";
 
 /** A small community may not show in the spectrum, so a `vacant` start leaves its last block for EM to fill. */
 const RECIPES: (StartRecipe & { vacant?: boolean })[] = [{ perturbation: 0.25 }, {}, { vacant: true }, { extra: 1 }];
-/** A surprising edge counts at most this much more than a typical one. */
-const MOST_WEIGHT = 8;
 
 /** The logit of each block's density, moved so that it holds for a pair with average covariates. */
 export function initialParameters(
@@ -33,12 +31,10 @@ export function initialParameters(
 /** Weights that undo the covariates' effects, so that spectral clustering does not simply find the covariates. */
 function discountedWeights({ arena, kernels }: Run, pairs: LoadedPairs, effects: number[]): Float64Array {
   const top = arena.top;
-  const terms = arena.reserve(16 * pairs.edges);
-  kernels.sumOverEdges(pairs.model, arena.reserve(8 * effects.length), arena.write(Float64Array, effects), terms);
-  const logWeights = arena.read(Float64Array, terms, 2 * pairs.edges);
+  const weights = arena.reserve(16 * pairs.edges);
+  kernels.discountEdges(pairs.model, arena.reserve(8 * effects.length), arena.write(Float64Array, effects), weights);
   arena.top = top;
-  const typical = logWeights.reduce((a, b) => a + b, 0) / logWeights.length;
-  return logWeights.map((term) => Math.max(1e-3, Math.min(MOST_WEIGHT, kernels.exp(typical - term))));
+  return arena.read(Float64Array, weights, 2 * pairs.edges);
 }
 
 /** Moves to the last block the nodes, about one in k, with the smallest share of neighbours in their own. */
