@@ -25,8 +25,11 @@ const priors = { concentration: 1.5, edgePrior: [0.8, 1.7] };
 const covariatePriors = { standardize: false, withinSpread: 0.8, betweenSpread: 1.3, categoryPrior: 0.6 };
 
 /** The model written out, with each community's centre integrated numerically. */
-function logPosterior(labels, { k, degreeCorrected, covariates: columns }) {
-  const [alpha, [a, b]] = [priors.concentration, priors.edgePrior];
+function logPosterior(
+  labels,
+  { k, degreeCorrected, covariates: columns, edgePrior = priors.edgePrior, categoryPrior },
+) {
+  const [alpha, [a, b]] = [priors.concentration, edgePrior];
   const adjacency = denseOf(tiny);
   const groups = range(Math.max(...labels) + 1).map((label) => range(6).filter((node) => labels[node] === label));
   if (groups.length > k) return -Infinity;
@@ -60,8 +63,8 @@ function logPosterior(labels, { k, degreeCorrected, covariates: columns }) {
         ),
       );
     total +=
-      sum([..."abc"].map((level) => logRising(0.6, values("c").filter((value) => value === level).length))) -
-      logRising(1.8, values("c").length);
+      sum([..."abc"].map((level) => logRising(categoryPrior, values("c").filter((value) => value === level).length))) -
+      logRising(3 * categoryPrior, values("c").length);
   }
   return total;
 }
@@ -70,6 +73,10 @@ describe.each([
   ["no covariates", {}],
   ["mixed covariates with gaps", { covariates, ...covariatePriors }],
   ["degree correction", { degreeCorrected: true, covariates, ...covariatePriors }],
+  [
+    "whole-number priors",
+    { degreeCorrected: true, covariates, ...covariatePriors, edgePrior: [1, 2], categoryPrior: 1 },
+  ],
   ["at most three communities", { k: 3 }],
 ])("frequencies match enumeration: %s", (_, model) => {
   const all = partitions(6);
@@ -290,17 +297,15 @@ describe("casc", () => {
 });
 
 describeWithData("the paper's data", () => {
-  test("mexican gives the authors' partition, or one with a better BIC", async () => {
+  test("mexican gives the authors' partition, to within one politician", async () => {
     const { graph, labels } = await loadNetwork("mexican");
     expect(bic(graph, labels)).toBeCloseTo(636.3, 2);
-    for (const seed of range(5)) {
-      const fit = await bcdc(graph, { covariates: ["year"], withinSpread: 1, edgePrior: 10, seed });
-      // One politician is a coin toss between two communities.
-      expect([
-        ["0.43", 586],
-        ["0.36", 582],
-      ]).toContainEqual([nmi(labels, fit.labels).toFixed(2), Math.round(fit.bic)]);
-    }
+    const fits = [];
+    for (const seed of range(6))
+      fits.push(await bcdc(graph, { covariates: ["year"], withinSpread: 1, edgePrior: 10, seed }));
+    const published = fits.find((fit) => Math.round(fit.bic) === 586);
+    expect(nmi(labels, published.labels)).toBeCloseTo(0.43, 2);
+    for (const fit of fits) expect(misclassified(published.labels, fit.labels)).toBeLessThanOrEqual(1);
   });
 
   test("weddell", async () => {

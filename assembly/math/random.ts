@@ -46,10 +46,14 @@ export function normal(): f64 {
   return x * Math.sqrt((-2 * Math.log(radius)) / radius);
 }
 
-/** The logarithm of a Gamma(shape, 1) draw (Marsaglia and Tsang). The draw itself underflows for small shapes. */
-export function logGammaDraw(shape: f64): f64 {
-  const boost = shape < 1 ? Math.log(uniform()) / shape : 0;
-  const d = (shape < 1 ? shape + 1 : shape) - 1.0 / 3;
+/** Gamma(shape, 1) for a shape of at least 1 (Marsaglia and Tsang). Small whole shapes are sums of exponentials. */
+export function gammaDraw(shape: f64): f64 {
+  if (shape <= 12 && shape === Math.floor(shape)) {
+    let product = uniform();
+    for (let i = 1; i < <i32>shape; i++) product *= uniform();
+    return -Math.log(product);
+  }
+  const d = shape - 1.0 / 3;
   const c = 1 / Math.sqrt(9 * d);
   while (true) {
     const x = normal();
@@ -57,9 +61,13 @@ export function logGammaDraw(shape: f64): f64 {
     if (root <= 0) continue;
     const v = root * root * root;
     const u = uniform();
-    if (u < 1 - 0.0331 * x * x * x * x || Math.log(u) < 0.5 * x * x + d * (1 - v + Math.log(v)))
-      return Math.log(d * v) + boost;
+    if (u < 1 - 0.0331 * x * x * x * x || Math.log(u) < 0.5 * x * x + d * (1 - v + Math.log(v))) return d * v;
   }
+}
+
+/** The logarithm of a Gamma(shape, 1) draw. The draw itself underflows for small shapes. */
+export function logGammaDraw(shape: f64): f64 {
+  return shape < 1 ? Math.log(uniform()) / shape + Math.log(gammaDraw(shape + 1)) : Math.log(gammaDraw(shape));
 }
 
 export function shuffle(values: usize, count: i32): void {

@@ -1,12 +1,13 @@
 // Single-node updates: with drawn parameters (section 2.1 of the paper), or with none.
 import { degreeOf, rowStart } from "../../graph/csr";
 import { addScaled, dot, mulAdd } from "../../linalg/lanes";
+import { listRow, sumRows, widened } from "../../linalg/rows";
 import { dots } from "../../linalg/vectors";
 import { drawByScore } from "../../math/choice";
-import { logGammaDraw, normal } from "../../math/random";
+import { gammaDraw, logGammaDraw, normal, uniform } from "../../math/random";
 import { softplus } from "../../math/scalar";
 import { add, at, get, put } from "../../memory";
-import { joinGain, logOpening, logSizeWeight, quickSoloGain, soloGain } from "./marginal";
+import { hasSoloCeiling, joinGain, logOpening, logSizeWeight, soloCeiling, soloGain } from "./marginal";
 import {
   Chain,
   countNeighbours,
@@ -23,6 +24,31 @@ function profileOf(chain: Chain, slot: i32): usize {
   return at<f64>(chain.profiles, slot * chain.profileWidth);
 }
 
+/** One factor's log probabilities, from their Dirichlet posterior. */
+function drawShares(chain: Chain, slot: i32, factor: i32): void {
+  const model = chain.model;
+  const counts = at<f64>(summaryOf(chain, slot), 2 * model.dims);
+  const first = get<i32>(model.levelStarts, factor);
+  const end = get<i32>(model.levelStarts, factor + 1);
+  const draws = chain.levelDraws;
+  const prior = model.categoryPrior;
+  let total: f64 = 0;
+  for (let level = first; level < end; level++) {
+    const shape = prior + get<f64>(counts, level);
+    const draw = prior < 1 ? logGammaDraw(shape) : gammaDraw(shape);
+    put<f64>(draws, level, draw);
+    total = level === first ? draw : total + (prior < 1 ? softplus(draw - total) : draw);
+  }
+  for (let level = first; level < end; level++) {
+    const draw = get<f64>(draws, level);
+    put<f32>(
+      chain.levelScores,
+      level * chain.capacity + slot,
+      <f32>(prior < 1 ? draw - total : Math.log(draw / total)),
+    );
+  }
+}
+
 function drawProfile(chain: Chain, slot: i32): void {
   const model = chain.model;
   const summary = summaryOf(chain, slot);
@@ -33,19 +59,7 @@ function drawProfile(chain: Chain, slot: i32): void {
     put<f64>(profile, dim, variance * get<f64>(summary, dim) + Math.sqrt(variance) * normal());
   }
   put<f64>(profile, model.dims, 0.5 * dot<f64>(profile, profile, model.dims));
-  const shares = at<f64>(chain.levelScores, slot);
-  const stride = chain.capacity;
-  for (let factor = 0; factor < model.factors; factor++) {
-    const first = get<i32>(model.levelStarts, factor);
-    const end = get<i32>(model.levelStarts, factor + 1);
-    let logTotal: f64 = 0;
-    for (let level = first; level < end; level++) {
-      const draw = logGammaDraw(model.categoryPrior + get<f64>(summary, 2 * model.dims + level));
-      put<f64>(shares, level * stride, draw);
-      logTotal = level === first ? draw : logTotal + softplus(draw - logTotal);
-    }
-    for (let level = first; level < end; level++) add<f64>(shares, level * stride, -logTotal);
-  }
+  for (let factor = 0; factor < model.factors; factor++) drawShares(chain, slot, factor);
   chain.work += 50 * (chain.profileWidth + model.levels);
 }
 
@@ -53,10 +67,19 @@ function drawBlock(chain: Chain, a: i32, b: i32): void {
   const model = chain.model;
   const edges = edgesBetween(chain, a, b);
   const pairs = pairsBetween(chain, a, b);
-  const logOdds =
-    logGammaDraw(edges + model.edgeA) -
-    (model.masses ? Math.log(pairs + model.edgeB) : logGammaDraw(pairs - edges + model.edgeB));
-  const logAbsent = model.masses ? -Math.exp(logOdds) : -softplus(logOdds);
+  const shape = edges + model.edgeA;
+  let logOdds: f64;
+  let logAbsent: f64;
+  if (!model.masses) {
+    logOdds = logGammaDraw(shape) - logGammaDraw(pairs - edges + model.edgeB);
+    logAbsent = -softplus(logOdds);
+  } else if (shape < 1) {
+    logOdds = logGammaDraw(shape) - Math.log(pairs + model.edgeB);
+    logAbsent = -Math.exp(logOdds);
+  } else {
+    logAbsent = -gammaDraw(shape) / (pairs + model.edgeB);
+    logOdds = Math.log(-logAbsent);
+  }
   put<f32>(chain.logOdds, a * chain.capacity + b, <f32>logOdds);
   put<f32>(chain.logOdds, b * chain.capacity + a, <f32>logOdds);
   put<f64>(chain.logAbsent, a * chain.capacity + b, logAbsent);
@@ -89,14 +112,6 @@ export function drawParameters(chain: Chain): void {
   for (let slot = 0; slot < chain.slots; slot++) totalAbsent(chain, slot);
 }
 
-function addCategoryScores(chain: Chain, node: i32): void {
-  const model = chain.model;
-  for (let factor = 0; factor < model.factors; factor++) {
-    const level = get<i32>(model.categories, node * model.factors + factor);
-    if (level >= 0) addScaled<f64>(chain.scores, 1, at<f64>(chain.levelScores, level * chain.capacity), chain.slots);
-  }
-}
-
 function addContinuousScores(chain: Chain, node: i32): void {
   const model = chain.model;
   const dims = model.dims;
@@ -122,58 +137,39 @@ function addContinuousScores(chain: Chain, node: i32): void {
   }
 }
 
-/** Lists the slots in which the node has neighbours: each one's row of log-odds, and its count. Returns the list's end. */
-function listLinked(chain: Chain): usize {
+/** Lists the rows that score the node: of log-odds, for each slot with neighbours, and of its categories. */
+function listScoringRows(chain: Chain, node: i32): usize {
+  const model = chain.model;
   const neighbours = chain.neighbours;
+  const logOdds = chain.logOdds;
+  const capacity = chain.capacity;
   let end = chain.linked;
-  for (let first = 0, slots = chain.slots; first < slots; first += 32) {
-    let bits = 0;
-    for (let slot = first, last = min(slots, first + 32); slot < last; slot += 4)
-      bits |= i32x4.bitmask(i32x4.gt_s(v128.load(at<i32>(neighbours, slot)), i32x4.splat(0))) << (slot - first);
-    for (; bits; bits &= bits - 1, end += 8) {
-      store<usize>(end, at<f32>(chain.logOdds, (first + ctz(bits)) * chain.capacity));
-      store<f32>(end, <f32>get<i32>(neighbours, first + ctz(bits)), 4);
+  for (let first = 0, slots = chain.slots; first < slots; first += 64) {
+    let bits: u64 = 0;
+    for (let slot = first, last = min(slots, first + 64); slot < last; slot += 4)
+      bits |= (<u64>i32x4.bitmask(i32x4.neg(v128.load(at<i32>(neighbours, slot))))) << (slot - first);
+    for (; bits; bits &= bits - 1) {
+      const slot = first + <i32>ctz(bits);
+      end = listRow(end, at<f32>(logOdds, slot * capacity), <f32>get<i32>(neighbours, slot));
     }
+  }
+  for (let factor = 0; factor < model.factors; factor++) {
+    const level = get<i32>(model.categories, node * model.factors + factor);
+    if (level >= 0) end = listRow(end, at<f32>(chain.levelScores, level * capacity), 1);
   }
   return end;
 }
 
-/** The log likelihood of the node's links and absent links in every slot, 24 slots to a pass. */
-function scoreLinks(chain: Chain, node: i32, own: i32, mass: f64): void {
+/** In every slot: the log likelihood of the node's links, absent links and categories. */
+function scoreSlots(chain: Chain, node: i32, own: i32, mass: f64): void {
   const slots = chain.slots;
-  const list = chain.linked;
-  const end = listLinked(chain);
   const sums = at<f64>(chain.scores, chain.capacity + 4);
-  for (let i: usize = 0; i < <usize>slots * 4; i += 96) {
-    let a = f32x4.splat(0);
-    let b = a;
-    let c = a;
-    let d = a;
-    let e = a;
-    let f = a;
-    for (let item = list; item < end; item += 8) {
-      const row = load<usize>(item) + i;
-      const links = v128.load32_splat(item, 4);
-      a = mulAdd<f32>(a, links, v128.load(row));
-      b = mulAdd<f32>(b, links, v128.load(row, 16));
-      c = mulAdd<f32>(c, links, v128.load(row, 32));
-      if (i + 48 >= <usize>slots * 4) continue;
-      d = mulAdd<f32>(d, links, v128.load(row, 48));
-      e = mulAdd<f32>(e, links, v128.load(row, 64));
-      f = mulAdd<f32>(f, links, v128.load(row, 80));
-    }
-    v128.store(sums + i, a);
-    v128.store(sums + i, b, 16);
-    v128.store(sums + i, c, 32);
-    v128.store(sums + i, d, 48);
-    v128.store(sums + i, e, 64);
-    v128.store(sums + i, f, 80);
-  }
+  sumRows(chain.linked, listScoringRows(chain, node), slots, sums);
   const ownAbsent = at<f64>(chain.logAbsent, own * chain.capacity);
   const masses = f64x2.splat(mass);
   for (let i = 0, totals = chain.absentTotals, scores = chain.scores; 2 * i < slots; i++) {
     const absent = f64x2.sub(get<v128>(totals, i), f64x2.mul(masses, get<v128>(ownAbsent, i)));
-    put<v128>(scores, i, mulAdd<f64>(f64x2.promote_low_f32x4(v128.load64_zero(at<f64>(sums, i))), masses, absent));
+    put<v128>(scores, i, mulAdd<f64>(widened(sums, i), masses, absent));
   }
   chain.work += slots * (10 + min(slots, degreeOf(chain.model.graph, node)) + chain.model.dims + chain.model.factors);
 }
@@ -182,29 +178,44 @@ function spreadMass(chain: Chain, slot: i32, mass: f64): void {
   addScaled<f64>(chain.absentTotals, mass, at<f64>(chain.logAbsent, slot * chain.capacity), chain.slots);
 }
 
+/** Draws a slot for the node. `fresh` stands for a new community, whose gain is `solo`, or if that is NaN its own score. */
+function drawSlotFor(chain: Chain, node: i32, own: i32, fresh: i32, solo: f64): i32 {
+  const model = chain.model;
+  const scores = chain.scores;
+  scoreSlots(chain, node, own, massOf(model, node));
+  if (model.dims > 0) addContinuousScores(chain, node);
+  const ownScore = get<f64>(scores, own) + logSizeWeight(model, sizeOf(chain, own) - 1);
+  const freshScore = Number.isNaN(solo) ? get<f64>(scores, fresh) : solo;
+  for (let slot = 0, slots = chain.slots, sizes = chain.sizes, weights = model.tables + 24; slot < slots; slot++)
+    add<f64>(scores, slot, get<f64>(weights, 4 * get<i32>(sizes, slot)));
+  put<f64>(scores, own, ownScore);
+  put<f64>(scores, fresh, logOpening(model, chain.communities - i32(fresh === own)) + freshScore);
+  return drawByScore(scores, max(chain.slots, fresh + 1), own);
+}
+
+/** Rejection sampling: the new community competes with a cheap bound on its gain, which is checked only if it wins. */
+function drawIntegrated(chain: Chain, node: i32, own: i32, fresh: i32): i32 {
+  if (!hasSoloCeiling(chain.model) || fresh === own)
+    return drawSlotFor(chain, node, own, fresh, soloGain(chain, node, own));
+  const ceiling = soloCeiling(chain, node, own);
+  const chosen = drawSlotFor(chain, node, own, fresh, ceiling);
+  if (chosen !== fresh) return chosen;
+  const solo = soloGain(chain, node, own);
+  return Math.log(uniform()) < solo - ceiling ? fresh : drawSlotFor(chain, node, own, fresh, solo);
+}
+
 /**
  * A new community's parameters are drawn from the prior first (`drawFirst`, as in the paper), or are integrated out
  * and drawn only if it is chosen. A node that is alone stands for the new community itself, as in Neal's algorithm 8.
  */
 export function updateWithParameters(chain: Chain, node: i32, drawFirst: bool): void {
-  const model = chain.model;
   const own = get<i32>(chain.labels, node);
   const alone = sizeOf(chain, own) === 1;
-  const mass = massOf(model, node);
+  const mass = massOf(chain.model, node);
   countNeighbours(chain, node);
   const fresh = alone ? own : drawFirst ? freeSlot(chain) : chain.slots;
   if (drawFirst && !alone) drawSlot(chain, fresh);
-  scoreLinks(chain, node, own, mass);
-  if (model.dims > 0) addContinuousScores(chain, node);
-  addCategoryScores(chain, node);
-  const scores = chain.scores;
-  const freshScore = drawFirst ? get<f64>(scores, fresh) : quickSoloGain(chain, node, own);
-  const ownScore = get<f64>(scores, own) + logSizeWeight(model, sizeOf(chain, own) - 1);
-  for (let slot = 0, slots = chain.slots, sizes = chain.sizes, weights = model.tables + 24; slot < slots; slot++)
-    add<f64>(scores, slot, get<f64>(weights, 4 * get<i32>(sizes, slot)));
-  put<f64>(scores, own, ownScore);
-  put<f64>(scores, fresh, logOpening(model, chain.communities - i32(alone)) + freshScore);
-  let chosen = drawByScore(chain.scores, max(chain.slots, fresh + 1), own);
+  let chosen = drawFirst ? drawSlotFor(chain, node, own, fresh, NaN) : drawIntegrated(chain, node, own, fresh);
   const redraw = chosen === fresh && !drawFirst;
   if (chosen === own && !redraw) return;
   shiftNode(chain, node, own, -1);

@@ -1,11 +1,12 @@
 // The posterior of a partition with every parameter integrated out (equations 2.3 and 2.10 of the paper).
 // Factors that are the same for all partitions are left out.
-import { degreeOf, rowStart } from "../../graph/csr";
+import { rowStart } from "../../graph/csr";
 import { mulAdd, sumLanes } from "../../linalg/lanes";
 import { logBeta, logGamma } from "../../math/scalar";
-import { log32 } from "../../math/vector";
 import { at, get, put } from "../../memory";
 import { BayesModel, Chain, edgesBetween, massOf, pairsBetween, sizeOf, summaryOf } from "./state";
+
+const ONE = memory.data<f32>([1]);
 
 function blockTerm(model: BayesModel, edges: f64, pairs: f64): f64 {
   const shape = edges + model.edgeA;
@@ -192,35 +193,48 @@ export function soloGain(chain: Chain, node: i32, counted: i32): f64 {
   return gain - slots * (load<f64>(tables) + load<f64>(tables, 8) - load<f64>(tables, 16));
 }
 
-/** `soloGain` for a node that is counted, with its many logarithms in single precision where that errs by under 0.001. */
-export function quickSoloGain(chain: Chain, node: i32, counted: i32): f64 {
+/** The bound needs degree correction, and a prior rate that a single can hold. */
+export function hasSoloCeiling(model: BayesModel): bool {
+  return model.masses !== 0 && model.edgeB > 1e-30;
+}
+
+/** At least `soloGain`, from logarithms read off the exponent bits, which are never too large. */
+export function soloCeiling(chain: Chain, node: i32, counted: i32): f64 {
   const model = chain.model;
-  if (!model.masses || chain.slots < 8 || degreeOf(model.graph, node) + chain.slots > 1000)
-    return soloGain(chain, node, counted);
   const tables = model.tables;
   const neighbours = chain.neighbours;
   const slots = (chain.slots + 3) & ~3;
   const mass = massOf(model, node);
-  const masses = f64x2.splat(mass);
+  const masses = f32x4.splat(<f32>mass);
   const shapes = f32x4.splat(<f32>model.edgeA);
   const rates = f32x4.splat(<f32>model.edgeB);
+  const one = v128.load32_splat(ONE);
   const whole = get<f64>(chain.mass, counted);
   put<f64>(chain.mass, counted, max(0.0, whole - mass));
   let logs = f32x4.splat(0);
-  let gain = get<f64>(model.soloScores, node) - slots * (load<f64>(tables) - model.edgeA * Math.log(model.edgeB));
-  for (let slot = 0; slot < slots; slot += 4) {
+  let gammas = f64x2.splat(0);
+  for (let slot = 0, others = chain.mass; slot < slots; slot += 4, others += 32) {
     const links = at<i32>(neighbours, slot);
-    const low = f32x4.demote_f64x2_zero(f64x2.mul(masses, v128.load(at<f64>(chain.mass, slot))));
-    const high = f32x4.demote_f64x2_zero(f64x2.mul(masses, v128.load(at<f64>(chain.mass, slot), 16)));
-    const pairs = f32x4.add(rates, v128.shuffle<f32>(low, high, 0, 1, 4, 5));
-    logs = mulAdd<f32>(logs, f32x4.add(shapes, f32x4.convert_i32x4_s(v128.load(links))), log32(pairs));
-    gain +=
-      get<f64>(tables, 4 * load<i32>(links)) +
-      get<f64>(tables, 4 * load<i32>(links, 4)) +
-      (get<f64>(tables, 4 * load<i32>(links, 8)) + get<f64>(tables, 4 * load<i32>(links, 12)));
+    const low = f32x4.demote_f64x2_zero(v128.load(others));
+    const high = f32x4.demote_f64x2_zero(v128.load(others, 16));
+    const pairs = mulAdd<f32>(rates, masses, v128.shuffle<f32>(low, high, 0, 1, 4, 5));
+    const bits = f32x4.convert_i32x4_s(i32x4.sub(pairs, one));
+    logs = mulAdd<f32>(logs, f32x4.add(shapes, f32x4.convert_i32x4_s(v128.load(links))), bits);
+    gammas = f64x2.add(gammas, f64x2.add(logGammasOf(tables, links), logGammasOf(tables, links + 8)));
   }
   put<f64>(chain.mass, counted, whole);
-  return gain - sumLanes<f32>(logs);
+  const empty = load<f64>(tables) - model.edgeA * Math.log(model.edgeB);
+  return (
+    get<f64>(model.soloScores, node) +
+    sumLanes<f64>(gammas) -
+    slots * empty -
+    (Math.LN2 / 8388608.0) * sumLanes<f32>(logs)
+  );
+}
+
+function logGammasOf(tables: usize, counts: usize): v128 {
+  const first = v128.load64_zero(at<f64>(tables, 4 * load<i32>(counts)));
+  return v128.load64_lane(at<f64>(tables, 4 * load<i32>(counts, 4)), first, 1);
 }
 
 /** Fills the model's tables. `zeros` is the summary of an empty community. */

@@ -62,8 +62,10 @@ export class Chain {
   logAbsent: usize;
   /** Per slot k: the sum over slots l of mass[l] * logAbsent[k][l]. */
   absentTotals: usize;
-  /** Levels by capacity: each level's log probability. */
+  /** Levels by capacity: each level's log probability, in singles. */
   levelScores: usize;
+  /** Room for a double for each level. */
+  levelDraws: usize;
   /** Per slot: its centre, and half its squared length. */
   profiles: usize;
   profileWidth: i32;
