@@ -7,6 +7,8 @@ import { MODELS_CORE } from "../src/engine/cores/models.ts";
 import { SPECTRAL_CORE } from "../src/engine/cores/spectral.ts";
 import { Run } from "../src/engine/run.ts";
 import { Graph } from "../src/graph/graph.ts";
+import { VectorSpace } from "../src/linalg/space.ts";
+import { SparseMatrix } from "../src/linalg/sparse.ts";
 import { SpectralProblem } from "../src/methods/spectral/problem.ts";
 import { runScript } from "./support/files.js";
 import { fingerprint } from "./support/fits.js";
@@ -85,6 +87,24 @@ test.each([1, 2])("pointers above 2 GiB work on %i threads", async (count) => {
     });
   const low = await eigenvalues(0);
   for (const offset of [2 ** 31 - 5e6, 3.5 * 2 ** 30]) expect(await eigenvalues(offset)).toEqual(low);
+});
+
+test("a product whose columns come in several bands is exact", async () => {
+  const [rows, reach] = [2_200_001, 1_000_003];
+  const linked = (row) => [(row + reach) % rows, (row + rows - reach) % rows].sort((a, b) => a - b);
+  const indptr = new Int32Array(rows + 1).map((_, row) => 2 * row);
+  const indices = new Int32Array(2 * rows);
+  for (let row = 0; row < rows; row++) indices.set(linked(row), 2 * row);
+  await Run.start(SPECTRAL_CORE, {}, Infinity, async (run) => {
+    const space = new VectorSpace(run, rows, true);
+    const matrix = await SparseMatrix.build(space, { indptr, indices });
+    const [x, out] = [space.allocate(), space.allocate()];
+    const values = new Float32Array(rows).map((_, row) => row % 1013);
+    space.view(x).set(values);
+    await matrix.multiply(out, x, { plus: x, weight: 2 });
+    const expected = (row) => 2 * (values[row] + values[indices[2 * row]] + values[indices[2 * row + 1]]);
+    expect(space.view(out).findIndex((value, row) => value !== expected(row))).toBe(-1);
+  });
 });
 
 test("a need beyond 4 GiB is refused with the figure", async () => {

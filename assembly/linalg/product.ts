@@ -131,6 +131,8 @@ function multiplyBlock<T extends number>(
   plus: usize,
   weight: f64,
   previous: usize,
+  fromStrip: i32,
+  toStrip: i32,
 ): void {
   const firstRow = block << tiles.blockShift;
   const rows = min(1 << tiles.blockShift, tiles.rows - firstRow);
@@ -138,15 +140,16 @@ function multiplyBlock<T extends number>(
   const starts = at<i32>(tiles.starts, block * (tiles.strips + 1));
   const stripsPerPanel = 1 << (PANEL_SHIFT - tiles.stripShift);
   const plain = tiles.plain;
-  clear<T>(y, rows);
+  if (fromStrip === 0) clear<T>(y, rows);
   if (plain) addPlainRows(tiles, plain, y, x, firstRow, firstRow + rows);
-  for (let strip = 0; strip < tiles.strips; strip += stripsPerPanel) {
+  for (let strip = fromStrip; strip < toStrip; strip += stripsPerPanel) {
     const first = get<i32>(starts, strip);
     const end = at<i32>(tiles.entries, get<i32>(starts, min(tiles.strips, strip + stripsPerPanel)));
     const panel = at<T>(x, strip << tiles.stripShift);
     if (tiles.values) addWeighted<T>(y, panel, at<i32>(tiles.entries, first), end, at<T>(tiles.values, first));
     else addPattern<T>(y, panel, at<i32>(tiles.entries, first), end);
   }
+  if (toStrip < tiles.strips) return;
   const newShare = v128.splat<T>(<T>weight);
   const oldShare = v128.splat<T>(<T>(1 - weight));
   for (let i = at<T>(0, firstRow), end = at<T>(0, firstRow + rows); i < end; i += 16) {
@@ -159,7 +162,10 @@ function multiplyBlock<T extends number>(
   }
 }
 
-/** out = weight * (left * (A x) + plus) + (1 - weight) * previous. Null vectors are left out. */
+/**
+ * out = weight * (left * (A x) + plus) + (1 - weight) * previous. Null vectors are left out.
+ * The strips of columns may come in several calls, in order and in whole panels.
+ */
 export function multiply(
   block: i32,
   tiles: Tiles,
@@ -169,7 +175,9 @@ export function multiply(
   plus: usize,
   weight: f64,
   previous: usize,
+  fromStrip: i32,
+  toStrip: i32,
 ): void {
-  if (tiles.single) multiplyBlock<f32>(block, tiles, out, x, left, plus, weight, previous);
-  else multiplyBlock<f64>(block, tiles, out, x, left, plus, weight, previous);
+  if (tiles.single) multiplyBlock<f32>(block, tiles, out, x, left, plus, weight, previous, fromStrip, toStrip);
+  else multiplyBlock<f64>(block, tiles, out, x, left, plus, weight, previous, fromStrip, toStrip);
 }

@@ -12,15 +12,8 @@ export function setEntry(space: Space, vector: usize, row: i32, value: f64): voi
   else put<f64>(vector, row, value);
 }
 
-/** Row sums of the adjacency matrix, and a scale of 1 to start from. */
-export function weightedDegrees(
-  chunk: i32,
-  space: Space,
-  chunkRows: i32,
-  graph: Csr,
-  degrees: usize,
-  scale: usize,
-): void {
+/** Row sums of the adjacency matrix. */
+export function weightedDegrees(chunk: i32, space: Space, chunkRows: i32, graph: Csr, degrees: usize): void {
   for (let row = chunk * chunkRows, end = min(space.rows, row + chunkRows); row < end; row++) {
     let sum = <f64>degreeOf(graph, row);
     if (graph.weights) {
@@ -29,7 +22,6 @@ export function weightedDegrees(
         sum += get<f64>(graph.weights, entry);
     }
     setEntry(space, degrees, row, sum);
-    setEntry(space, scale, row, 1);
   }
 }
 

@@ -1,6 +1,7 @@
 import { Arena, type Pointer } from "../engine/arena.js";
 import { BASE_CORE } from "../engine/cores/base.js";
-import { type SparseRows, writeRows } from "./csr.js";
+import { writeRows } from "../linalg/upload.js";
+import type { SparseRows } from "./csr.js";
 
 export interface Components {
   /** In the arena: each node's component. */
@@ -8,8 +9,12 @@ export interface Components {
   sizes: Int32Array;
 }
 
-export function findComponents(arena: Arena, csr: Pointer, nodes: number): Components {
-  const labels = arena.reserve(4 * nodes);
+export function findComponents(
+  arena: Arena,
+  csr: Pointer,
+  nodes: number,
+  labels = arena.reserve(4 * nodes),
+): Components {
   const sizes = arena.reserve(4 * nodes);
   return { labels, sizes: arena.read(Int32Array, sizes, arena.kernels.labelComponents(csr, labels, sizes)) };
 }

@@ -1,6 +1,6 @@
 import type { Arena, Pointer } from "../engine/arena.js";
-import { Csr, CsrBuild } from "../engine/generated/structs.js";
-import type { Run, Steps } from "../engine/run.js";
+import { CsrBuild } from "../engine/generated/structs.js";
+import type { Steps } from "../engine/run.js";
 import { BlockfitError } from "../errors.js";
 import type { SparseRows } from "../linalg/matrix.js";
 
@@ -80,16 +80,6 @@ export function* buildRows(arena: Arena, threads: number, records: EdgeRecords):
   return { rows, repeats: repeats / 2, mutual: mutual / 2, symmetric: uneven === 0 };
 }
 
-/** Copies the rows into a run's arena, as the `Csr` struct that kernels take. */
-export async function uploadRows(run: Run, { indptr, indices, weights }: SparseRows): Promise<Pointer> {
-  return run.arena.struct(Csr, {
-    rows: indptr.length - 1,
-    indptr: await run.upload(Int32Array, indptr),
-    indices: await run.upload(Int32Array, indices),
-    weights: weights && (await run.upload(Float64Array, weights)),
-  });
-}
-
 export function degreeOf({ indptr }: SparseRows, node: number): number {
   return indptr[node + 1] - indptr[node];
 }
@@ -98,16 +88,6 @@ export function maxDegree({ indptr }: SparseRows): number {
   let most = 0;
   for (let node = 1; node < indptr.length; node++) most = Math.max(most, indptr[node] - indptr[node - 1]);
   return most;
-}
-
-/** `uploadRows` for code that cannot wait. */
-export function writeRows(arena: Arena, { indptr, indices, weights }: SparseRows): Pointer {
-  return arena.struct(Csr, {
-    rows: indptr.length - 1,
-    indptr: arena.write(Int32Array, indptr),
-    indices: arena.write(Int32Array, indices),
-    weights: weights && arena.write(Float64Array, weights),
-  });
 }
 
 /** Each node's degree over the mean degree. */

@@ -1,7 +1,8 @@
 import type { Pointer } from "../engine/arena.js";
-import { Tiles } from "../engine/generated/structs.js";
+import { Csr, Tiles } from "../engine/generated/structs.js";
 import type { SparseRows } from "./matrix.js";
 import type { Operator, VectorSpace } from "./space.js";
+import { uploadRows } from "./upload.js";
 
 /** A product gives `weight * (left * (A x) + plus) + (1 - weight) * previous`. */
 export interface ProductTerms {
@@ -13,8 +14,11 @@ export interface ProductTerms {
 
 /** Each row adds its entries in column order whatever the blocks are, so their size changes no result. */
 function blockShiftFor(rows: number): number {
-  return Math.min(rows > 1 << 20 ? 16 : 14, Math.max(11, 32 - Math.clz32(rows) - 5));
+  return Math.min(rows > 1 << 20 ? 15 : 14, Math.max(11, 32 - Math.clz32(rows) - 5));
 }
+
+/** Every block of rows reads all of x, so a long x is taken in bands that stay in the last cache. */
+const BAND_COLUMNS = 1 << 21;
 
 /** Up to this many rows of at least this mean length, compressed rows are quicker as they are. */
 const [PLAIN_ROWS, PLAIN_DEGREE] = [1 << 14, 24];
@@ -25,42 +29,67 @@ export class SparseMatrix {
     readonly space: VectorSpace,
     private readonly tiles: Pointer,
     private readonly blocks: number,
+    private readonly strips: number,
   ) {}
 
-  /** `csr` is the arena's copy of `rows`. */
-  static async build(space: VectorSpace, rows: SparseRows, csr: Pointer): Promise<SparseMatrix> {
-    const { arena, kernels } = space.run;
+  /** The arena holds a copy of `rows` only while they are regrouped. `alsoRead` may use it, and allocate nothing lasting. */
+  static async build(
+    space: VectorSpace,
+    rows: SparseRows,
+    alsoRead?: (csr: Pointer) => Promise<void>,
+  ): Promise<SparseMatrix> {
+    const { run } = space;
+    const { arena, kernels } = run;
     const entries = rows.indices.length;
     const shift = blockShiftFor(space.rows);
     const blocks = Math.ceil(space.rows / 2 ** shift);
-    const shared = { rows: space.rows, single: Number(space.single), blockShift: shift };
-    if (space.single && !rows.weights && space.rows <= PLAIN_ROWS && entries >= PLAIN_DEGREE * space.rows) {
-      const plain = arena.struct(Tiles, { ...shared, plain: csr, entries: arena.allocate(2 * (entries + 8)) });
-      kernels.narrowColumns(plain, csr);
-      return new SparseMatrix(space, plain, blocks);
-    }
+    const plain = space.single && !rows.weights && space.rows <= PLAIN_ROWS && entries >= PLAIN_DEGREE * space.rows;
     const tiles = arena.struct(Tiles, {
-      ...shared,
-      blocks,
-      stripShift: shift,
-      strips: blocks,
-      cursors: arena.allocate(4 * blocks * blocks),
-      starts: arena.reserve(4 * blocks * (blocks + 1)),
-      entries: arena.reserve(4 * entries),
-      values: rows.weights && arena.reserve((space.single ? 4 : 8) * entries),
+      rows: space.rows,
+      single: Number(space.single),
+      blockShift: shift,
+      ...(plain
+        ? {
+            plain: arena.struct(Csr, { rows: space.rows, indptr: arena.write(Int32Array, rows.indptr) }),
+            entries: arena.allocate(2 * (entries + 8)),
+          }
+        : {
+            blocks,
+            stripShift: shift,
+            strips: blocks,
+            cursors: arena.allocate(4 * blocks * blocks),
+            starts: arena.reserve(4 * blocks * (blocks + 1)),
+            entries: arena.reserve(4 * entries),
+            values: rows.weights && arena.reserve((space.single ? 4 : 8) * entries),
+          }),
     });
-    await space.run.parallel(blocks, "countTiles", tiles, csr);
-    kernels.placeTiles(tiles);
-    await space.run.parallel(blocks, "fillTiles", tiles, csr);
-    return new SparseMatrix(space, tiles, blocks);
+    await run.scoped(async () => {
+      const csr = await uploadRows(run, rows);
+      if (plain) {
+        kernels.narrowColumns(tiles, csr);
+      } else {
+        await run.parallel(blocks, "countTiles", tiles, csr);
+        kernels.placeTiles(tiles);
+        await run.parallel(blocks, "fillTiles", tiles, csr);
+      }
+      await alsoRead?.(csr);
+    });
+    return new SparseMatrix(space, tiles, blocks, plain ? 0 : blocks);
   }
 
-  multiply(
+  async multiply(
     out: Pointer,
     x: Pointer,
     { left = 0, plus = 0, weight = 1, previous = 0 }: ProductTerms = {},
   ): Promise<void> {
-    return this.space.run.parallel(this.blocks, "multiply", this.tiles, out, x, left, plus, weight, previous);
+    const { blocks, strips, tiles, space } = this;
+    const band = BAND_COLUMNS >> blockShiftFor(space.rows);
+    let from = 0;
+    do {
+      const to = Math.min(strips, from + band);
+      await space.run.parallel(blocks, "multiply", tiles, out, x, left, plus, weight, previous, from, to);
+      from = to;
+    } while (from < strips);
   }
 
   /** diag(scale) A diag(scale) */

@@ -2,9 +2,10 @@
 // selection for degree-corrected block models"). They differ only in how a community's edges are dealt to its members.
 import { portableMath } from "../engine/math.js";
 import type { Run } from "../engine/run.js";
-import { degreeOf, maxDegree, uploadRows } from "../graph/csr.js";
+import { degreeOf, maxDegree } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import { sum } from "../linalg/matrix.js";
+import { uploadRows } from "../linalg/upload.js";
 import { blockLogLikelihood } from "../metrics/bic.js";
 import { labelCount } from "../metrics/matching.js";
 import { refineLabels } from "./pseudo-likelihood/refine.js";

@@ -2,8 +2,9 @@
 import type { Arena, Pointer } from "../../engine/arena.js";
 import { BayesModel, Chain, Schedule } from "../../engine/generated/structs.js";
 import type { JobKind } from "../../executors/executor.js";
-import { type SparseRows, writeRows } from "../../graph/csr.js";
+import type { SparseRows } from "../../graph/csr.js";
 import { range } from "../../linalg/matrix.js";
+import { writeRows } from "../../linalg/upload.js";
 
 export interface ChainData {
   rows: SparseRows;

@@ -1,10 +1,10 @@
 // A graph's connected components, which are divided one by one.
 import type { Run } from "../../engine/run.js";
 import { findComponents } from "../../graph/components.js";
-import { uploadRows } from "../../graph/csr.js";
 import { Graph } from "../../graph/graph.js";
 import { rowsOf } from "../../graph/id-order.js";
 import { sum } from "../../linalg/matrix.js";
+import { uploadRows } from "../../linalg/upload.js";
 import { withCountWeights } from "./weights.js";
 
 export interface Component {

@@ -4,6 +4,7 @@ import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Eigenpairs } from "../../linalg/eigensolver.js";
 import type { Matrix } from "../../linalg/matrix.js";
+import { uploadRows } from "../../linalg/upload.js";
 import { refineLabels } from "../pseudo-likelihood/refine.js";
 import { betheLaplacian, glimpseSignal, signalSpectrum } from "../spectral/bethe-hessian.js";
 import { type EmbeddedNodes, embed } from "../spectral/embedding.js";
@@ -60,9 +61,8 @@ export function clusterAndRefine(
     const nodes = await embedVectors(problem, pairs, pairs.values.slice(0, vectors));
     const start = await run.within(0, 0.5, () => clusterNodes(run, nodes, rows, { k }));
     const plan = { k, degreeCorrected: true, maxIterations: 30, mixtureSteps: 20, tolerance: 1e-3 };
-    const { labels } = await run.within(0.5, 1, () =>
-      refineLabels(run, problem.graph, problem.csr, start.labels, plan),
-    );
+    const csr = await uploadRows(run, problem.graph);
+    const { labels } = await run.within(0.5, 1, () => refineLabels(run, problem.graph, csr, start.labels, plan));
     return { labels, embedding: matrixOf(problem, nodes) };
   });
 }

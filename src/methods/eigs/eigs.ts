@@ -1,7 +1,7 @@
 import { SPECTRAL_CORE } from "../../engine/cores/spectral.js";
 import { Run, type RunOptions } from "../../engine/run.js";
 import { BlockfitError, show } from "../../errors.js";
-import { type SparseRows, uploadRows } from "../../graph/csr.js";
+import type { SparseRows } from "../../graph/csr.js";
 import { type CsrInput, checkedCsr, checkSquare } from "../../graph/from-matrix.js";
 import { Graph } from "../../graph/graph.js";
 import { leadingEigenpairs, type Which } from "../../linalg/eigensolver.js";
@@ -116,7 +116,7 @@ export async function findEigenpairs(matrix: EigsInput, options: EigsOptions): P
 
   return Run.start(SPECTRAL_CORE, options, 100 * ((rows?.indices.length ?? 0) + size * k), async (run) => {
     const space = new VectorSpace(run, size, false);
-    const sparse = rows && (await SparseMatrix.build(space, rows, await uploadRows(run, rows)));
+    const sparse = rows && (await SparseMatrix.build(space, rows));
     const operator: Operator = sparse ? (out, x) => sparse.multiply(out, x) : userOperator(space, given);
     if (!(matrix instanceof Graph)) await checkSymmetry(space, operator);
     const { values, vectors, converged, products } = await leadingEigenpairs(space, operator, {

@@ -3,10 +3,11 @@ import type { Covariate } from "../../covariates/infer.js";
 import type { Arena, Pointer } from "../../engine/arena.js";
 import { PairModel } from "../../engine/generated/structs.js";
 import { BlockfitError, show } from "../../errors.js";
-import { type SparseRows, writeRows } from "../../graph/csr.js";
+import type { SparseRows } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { idKey } from "../../graph/join.js";
 import { range } from "../../linalg/matrix.js";
+import { writeRows } from "../../linalg/upload.js";
 import { isList } from "../../options.js";
 import { type Effect, type McemOptions, PAIR_RULES, type PairValues } from "./types.js";
 

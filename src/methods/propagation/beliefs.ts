@@ -2,9 +2,10 @@
 import type { Pointer } from "../../engine/arena.js";
 import { Beliefs } from "../../engine/generated/structs.js";
 import type { Run, Step } from "../../engine/run.js";
-import { degreeMasses, maxDegree, uploadRows } from "../../graph/csr.js";
+import { degreeMasses, maxDegree } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { range, sum } from "../../linalg/matrix.js";
+import { uploadRows } from "../../linalg/upload.js";
 
 export interface BlockParameters {
   /** n times the link probability, for two nodes of mean degree. */

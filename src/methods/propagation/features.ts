@@ -3,8 +3,8 @@ import type { Pointer } from "../../engine/arena.js";
 import { Glm } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
 import { BlockfitError, show } from "../../errors.js";
-import { writeRows } from "../../graph/csr.js";
 import { range, sum } from "../../linalg/matrix.js";
+import { writeRows } from "../../linalg/upload.js";
 import { isList } from "../../options.js";
 
 /** Compressed sparse rows. Without `values`, every stored entry is 1. */

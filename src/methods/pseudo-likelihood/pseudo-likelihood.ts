@@ -1,9 +1,9 @@
 // Amini, Chen, Bickel and Levina, "Pseudo-likelihood methods for community detection in large sparse networks".
 import { SPECTRAL_CORE } from "../../engine/cores/spectral.js";
 import { Run, type RunOptions } from "../../engine/run.js";
-import { uploadRows } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
+import { uploadRows } from "../../linalg/upload.js";
 import { blockCounts } from "../../metrics/bic.js";
 import { needsDegreeCorrection } from "../degree-correction.js";
 import { checkRoomFor, type Fit, finishFit, givenLabels, isolatedNodes, warnOfWeights } from "../fit.js";

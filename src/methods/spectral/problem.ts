@@ -2,7 +2,7 @@
 import type { Pointer } from "../../engine/arena.js";
 import { Run } from "../../engine/run.js";
 import { type Components, findComponents } from "../../graph/components.js";
-import { maxDegree, uploadRows } from "../../graph/csr.js";
+import { maxDegree } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { basisCapacity, type Eigenpairs, leadingEigenpairs, type Which } from "../../linalg/eigensolver.js";
 import { type Operator, VectorSpace } from "../../linalg/space.js";
@@ -28,7 +28,7 @@ export class SpectralProblem {
   private constructor(
     readonly graph: Graph,
     readonly space: VectorSpace,
-    readonly csr: Pointer,
+    private readonly rowSums: Pointer,
     readonly adjacency: SparseMatrix,
     public components: Components,
     readonly tolerance: number,
@@ -55,18 +55,25 @@ export class SpectralProblem {
       maxDegree(graph) < SINGLE_PRECISION_DEGREE &&
       (weights?.every((weight) => weight > 1e-9 && weight < 1e9) ?? true);
     const bytes = single ? 4 : 8;
-    run.arena.ensureRoom(
-      indices.length * (weights ? 16 + bytes : 8) + nodeCount * (bytes * (basisCapacity(vectors) + 8) + 8 * vectors),
+    // These follow one another in the same memory: the graph's copy, the Lanczos basis, the embedding with its k-means.
+    const passing = Math.max(
+      indices.length * (weights ? 12 : 4),
+      nodeCount * bytes * basisCapacity(vectors),
+      nodeCount * (bytes + 8) * vectors,
     );
+    run.arena.ensureRoom(indices.length * (weights ? 4 + bytes : 4) + 8 * bytes * nodeCount + passing);
     run.progress("preparing", 0);
     const space = new VectorSpace(run, nodeCount, single);
-    const csr = await uploadRows(run, graph);
-    const adjacency = await SparseMatrix.build(space, graph, csr);
-    const components = findComponents(run.arena, csr, nodeCount);
+    const rowSums = space.allocate();
+    let components: Components = { labels: run.arena.reserve(4 * nodeCount), sizes: new Int32Array() };
+    const adjacency = await SparseMatrix.build(space, graph, async (csr) => {
+      await run.parallel(space.chunks, "weightedDegrees", space.struct, space.chunkRows, csr, rowSums);
+      components = findComponents(run.arena, csr, nodeCount, components.labels);
+    });
     return new SpectralProblem(
       graph,
       space,
-      csr,
+      rowSums,
       adjacency,
       components,
       tolerance ?? (large ? 2e-3 : small ? 1e-6 : 1e-3),
@@ -91,7 +98,8 @@ export class SpectralProblem {
     const { run, chunks, struct, chunkRows } = space;
     const [scale, degrees] = [space.allocate(), space.allocate()];
     const tau: number[] = [];
-    await run.parallel(chunks, "weightedDegrees", struct, chunkRows, this.csr, degrees, scale);
+    await space.scale(degrees, 1, this.rowSums);
+    space.view(scale).fill(1);
     for (let level = 0; level < depth; level++) {
       if (level > 0) await this.adjacency.multiply(degrees, scale, { left: scale });
       tau.push(tauAt(level, run.kernels.sumEntries(struct, degrees), degrees));
@@ -109,6 +117,8 @@ export class SpectralProblem {
     const pairs = await space.run.within(0.05, 0.9, () =>
       leadingEigenpairs(space, operator, { count, essential, tolerance, which, risk }),
     );
+    // The rest of the basis makes room for what follows, which then touches no new memory.
+    space.run.arena.top = space.at(pairs.vectors, count);
     if (!pairs.converged)
       space.run.warn(`The eigenvectors had not converged after ${pairs.products} products. Raise tolerance.`);
     return pairs;

@@ -3,6 +3,7 @@ import type { Pointer } from "../../engine/arena.js";
 import { leadingEigenpairs } from "../../linalg/eigensolver.js";
 import { range } from "../../linalg/matrix.js";
 import type { Operator } from "../../linalg/space.js";
+import { uploadRows } from "../../linalg/upload.js";
 import type { Regularized, SpectralProblem } from "./problem.js";
 
 /** The exact diagonal costs about nodes * entries for each term of its series. */
@@ -52,9 +53,11 @@ async function scaleWalk(
 
 /** diag(W) - 1 */
 async function returnProbabilities(problem: SpectralProblem, q: Pointer, series: Series): Promise<Pointer> {
-  const { space, graph, csr } = problem;
+  const { space, graph } = problem;
   const { run, rows } = space;
   const out = space.allocate();
+  const top = run.arena.top;
+  const csr = await uploadRows(run, graph);
   if (space.single || rows * (graph.indices.length + rows) > EXACT_DIAGONAL_WORK) {
     await run.parallel(space.chunks, "twoStepReturns", space.struct, space.chunkRows, csr, q, out);
   } else {
@@ -72,6 +75,7 @@ async function returnProbabilities(problem: SpectralProblem, q: Pointer, series:
       out,
     );
   }
+  run.arena.top = top;
   return out;
 }
 
