@@ -1,6 +1,16 @@
 // The graph of a partition's groups.
 import { add, at, clear, copy, get, put } from "../memory";
-import { CACHED_NODES, entryWeight, firstEntry, Level, laneOf, tallyEdges, Workspace } from "./level";
+import {
+  CACHED_NODES,
+  entryWeight,
+  firstEntry,
+  Level,
+  laneOf,
+  listOutsiders,
+  tallyEdges,
+  tallyListed,
+  Workspace,
+} from "./level";
 
 /** Numbers the values in use, all below `bound`, by first appearance. Returns their count. */
 export function compactLabels(labels: usize, length: i32, bound: i32, work: Workspace): i32 {
@@ -136,11 +146,16 @@ export function aggregateRows(
     // A weight already there keeps the part itself off the list.
     put<f32>(tally, part, 1);
     let count = 0;
+    // The part's own stretch of the output has room for all its members' entries.
+    const list = at<i32>(indices, entries);
+    let listEnd = list;
     for (const end = get<i32>(work.members, part); place < end; place++) {
       if (fine.nodes > CACHED_NODES && place % WARMED_ROWS === 0) warmRows(fine, work, lane, place);
       const node = get<i32>(work.queue, place);
-      count = tallyEdges(fine, node, parts, lane, count);
+      if (fine.weights) count = tallyEdges(fine, node, parts, lane, count);
+      else listEnd = listOutsiders(fine, node, parts, part, listEnd);
     }
+    count = tallyListed(list, listEnd, lane, count);
     put<f32>(tally, part, 0);
     for (let i = 0; i < count; i++, entries++) {
       const other = get<i32>(touched, i);

@@ -93,6 +93,32 @@ export function tallyEdges(level: Level, node: i32, labels: usize, work: Workspa
   return count;
 }
 
+/** Without weights: writes the labels of a node's neighbours that are not `own` from `out` on, and returns their end. */
+export function listOutsiders(level: Level, node: i32, labels: usize, own: i32, out: usize): usize {
+  let next = out;
+  const end = at<i32>(level.indices, firstEntry(level, node + 1));
+  for (let entry = at<i32>(level.indices, firstEntry(level, node)); entry < end; entry += 4) {
+    const label = get<i32>(labels, load<i32>(entry));
+    store<i32>(next, label);
+    next += 4 * usize(label !== own);
+  }
+  return next;
+}
+
+/** Counts listed labels into the tally, and returns the new length of `touched`. The list may lie in `touched`, past its end. */
+export function tallyListed(first: usize, end: usize, work: Workspace, length: i32): i32 {
+  const tally = work.tally;
+  const touched = work.touched;
+  let count = length;
+  for (let item = first; item < end; item += 4) {
+    const label = load<i32>(item);
+    put<i32>(touched, count, label);
+    count += i32(get<i32>(tally, label) === 0);
+    put<f32>(tally, label, get<f32>(tally, label) + 1);
+  }
+  return count;
+}
+
 /** Puts every node in the queue, at random. Large levels shuffle runs of nodes, whose rows are adjacent in memory. */
 export function shuffleQueue(level: Level, work: Workspace): void {
   const nodes = level.nodes;

@@ -2,7 +2,7 @@
 // communities"). They raise the weight inside communities, less penalty / 2 times the sum of their squared masses.
 import { selectStream } from "../math/random";
 import { add, at, clear, get, put } from "../memory";
-import { firstEntry, Level, laneOf, shuffleQueue, tallyEdges, Workspace } from "./level";
+import { firstEntry, Level, laneOf, listOutsiders, shuffleQueue, tallyEdges, tallyListed, Workspace } from "./level";
 
 /** A gain below this share of the terms that make it may be rounding error, and following it could cycle. */
 const ROUNDING: f64 = 1e-6;
@@ -58,16 +58,11 @@ function queueNeighbours(level: Level, work: Workspace, node: i32, joined: i32):
   work.waiting = waiting;
 }
 
-/** The weight of a node's edges inside its community, less that of the others. */
+/** With weights: that of a node's edges inside its community, less that of the others. */
 function leadInside(level: Level, node: i32, own: i32): f64 {
   const labels = level.labels;
   const first = at<i32>(level.indices, firstEntry(level, node));
   const end = at<i32>(level.indices, firstEntry(level, node + 1));
-  if (!level.weights) {
-    let inside = 0;
-    for (let entry = first; entry < end; entry += 4) inside += i32(get<i32>(labels, load<i32>(entry)) === own);
-    return 2 * inside - <i32>((end - first) >> 2);
-  }
   let lead: f32 = 0;
   for (let entry = first, offset = level.weights - level.indices; entry < end; entry += 4)
     lead += reinterpret<f32>(load<i32>(entry + offset) | (i32(get<i32>(labels, load<i32>(entry)) !== own) << 31));
@@ -92,13 +87,23 @@ function bestCommunity(level: Level, work: Workspace, lane: Workspace, node: i32
   if (alone && keepCount) return own;
   const cost = penalty * get<f64>(level.masses, node);
   const spared = relief(level, work, node, own, cost);
-  // No other community can offer more than all the weight outside, and that is much cheaper to add up than a tally.
-  if (!alone && leadInside(level, node, own) > spared) return own;
-
   const tally = lane.tally;
   const touched = lane.touched;
-  const count = tallyEdges(level, node, level.labels, lane, 0);
-  const inside = (1 + ROUNDING) * get<f32>(tally, own);
+  let count: i32;
+  let inside: f64;
+  // No other community can offer more than all the weight outside, and that is much cheaper to add up than a tally.
+  if (level.weights || alone) {
+    if (!alone && leadInside(level, node, own) > spared) return own;
+    count = tallyEdges(level, node, level.labels, lane, 0);
+    inside = get<f32>(tally, own);
+  } else {
+    const end = listOutsiders(level, node, level.labels, own, touched);
+    const outside = <i32>((end - touched) >> 2);
+    inside = firstEntry(level, node + 1) - firstEntry(level, node) - outside;
+    if (inside - outside > spared) return own;
+    count = tallyListed(touched, end, lane, 0);
+  }
+  inside *= 1 + ROUNDING;
   let top = inside - spared;
   let best = own;
   let weight: f64 = 0;

@@ -75,6 +75,11 @@ export function estimateFromGraph(graph: Graph, options: EstimateKOptions): Prom
   });
 }
 
+function placeLabels(all: Int32Array, nodes: Int32Array, first: number, labels?: Int32Array): void {
+  if (labels) for (let i = 0; i < nodes.length; i++) all[nodes[i]] = first + labels[i];
+  else for (let i = 0; i < nodes.length; i++) all[nodes[i]] = first;
+}
+
 /** One partition of the graph from those of its first components. The others are whole, or with `crowded` join the largest community. */
 function assemble({ order, components, surveys }: Surveyed, partitions: readonly Candidate[], crowded = false): Level {
   const labels = new Int32Array(order.length).fill(-1);
@@ -83,7 +88,7 @@ function assemble({ order, components, surveys }: Surveyed, partitions: readonly
     const partition = partitions[index];
     if (crowded && index === partitions.length) numberInOrder(labels, k, order);
     const first = crowded && !partition ? 0 : k;
-    for (let i = 0; i < nodes.length; i++) labels[nodes[i]] = first + (partition?.labels[i] ?? 0);
+    placeLabels(labels, nodes, first, partition?.labels);
     k += partition?.k ?? Number(!crowded);
     length += partition ? descriptionLength(partition, surveys[index]?.redundancy) : 0;
   }
