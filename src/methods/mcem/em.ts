@@ -119,7 +119,7 @@ export function* runEm(context: JobContext, pairs: LoadedPairs, labels: Int32Arr
   while (!converged && history.length < maxIterations) {
     let total = 0;
     if (memberships) arena.view(Float64Array, memberships, pairs.nodes * k).fill(0);
-    // With node effects a gather lists pairs and costs several sweeps, so only the last labelling is gathered.
+    // With node effects a gather visits pairs and costs several sweeps, so only the last labelling is gathered.
     const gathered = task.nodeEffects === "none" ? sweeps : 1;
     for (let left = sweeps; left > 0; left--) {
       yield* sampler.sweep(memberships);
