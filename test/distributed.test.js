@@ -134,6 +134,16 @@ describe.skipIf(!hasRedis && !process.env.CI).concurrent("on Redis", () => {
     for (const { output } of workers) expect(output).not.toMatch(/s3cr3t|warning|failed/);
   });
 
+  test("a command with many jobs warns of no leak", async (context) => {
+    const { url } = await cluster(context, 1);
+    const data = join(folder, "many");
+    await blockfit("simulate", "sbm", "-n", 200, "--out", data).ended();
+    const options = ["--method", "bsbm", "--chains", 12, "--sweeps", 8, "--redis", url];
+    const fit = blockfit("detect", join(data, "edges.csv"), ...options);
+    expect(await fit.ended()).toBe(0);
+    expect(fit.output).not.toMatch(/MaxListeners/);
+  });
+
   test("the data moves once, however many jobs use it", async (context) => {
     const { executor, traffic } = await cluster(context, 1, { threads: 2 });
     const large = lib.simulateSbm({ nodes: 2000, meanDegree: 300 }).graph;

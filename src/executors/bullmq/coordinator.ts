@@ -67,13 +67,11 @@ export class Coordinator {
       return { id: contentHash(encode([kind, ticket])).slice(0, 32), ticket, fraction: 0 };
     });
     const pending = (): Job[] => jobs.filter(({ outcome }) => !outcome);
-    const collect = (some: Job[]): Promise<unknown> =>
-      Promise.all(
-        some.map(async (job) => {
-          const bytes = await shelf.result(job.id, signal);
-          if (bytes) Object.assign(job, { outcome: { result: decode(bytes) }, fraction: 1 });
-        }),
-      );
+    const collect = async (some: Job[]): Promise<void> => {
+      const ids = some.map(({ id }) => id);
+      for (const [index, bytes] of (await shelf.results(ids, signal)).entries())
+        if (bytes) Object.assign(some[index], { outcome: { result: decode(bytes) }, fraction: 1 });
+    };
     const hear = (id: string, fraction: string): void => {
       for (const job of pending()) if (job.id === id) job.fraction = Number(fraction) || 0;
     };

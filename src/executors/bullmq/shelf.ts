@@ -74,8 +74,8 @@ export class Shelf {
     await this.link.answer(this.link.redis.eval(PUT_RESULT, 1, this.key, id, Buffer.from(buffer, byteOffset, length)));
   }
 
-  result(id: string, signal?: AbortSignal): Promise<Buffer | null> {
-    return this.link.answer(this.link.redis.hgetBuffer(this.key, id), signal);
+  results(ids: readonly string[], signal?: AbortSignal): Promise<(Buffer | null)[]> {
+    return this.link.answer(Promise.all(ids.map((id) => this.link.redis.hgetBuffer(this.key, id))), signal);
   }
 
   async hasResult(id: string): Promise<boolean> {

@@ -46,6 +46,7 @@ export class QueueWorker {
       concurrency: setup.threads,
       lockDuration: LIFE_MILLISECONDS,
       lockRenewTime: BEAT_MILLISECONDS,
+      skipStalledCheck: true,
       stalledInterval: BEAT_MILLISECONDS,
       maxStalledCount: MOST_LOST_WORKERS,
       runRetryDelay: BEAT_MILLISECONDS,
@@ -82,7 +83,7 @@ export class QueueWorker {
   /** Shows life, and forgets the data of fits that have ended, stopping any of their jobs. */
   private async beat(): Promise<void> {
     try {
-      await Promise.all([showLife(this.link), this.link.lease(this.worker)]);
+      await Promise.all([showLife(this.link), this.recoverLostJobs()]);
       // A job can start after its fit was forgotten, when the fit ended while its data was on the way.
       for (const fit of new Set([...this.cache.keys(), ...[...this.slots].map((slot) => slot.fit)])) {
         const shelf = new Shelf(this.link, fit);
@@ -95,6 +96,13 @@ export class QueueWorker {
       this.complain(error);
     }
     if (!this.closed) this.heartbeat = setTimeout(() => this.beat(), BEAT_MILLISECONDS);
+  }
+
+  /** BullMQ's check remakes a key without an expiry, so it runs here, with the lease straight after, not on its own timer. */
+  private async recoverLostJobs(): Promise<void> {
+    const { link, worker } = this;
+    if (!worker.closing) await link.answer(worker.getBackend().moveStalledJobsToWait());
+    await link.lease(worker);
   }
 
   /** Once for each outage. BullMQ reconnects by itself. */
@@ -120,7 +128,8 @@ export class QueueWorker {
         throw new BlockfitError("invalid-data", "It is not a blockfit job.");
       const { fit } = ticket;
       const shelf = new Shelf(link, fit);
-      const [done, awaited] = await Promise.all([shelf.hasResult(id), shelf.isAwaited()]);
+      // Taking the job may have remade the list of active jobs, without an expiry.
+      const [done, awaited] = await Promise.all([shelf.hasResult(id), shelf.isAwaited(), link.lease(this.worker)]);
       if (done) return announce(1);
       if (!awaited) return log(STOPPED);
       if (!cache.has(fit)) cache.set(fit, shelf.data());
