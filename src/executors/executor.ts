@@ -1,5 +1,6 @@
 // Chains, shards, grid points and resamples are jobs: pure functions of plain data and a seed.
 import type { Arena } from "../engine/arena.js";
+import { MAX_CALLS } from "../engine/board.js";
 import type { Run, RunOptions, Steps } from "../engine/run.js";
 import { runChecks } from "../engine/run.js";
 import { type Checks, satisfying } from "../options.js";
@@ -55,24 +56,27 @@ export interface JobContext {
 
 export interface JobKind<Data extends object, Loaded, Parameters extends object, Result> {
   name: string;
+  /** Jobs side by side for each thread. Default 1. More cost memory, but brief steps then leave threads waiting less. */
+  perThread?: number;
   /** Copies the data into an arena, once for all the jobs that share it. */
   load(arena: Arena, data: Data): Loaded;
   run(context: JobContext, loaded: Loaded, parameters: Parameters): Steps<Result>;
 }
 
-/** Runs as many jobs side by side as there are threads. Their kernel calls are posted together, a step at a time. */
+/** Runs enough jobs side by side to keep the threads busy. Their kernel calls are posted together, a step at a time. */
 export async function runJobsHere<Loaded, Parameters extends object, Result>(
   run: Run,
-  kind: Pick<JobKind<object, Loaded, Parameters, Result>, "run">,
+  kind: Pick<JobKind<object, Loaded, Parameters, Result>, "run" | "perThread">,
   loaded: Loaded,
   parameters: readonly Parameters[],
   stage: string,
 ): Promise<Result[]> {
   const results: Result[] = [];
   const fractions = parameters.map(() => 0);
-  for (let first = 0; first < parameters.length; first += run.threads) {
+  const abreast = run.threads === 1 ? 1 : Math.min(MAX_CALLS, run.threads * (kind.perThread ?? 1));
+  for (let first = 0; first < parameters.length; first += abreast) {
     await run.scoped(async () => {
-      let active = parameters.slice(first, first + run.threads).map((own, offset) => {
+      let active = parameters.slice(first, first + abreast).map((own, offset) => {
         const index = first + offset;
         const report = (fraction: number): void => {
           fractions[index] = fraction;

@@ -26,6 +26,7 @@ export const shardJob: JobKind<
   EmResult
 > = {
   name: "mcem-shard",
+  perThread: 2,
   load: (arena, { shards }) => shards.map(({ data, ...rest }) => ({ pairs: loadPairs(arena, data), ...rest })),
   run(context, shards, { shard, em }) {
     const { pairs, labels, nodes } = shards[shard];
