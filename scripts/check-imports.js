@@ -7,7 +7,7 @@ const LAYERS = [
   ["errors", "options"],
   ["engine/"],
   ["graph/", "linalg/"],
-  ["covariates/", "metrics/", "simulate/", "executors/executor", "executors/shapes", "methods/"],
+  ["covariates/", "metrics/", "simulate/", "executors/executor", "executors/shapes", "algorithms/", "methods/"],
   ["meaning/"],
   ["index", "io", "node", "report", "offload/", "worker", "executors/", "bullmq", "generated/", "job-thread"],
   ["cli/"],

@@ -1,6 +1,7 @@
 import threads from "node:worker_threads";
 import { drsc, simulateSbm } from "blockfit";
 import { afterEach, expect, test } from "vitest";
+import { SpectralProblem } from "../src/algorithms/spectral/problem.ts";
 import { Arena } from "../src/engine/arena.ts";
 import { moduleOf } from "../src/engine/core.ts";
 import { MODELS_CORE } from "../src/engine/cores/models.ts";
@@ -9,7 +10,6 @@ import { Run } from "../src/engine/run.ts";
 import { Graph } from "../src/graph/graph.ts";
 import { VectorSpace } from "../src/linalg/space.ts";
 import { SparseMatrix } from "../src/linalg/sparse.ts";
-import { SpectralProblem } from "../src/methods/spectral/problem.ts";
 import { runScript } from "./support/files.js";
 import { fingerprint } from "./support/fits.js";
 

@@ -86,7 +86,7 @@ async function manyFits(nodes) {
 
 /** The product and a plain streaming read, both through the engine, which the package does not export. */
 async function bandwidth(graph) {
-  const contents = `export { SPECTRAL_CORE } from "./src/engine/cores/spectral.ts"; export { Run } from "./src/engine/run.ts"; export { SpectralProblem } from "./src/methods/spectral/problem.ts";`;
+  const contents = `export { SPECTRAL_CORE } from "./src/engine/cores/spectral.ts"; export { Run } from "./src/engine/run.ts"; export { SpectralProblem } from "./src/algorithms/spectral/problem.ts";`;
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: path("") },
     bundle: true,

@@ -3,7 +3,7 @@ import { show, showSome } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import { idKey } from "../graph/join.js";
 import { range } from "../linalg/matrix.js";
-import type { Features } from "../methods/propagation/features.js";
+import type { Features } from "../methods/feature-input.js";
 import { type SparseEntries, withRepeatsAdded } from "./formats/entries.js";
 import { extensionOf } from "./formats/index.js";
 import { isMatrixMarket, readMatrixMarket } from "./formats/matrix-market.js";

@@ -1,8 +1,8 @@
 // Reading and writing without a file system.
 import { BlockfitError, show } from "../errors.js";
 import { checkGraph, type Graph } from "../graph/graph.js";
+import type { Features } from "../methods/feature-input.js";
 import type { Fit } from "../methods/fit.js";
-import type { Features } from "../methods/propagation/features.js";
 import { checkedLater, checkOptions, satisfying } from "../options.js";
 import { checkFileSize } from "./bytes.js";
 import { featuresFromBytes } from "./features.js";

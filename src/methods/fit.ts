@@ -1,10 +1,10 @@
 // What every community fit shares: its result's core, and the checks and warnings around it.
+import { renumberBySize } from "../algorithms/labels.js";
 import type { Run } from "../engine/run.js";
 import { BlockfitError, counted, show, showSome } from "../errors.js";
 import type { NodeId } from "../graph/collector.js";
 import { degreeOf } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
-import { range } from "../linalg/matrix.js";
 import { isList } from "../options.js";
 
 /** What every community fit returns. */
@@ -34,29 +34,6 @@ export interface Level {
 export function checkFit(fit: Fit, owner: string, ...needed: ("ids" | "sizes")[]): void {
   if (isList(fit?.labels) && needed.every((field) => Array.isArray(fit[field]))) return;
   throw new BlockfitError("invalid-data", `${owner} takes the result of a fit, but got ${show(fit)}.`);
-}
-
-/** Renumbers labels in place by falling size, then by first member or else old number. `order[new]` is the old number. */
-export function renumberBySize(labels: Int32Array, k: number, keepTies = false): { order: number[]; sizes: number[] } {
-  const sizes = new Int32Array(k);
-  const firstMember = new Int32Array(k).fill(labels.length);
-  for (let node = 0; node < labels.length; node++) {
-    if (labels[node] >= 0 && sizes[labels[node]]++ === 0) firstMember[labels[node]] = node;
-  }
-  const order = range(k).sort((a, b) => sizes[b] - sizes[a] || (keepTies ? a - b : firstMember[a] - firstMember[b]));
-  const renamed = new Int32Array(k);
-  for (const [rank, old] of order.entries()) renamed[old] = rank;
-  for (let node = 0; node < labels.length; node++) if (labels[node] >= 0) labels[node] = renamed[labels[node]];
-  return { order, sizes: order.map((old) => sizes[old]) };
-}
-
-/** `renumberBySize`, with ties settled by the members' places in `order`. Returns the sizes. */
-export function numberInOrder(labels: Int32Array, k: number, order: Int32Array): number[] {
-  const ordered = new Int32Array(order.length);
-  for (let place = 0; place < order.length; place++) ordered[place] = labels[order[place]];
-  const { sizes } = renumberBySize(ordered, k);
-  for (let place = 0; place < order.length; place++) labels[order[place]] = ordered[place];
-  return sizes;
 }
 
 /** Reports the linked nodes that have no label because their component is under `minSize`, and refuses if that is all. */

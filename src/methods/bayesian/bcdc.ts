@@ -1,5 +1,6 @@
 // Shen, Amini, Josephs and Lin, "Bayesian community detection for networks with covariates".
 
+import { needsDegreeCorrection } from "../../algorithms/degree-correction.js";
 import { meanAndSpread, nodeCovariates } from "../../covariates/infer.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { partOf, Run } from "../../engine/run.js";
@@ -9,7 +10,6 @@ import type { Graph } from "../../graph/graph.js";
 import { range, sum } from "../../linalg/matrix.js";
 import { bic } from "../../metrics/bic.js";
 import { labelCount } from "../../metrics/matching.js";
-import { needsDegreeCorrection } from "../degree-correction.js";
 import { checkRoomFor, finishFit, undescribedIsolated, warnOfWeights } from "../fit.js";
 import { type ChainParameters, chainJob } from "./chain-job.js";
 import { consensus } from "./consensus.js";

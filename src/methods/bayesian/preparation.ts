@@ -1,4 +1,7 @@
 // What is settled before sampling: which covariates count and at what spread, and where the chains begin.
+
+import { betheLaplacian, countAbove, signalSpectrum } from "../../algorithms/spectral/bethe-hessian.js";
+import { clusterSpectrum, spectralStart, withWeights } from "../../algorithms/spectral/start.js";
 import { type Covariate, meanAndSpread } from "../../covariates/infer.js";
 import { evidenceInPartition, type Weighed } from "../../covariates/relevance.js";
 import { partOf, type Run } from "../../engine/run.js";
@@ -6,12 +9,8 @@ import type { JobRunner } from "../../executors/executor.js";
 import type { Graph } from "../../graph/graph.js";
 import { type Matrix, range, sum } from "../../linalg/matrix.js";
 import { labelCount } from "../../metrics/matching.js";
-import { detectFromGraph } from "../detect/from-graph.js";
-import { type Described, describedFit } from "../detect/node-data.js";
-import type { DetectFit } from "../detect/types.js";
+import { type Described, type DetectFit, detectDescribed, detectFromGraph } from "../detect/methods.js";
 import { givenLabels, isolatedNodes } from "../fit.js";
-import { betheLaplacian, countAbove, signalSpectrum } from "../spectral/bethe-hessian.js";
-import { clusterSpectrum, spectralStart, withWeights } from "../spectral/start.js";
 import type { ChainParameters, ChainResult } from "./chain-job.js";
 import type { BcdcOptions } from "./types.js";
 
@@ -49,7 +48,7 @@ export async function firstLook(
   const graph = withWeights(input);
   const linked = graph.nodeCount - isolatedNodes(graph).length;
   const own = { ...partOf(options, 0, 0.05), k: options.k && Math.min(options.k, MOST_STARTING, linked || 1) };
-  if (covariates.length > 0) return describedFit(graph, covariates, undefined, own);
+  if (covariates.length > 0) return detectDescribed(graph, covariates, own);
   if (linked === 0) return undefined;
   // Without k it is far quicker, and that serves if it finds as many.
   const free = await detectFromGraph(graph, partOf(options, 0, own.k ? 0 : 0.05));

@@ -1,8 +1,9 @@
 // On a small graph, compression and the spectrum both miss communities that rewiring shows to be real.
+
+import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
 import type { Run } from "../../engine/run.js";
 import type { SparseRows } from "../../graph/csr.js";
 import { sum } from "../../linalg/matrix.js";
-import { Multilevel } from "../leiden/multilevel.js";
 
 /** Larger graphs have the power of the spectrum, and rewiring them would be slow. */
 export const MOST_REWIRED_EDGES = 10_000;

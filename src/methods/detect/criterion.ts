@@ -1,10 +1,11 @@
 // The one measure by which partitions are compared: their description length under the degree-corrected planted
 // partition model (Zhang and Peixoto, "Statistical inference of assortative community structures").
+
+import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
 import { portableMath } from "../../engine/math.js";
 import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { argMax } from "../../linalg/matrix.js";
-import { Multilevel } from "../leiden/multilevel.js";
 
 /** A partition of a connected graph. */
 export interface Candidate {

@@ -1,7 +1,9 @@
+import type { Covariate } from "../../covariates/infer.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { SIDES } from "../../graph/sides.js";
 import { detectFromGraph } from "./from-graph.js";
+import type { Described } from "./node-data.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
 export async function detectCommunities(graph: Graph, options: DetectOptions): Promise<DetectFit> {
@@ -32,4 +34,13 @@ async function ignoringEnds(graph: Graph, options: DetectOptions): Promise<Detec
   return covariates === undefined && known === undefined
     ? detectFromGraph(graph, options)
     : (await import("./node-data.js")).withNodeData(graph, options);
+}
+
+/** The fit to links and typed covariates, with the weight that each covariate earned. */
+export async function detectDescribed(
+  graph: Graph,
+  covariates: readonly Covariate[],
+  options: DetectOptions,
+): Promise<Described> {
+  return (await import("./node-data.js")).describedFit(graph, covariates, undefined, options);
 }

@@ -1,8 +1,9 @@
 // The evidence for a choice, and the choice in words.
+
+import type { Joint } from "../../algorithms/propagation/joint.js";
 import { counted, showSome } from "../../errors.js";
 import { sum } from "../../linalg/matrix.js";
 import { descriptionLength } from "./criterion.js";
-import type { Joint } from "./joint.js";
 import { MOST_VECTORS } from "./spectrum.js";
 import type { Reason, Survey } from "./survey.js";
 import type { KEstimate } from "./types.js";

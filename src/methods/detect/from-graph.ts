@@ -1,4 +1,7 @@
 // What the links alone say: each component is surveyed, steered as the options ask, and the parts are put together.
+
+import { numberInOrder } from "../../algorithms/labels.js";
+import { SpectralProblem } from "../../algorithms/spectral/problem.js";
 import { SPECTRAL_CORE } from "../../engine/cores/spectral.js";
 import { Run } from "../../engine/run.js";
 import { BlockfitError, counted } from "../../errors.js";
@@ -7,9 +10,8 @@ import { nodesById } from "../../graph/id-order.js";
 import { type Matrix, sum } from "../../linalg/matrix.js";
 import { modularityOf } from "../../metrics/modularity.js";
 import type { Level } from "../fit.js";
-import { checkPlaced, checkRoomFor, finishFit, isolatedNodes, numberInOrder } from "../fit.js";
+import { checkPlaced, checkRoomFor, finishFit, isolatedNodes } from "../fit.js";
 import { keepNumbers, previousLabels } from "../previous.js";
-import { SpectralProblem } from "../spectral/problem.js";
 import { type Component, shareOut, splitComponents } from "./components.js";
 import { type Candidate, descriptionLength } from "./criterion.js";
 import { communities, describeSteps, doubtsAbout, evidenceOf } from "./explain.js";

@@ -1,12 +1,14 @@
 // Exactly k communities in one connected graph.
+
+import { communitySizes } from "../../algorithms/labels.js";
+import { mergeDownTo, mergeSmall } from "../../algorithms/multilevel/merge.js";
+import { betheLaplacian, countAbove, leadingSignal } from "../../algorithms/spectral/bethe-hessian.js";
+import type { SpectralProblem } from "../../algorithms/spectral/problem.js";
+import { DEFAULT_GAMMA } from "../../algorithms/spectral/slim-operator.js";
 import { BlockfitError } from "../../errors.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
-import { communitySizes, mergeDownTo, mergeSmall } from "../leiden/merge.js";
-import { betheLaplacian, countAbove, leadingSignal } from "../spectral/bethe-hessian.js";
-import { DEFAULT_GAMMA } from "../spectral/dual.js";
-import type { SpectralProblem } from "../spectral/problem.js";
-import { slimOperator } from "../spectral/slim-operator.js";
+import { slimOperatorOrWarn, warnIfUnconverged } from "../spectral-warnings.js";
 import { type Candidate, isAssortative, type Scorer } from "./criterion.js";
 import { finestResolution } from "./ladder.js";
 import { clusterAndRefine, MOST_VECTORS } from "./spectrum.js";
@@ -25,7 +27,8 @@ function fromDrslim(problem: SpectralProblem, k: number): ReturnType<typeof clus
   const { run, rows } = problem.space;
   return run.scoped(async () => {
     const regularized = await problem.regularize(2, (_, total) => total / rows);
-    const pairs = await problem.solve(await slimOperator(problem, regularized, DEFAULT_GAMMA), k, 2);
+    const pairs = await problem.solve(await slimOperatorOrWarn(problem, regularized, DEFAULT_GAMMA), k, 2);
+    warnIfUnconverged(run, pairs);
     return run.within(0.9, 1, () => clusterAndRefine(problem, pairs, k, k + 2));
   });
 }

@@ -12,6 +12,11 @@ import {
 import { detectCommunities } from "./detect.js";
 import { estimateFromGraph } from "./from-graph.js";
 
+export { detectDescribed } from "./detect.js";
+export { detectFromGraph } from "./from-graph.js";
+export type { Described } from "./node-data.js";
+export type { DetectFit } from "./types.js";
+
 const mostCommunities = (): Option => option(integer(1), "number", "the most communities to return");
 
 /**

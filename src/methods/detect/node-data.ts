@@ -1,5 +1,8 @@
 // Communities from the links and from what is known of the nodes.
 
+import { mostLikely, numberInOrder } from "../../algorithms/labels.js";
+import { fitJointly } from "../../algorithms/propagation/joint.js";
+import { strongEdges } from "../../algorithms/strong-edges.js";
 import { type Covariate, describeCovariates, nodeCovariates } from "../../covariates/infer.js";
 import { COVARIATES_ALONE, type Weighed, weighCovariates, withWeight } from "../../covariates/relevance.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
@@ -9,15 +12,13 @@ import { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { type Matrix, rowMaxima } from "../../linalg/matrix.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { checkRoomFor, finishFit, isolatedNodes, numberInOrder, undescribedIsolated, warnOfWeights } from "../fit.js";
+import { checkRoomFor, finishFit, isolatedNodes, undescribedIsolated, warnOfWeights } from "../fit.js";
+import { type Known, knownLabels } from "../known-labels.js";
 import { keepNumbers, previousLabels } from "../previous.js";
-import { type Known, knownLabels, mostLikely } from "../propagation/common.js";
 import { communities, describeNodeData } from "./explain.js";
 import { detectFromGraph } from "./from-graph.js";
-import { fitJointly } from "./joint.js";
 import { withOwnLevel } from "./levels.js";
 import type { DetectFit, DetectOptions } from "./types.js";
-import { strongEdges } from "./weights.js";
 
 /** A message holds a number for each community, so the joint model takes no more than this unasked, or this at all. */
 const USUAL_K = 64;
@@ -98,7 +99,7 @@ export async function describedFit(
         ...each,
         values: Float64Array.from(order, (node) => each.values[node]),
       })),
-      known: known && { ...known, codes: order.map((node) => known.codes[node]) },
+      known: known && order.map((node) => known.codes[node]),
       labels: startFrom(links, order, k),
       k,
       mostK:

@@ -1,7 +1,8 @@
 // Leiden keeps any community that pays at its resolution. The description length also charges for naming the members.
+
+import { communitySizes } from "../../algorithms/labels.js";
 import { portableMath } from "../../engine/math.js";
 import { range } from "../../linalg/matrix.js";
-import { communitySizes } from "../leiden/merge.js";
 import { type Candidate, descriptionLength, type Scorer } from "./criterion.js";
 
 /** Each community's partner, or itself. Only the smaller of two moves, and those that are joined stay. */

@@ -1,15 +1,16 @@
 // What the spectrum adds to the ladder: clean coarse divisions, weak signal, and groups that avoid themselves.
+
+import { refineLabels } from "../../algorithms/refine.js";
+import { betheLaplacian, glimpseSignal, signalSpectrum } from "../../algorithms/spectral/bethe-hessian.js";
+import { clusterNodes } from "../../algorithms/spectral/clustering.js";
+import { type EmbeddedNodes, embed } from "../../algorithms/spectral/embedding.js";
+import type { SpectralProblem } from "../../algorithms/spectral/problem.js";
 import { portableMath } from "../../engine/math.js";
 import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Eigenpairs } from "../../linalg/eigensolver.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { uploadRows } from "../../linalg/upload.js";
-import { refineLabels } from "../pseudo-likelihood/refine.js";
-import { betheLaplacian, glimpseSignal, signalSpectrum } from "../spectral/bethe-hessian.js";
-import { type EmbeddedNodes, embed } from "../spectral/embedding.js";
-import { clusterNodes } from "../spectral/pipeline.js";
-import type { SpectralProblem } from "../spectral/problem.js";
 
 export interface Spectrum {
   eigenvalues: number[];
@@ -42,7 +43,7 @@ function plainCount(values: readonly number[], signal: number): number | undefin
 }
 
 function embedVectors(problem: SpectralProblem, pairs: Eigenpairs, weights: number[]): Promise<EmbeddedNodes> {
-  return embed(problem, pairs, { weights, shrinkage: 0, quiet: true });
+  return embed(problem, pairs, { weights, shrinkage: 0 });
 }
 
 function matrixOf({ space: { run, rows } }: SpectralProblem, { matrix, dims }: EmbeddedNodes): Matrix {

@@ -1,7 +1,8 @@
 // One component's partition, when the user asks for something other than the survey's choice.
+
+import { communitySizes } from "../../algorithms/labels.js";
 import type { Run } from "../../engine/run.js";
 import type { Matrix } from "../../linalg/matrix.js";
-import { communitySizes } from "../leiden/merge.js";
 import { inheritNumbers, startingLabels } from "../previous.js";
 import type { Component } from "./components.js";
 import { type Candidate, descriptionLength, isAssortative, Scorer, undivided } from "./criterion.js";

@@ -1,5 +1,5 @@
+import { communitySizes } from "../../algorithms/labels.js";
 import { range } from "../../linalg/matrix.js";
-import { communitySizes } from "../leiden/merge.js";
 import type { Candidate, Scorer } from "./criterion.js";
 
 /**

@@ -1,7 +1,9 @@
 // One connected graph's candidates, and the choice among them.
+
+import { communitySizes } from "../../algorithms/labels.js";
+import { mergeSmall } from "../../algorithms/multilevel/merge.js";
 import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
-import { communitySizes, mergeSmall } from "../leiden/merge.js";
 import { beatsRewiring, MOST_REWIRED_EDGES } from "./chance.js";
 import {
   type Candidate,

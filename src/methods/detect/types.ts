@@ -1,14 +1,14 @@
+import type { Classifier } from "../../algorithms/features/classes.js";
 import type { CovariateInfo, CovariateOptions } from "../../covariates/infer.js";
 import type { RunOptions } from "../../engine/run.js";
 import type { EndOptions } from "../../graph/from-objects.js";
 import type { Matrix } from "../../linalg/matrix.js";
-import type { Classifier } from "../features/classes.js";
+import type { Features } from "../feature-input.js";
 import type { Fit, Level } from "../fit.js";
+import type { KnownLabels } from "../known-labels.js";
 import type { PreviousFit } from "../previous.js";
-import type { AmpBpFit } from "../propagation/amp-bp.js";
-import type { KnownLabels } from "../propagation/common.js";
-import type { Features } from "../propagation/features.js";
-import type { SbmFit } from "../sbm/types.js";
+import type { AmpBpFit } from "../propagation/methods.js";
+import type { SbmFit } from "../sbm/methods.js";
 
 /** The options of {@link estimateK}. */
 export interface EstimateKOptions extends RunOptions {

@@ -1,7 +1,6 @@
 // Edge weights, as a block model can use them.
 import { portableMath } from "../../engine/math.js";
 import type { SparseRows } from "../../graph/csr.js";
-import { range, sum } from "../../linalg/matrix.js";
 
 const SAMPLED_WEIGHTS = 4096;
 /** Weights count in full up to this quantile, and then by their logarithm, up to HEAVIEST times it. */
@@ -38,22 +37,4 @@ export function withCountWeights({ indptr, indices, weights }: SparseRows): Spar
   const dispersion = Math.max(squares / total - total / pairs, (LEAST_DISPERSION * squares) / total);
   for (let entry = 0; entry < counts.length; entry++) counts[entry] /= dispersion;
   return { indptr, indices, weights: counts };
-}
-
-/** Above this share of linked pairs, the weights say more than the links. */
-const DENSE = 0.25;
-
-/** For models that ignore weights: all edges of a sparse graph, and of a dense one those heavier than their ends' strengths imply. */
-export function strongEdges({ indptr, indices, weights }: SparseRows): SparseRows {
-  const nodes = indptr.length - 1;
-  if (!weights || indices.length <= DENSE * nodes * (nodes - 1)) return { indptr, indices };
-  const strengths = range(nodes).map((node) => sum(weights.subarray(indptr[node], indptr[node + 1])));
-  const total = sum(strengths);
-  const [starts, kept] = [new Int32Array(nodes + 1), [] as number[]];
-  for (let node = 0; node < nodes; node++) {
-    for (let entry = indptr[node]; entry < indptr[node + 1]; entry++)
-      if (weights[entry] * total > strengths[node] * strengths[indices[entry]]) kept.push(indices[entry]);
-    starts[node + 1] = kept.length;
-  }
-  return { indptr: starts, indices: Int32Array.from(kept) };
 }

@@ -1,16 +1,18 @@
 // Communities from the links and from many numeric features.
+
+import { discoverClasses, predictClasses, trainClassifier } from "../../algorithms/features/classes.js";
+import { Similarity } from "../../algorithms/features/similarity.js";
+import { mostLikely } from "../../algorithms/labels.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { partOf, Run } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { type Matrix, reorderColumns, rowMaxima } from "../../linalg/matrix.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { discoverClasses, predictClasses, trainClassifier } from "../features/classes.js";
-import { Similarity } from "../features/similarity.js";
+import { type Features, featureRows } from "../feature-input.js";
 import { checkRoomFor, type Fit, finishFit } from "../fit.js";
-import { fitAmpBp } from "../propagation/amp-bp.js";
-import { type Known, knownLabels, mostLikely } from "../propagation/common.js";
-import { type Features, featureRows } from "../propagation/features.js";
+import { type Known, knownLabels } from "../known-labels.js";
+import { fitAmpBp } from "../propagation/methods.js";
 import { communities } from "./explain.js";
 import { estimateFromGraph } from "./from-graph.js";
 import { withOwnLevel } from "./levels.js";

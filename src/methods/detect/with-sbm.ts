@@ -3,7 +3,7 @@ import { partOf } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { fitBlockModel } from "../sbm/sbm.js";
+import { fitBlockModel } from "../sbm/methods.js";
 import { detectFromGraph } from "./from-graph.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 

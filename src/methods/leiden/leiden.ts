@@ -1,13 +1,15 @@
 // Traag, Waltman and van Eck, "From Louvain to Leiden: guaranteeing well-connected communities".
+
+import { communitySizes, renumberBySize } from "../../algorithms/labels.js";
+import { mergeSmall } from "../../algorithms/multilevel/merge.js";
+import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
 import { BASE_CORE } from "../../engine/cores/base.js";
 import { Run, type RunOptions } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { checkPlaced, checkRoomFor, type Fit, finishFit, isolatedNodes, renumberBySize } from "../fit.js";
+import { checkPlaced, checkRoomFor, type Fit, finishFit, isolatedNodes } from "../fit.js";
 import { keepNumbers, type PreviousFit, previousLabels, startingLabels } from "../previous.js";
-import { communitySizes, mergeSmall } from "./merge.js";
-import { Multilevel } from "./multilevel.js";
 
 /** The options of {@link leiden}. */
 export interface LeidenOptions extends RunOptions {

@@ -1,5 +1,8 @@
 // One fit's plan: which algorithm, how many sweeps, and the jobs that estimate the model at each k.
 
+import { needsDegreeCorrection } from "../../algorithms/degree-correction.js";
+import { refineLabels } from "../../algorithms/refine.js";
+import { spectralStart } from "../../algorithms/spectral/start.js";
 import { PairModel } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
 import { BlockfitError, show } from "../../errors.js";
@@ -7,10 +10,7 @@ import { type JobRunner, jobRunner } from "../../executors/executor.js";
 import type { Graph } from "../../graph/graph.js";
 import { argMax, sum } from "../../linalg/matrix.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
-import { needsDegreeCorrection } from "../degree-correction.js";
 import { givenLabels } from "../fit.js";
-import { refineLabels } from "../pseudo-likelihood/refine.js";
-import { spectralStart } from "../spectral/start.js";
 import { type EmResult, type EmTask, expectDegrees } from "./em.js";
 import type { Inference } from "./inference.js";
 import { type GraphTask, graphJob } from "./jobs.js";

@@ -1,8 +1,8 @@
+import { type StartRecipe, spectralStart } from "../../algorithms/spectral/start.js";
 import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
 import { blockCounts } from "../../metrics/bic.js";
-import { type StartRecipe, spectralStart } from "../spectral/start.js";
 import type { LoadedPairs } from "./pair-data.js";
 import type { Parameters } from "./sampler.js";
 

@@ -1,5 +1,11 @@
 // Duranthon and Zdeborova, "Neural-prior stochastic block model".
 
+import { needsDegreeCorrection } from "../../algorithms/degree-correction.js";
+import { mostLikely } from "../../algorithms/labels.js";
+import { BeliefState, type Sweep } from "../../algorithms/propagation/beliefs.js";
+import { hasConverged, nextDamping } from "../../algorithms/propagation/convergence.js";
+import { plantedAffinities } from "../../algorithms/propagation/learning.js";
+import { spectralStart } from "../../algorithms/spectral/start.js";
 import type { Pointer } from "../../engine/arena.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { Glm } from "../../engine/generated/structs.js";
@@ -8,24 +14,18 @@ import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { reorderColumns, rowMaxima } from "../../linalg/matrix.js";
 import { real, required } from "../../options.js";
-import { needsDegreeCorrection } from "../degree-correction.js";
+import { type Features, featureRows } from "../feature-input.js";
 import { checkRoomFor, finishFit, warnOfWeights } from "../fit.js";
-import { spectralStart } from "../spectral/start.js";
-import { BeliefState, type Sweep } from "./beliefs.js";
+import { knownLabels } from "../known-labels.js";
 import {
   checkedAffinities,
   evidenceOverChance,
-  hasConverged,
-  knownLabels,
-  mostLikely,
   NOTHING_FOUND,
-  nextDamping,
   type PropagationFit,
   type PropagationOptions,
-  plantedAffinities,
   UNINFORMATIVE,
 } from "./common.js";
-import { type FeatureScaling, type Features, featureRows, loadFeatures } from "./features.js";
+import { type FeatureScaling, loadFeatures } from "./features.js";
 
 /** The options of {@link ampBp}. */
 export interface AmpBpOptions extends PropagationOptions {

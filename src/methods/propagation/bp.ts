@@ -1,6 +1,19 @@
 // Decelle, Krzakala, Moore and Zdeborova, "Asymptotic analysis of the stochastic block model for modular networks and
 // its algorithmic applications".
 
+import { needsDegreeCorrection } from "../../algorithms/degree-correction.js";
+import { mostLikely } from "../../algorithms/labels.js";
+import { BeliefState } from "../../algorithms/propagation/beliefs.js";
+import {
+  agreeingWith,
+  type Outcome,
+  parametersOf,
+  plantedAffinities,
+  propagate,
+  type Start,
+  TEMPERED,
+} from "../../algorithms/propagation/learning.js";
+import { spectralStart } from "../../algorithms/spectral/start.js";
 import { clusterCovariates } from "../../covariates/cluster.js";
 import {
   type CovariateInfo,
@@ -14,23 +27,16 @@ import { Run } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { range, reorderColumns, rowMaxima } from "../../linalg/matrix.js";
-import { needsDegreeCorrection } from "../degree-correction.js";
 import { checkRoomFor, finishFit, givenLabels, undescribedIsolated, warnOfWeights } from "../fit.js";
-import { spectralStart } from "../spectral/start.js";
-import { BeliefState } from "./beliefs.js";
+import { type Known, knownLabels } from "../known-labels.js";
 import {
   checkedAffinities,
   evidenceOverChance,
-  type Known,
-  knownLabels,
-  mostLikely,
   NOTHING_FOUND,
   type PropagationFit,
   type PropagationOptions,
-  plantedAffinities,
   UNINFORMATIVE,
 } from "./common.js";
-import { agreeingWith, type Outcome, parametersOf, propagate, type Start, TEMPERED } from "./learning.js";
 
 /** The options of {@link bp}. Covariates, if given, count as far as the links bear them out. */
 export interface BpOptions extends PropagationOptions, CovariateOptions {

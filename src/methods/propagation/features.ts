@@ -1,104 +1,14 @@
-// Node features, dense or sparse, checked and brought to the scale that the theory assumes.
+// Node features, dense or sparse, brought to the scale that the theory assumes.
+import type { FeatureRows, SparseFeatures } from "../../algorithms/features/rows.js";
 import type { Pointer } from "../../engine/arena.js";
 import { Glm } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
-import { BlockfitError, show } from "../../errors.js";
+import { BlockfitError } from "../../errors.js";
 import { range, sum } from "../../linalg/matrix.js";
 import { writeRows } from "../../linalg/upload.js";
-import { isList } from "../../options.js";
-
-/** Compressed sparse rows. Without `values`, every stored entry is 1. */
-export interface SparseFeatures {
-  columns: number;
-  indptr: ArrayLike<number>;
-  indices: ArrayLike<number>;
-  values?: ArrayLike<number>;
-}
-
-/**
- * One row for each node, in the graph's order: an array of rows, a row-major matrix, sparse rows, or a function that
- * gives each row once, so that the caller need not hold them all.
- */
-export type Features =
-  | readonly ArrayLike<number>[]
-  | { rows: number; columns: number; values: ArrayLike<number> }
-  | SparseFeatures
-  | { rows: number; columns: number; row(index: number): ArrayLike<number> };
-
-export interface FeatureRows {
-  rows: number;
-  columns: number;
-  sparse?: SparseFeatures;
-  row(index: number): ArrayLike<number>;
-}
 
 /** A matrix this large is read from memory at every step, and with this many columns its rounding errors average out. */
 const [PACKED_VALUES, PACKED_COLUMNS] = [1 << 22, 256];
-
-function invalid(message: string): BlockfitError {
-  return new BlockfitError("invalid-data", message);
-}
-
-function sparseRows(sparse: SparseFeatures): FeatureRows {
-  const { columns, indptr, indices, values } = sparse;
-  const starts = Array.from(indptr);
-  const wellFormed =
-    starts[0] === 0 &&
-    starts.at(-1) === indices?.length &&
-    starts.every((start, i) => Number.isInteger(start) && start >= (starts[i - 1] ?? 0)) &&
-    (values?.length ?? indices.length) === indices.length &&
-    Array.from(indices).every((column) => Number.isInteger(column) && column >= 0 && column < columns);
-  if (!wellFormed)
-    throw invalid(
-      "Sparse features need columns, a rising indptr from 0, indices below columns, and a value for each index.",
-    );
-  const row = (index: number): Float64Array => {
-    const dense = new Float64Array(columns);
-    for (let entry = indptr[index]; entry < indptr[index + 1]; entry++) dense[indices[entry]] += values?.[entry] ?? 1;
-    return dense;
-  };
-  return { rows: starts.length - 1, columns, sparse, row };
-}
-
-function isRowList(features: Features): features is readonly ArrayLike<number>[] {
-  return Array.isArray(features);
-}
-
-function anyRows(features: Features): FeatureRows {
-  if (isRowList(features))
-    return { rows: features.length, columns: features[0]?.length ?? 0, row: (index) => features[index] };
-  if (typeof features !== "object" || features === null)
-    throw invalid(`features must be an array of rows or a matrix, but is ${show(features)}.`);
-  if ("indptr" in features) return sparseRows(features);
-  if ("row" in features) return features;
-  if (!("values" in features) || features.values.length !== features.rows * features.columns)
-    throw invalid("A feature matrix needs rows, columns, and rows times columns values.");
-  const { rows, columns, values } = features;
-  const cut = (
-    values instanceof Float32Array || values instanceof Float64Array ? values.subarray : Array.prototype.slice
-  ) as (from: number, to: number) => number[];
-  return { rows, columns, row: (index) => cut.call(values, index * columns, (index + 1) * columns) };
-}
-
-/** Rows are checked for their length as they are read. */
-export function featureRows(features: Features, nodes?: number): FeatureRows {
-  const source = anyRows(features);
-  const { rows, columns, sparse } = source;
-  if (!Number.isInteger(columns) || columns < 1) throw invalid("features must be rows, each of at least one column.");
-  if (rows !== (nodes ?? rows)) throw invalid(`features has ${rows} rows, but the graph has ${nodes} nodes.`);
-  const row = (index: number): ArrayLike<number> => {
-    const values = source.row(index);
-    if (!isList(values) || values.length !== columns)
-      throw invalid(`Row ${index} of features is ${show(values)}, but the first has ${columns} numbers.`);
-    const gap = Array.isArray(values) ? values.findIndex((value) => !Number.isFinite(value)) : -1;
-    if (gap >= 0)
-      throw invalid(
-        `The feature in row ${index}, column ${gap} is ${show(values[gap])}. Fill in or drop missing values.`,
-      );
-    return values;
-  };
-  return { rows, columns, sparse, row };
-}
 
 /** The model's features are (given - centre) * scale. */
 export interface FeatureScaling {
@@ -116,7 +26,10 @@ function scalingFrom(
 ): FeatureScaling {
   const bad = sums.findIndex((value) => !Number.isFinite(value));
   if (bad >= 0)
-    throw invalid(`Column ${bad >> 1} of features holds a value that is missing or not finite. Fill it in or drop it.`);
+    throw new BlockfitError(
+      "invalid-data",
+      `Column ${bad >> 1} of features holds a value that is missing or not finite. Fill it in or drop it.`,
+    );
   if (!standardize) return { centres: origins.map(() => 0), scales: origins.map(() => 1) };
   const variances = origins.map(
     (_, column) => sums[2 * column + 1] / rows - (sums[2 * column] / rows) * (sums[2 * column] / rows),
@@ -124,7 +37,7 @@ function scalingFrom(
   const varies = (column: number): boolean => variances[column] > 1e-12 * (sums[2 * column + 1] / rows);
   const constant = range(origins.length).filter((column) => !varies(column));
   if (constant.length === origins.length)
-    throw invalid("Every feature is constant. Use bp for a graph without features.");
+    throw new BlockfitError("invalid-data", "Every feature is constant. Use bp for a graph without features.");
   if (constant.length > 0)
     run.warn(`Ignored ${constant.length} of the features, such as column ${constant[0]}, because they are constant.`);
   return {

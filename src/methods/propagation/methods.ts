@@ -14,6 +14,8 @@ import { fitAmpBp } from "./amp-bp.js";
 import { fitBp } from "./bp.js";
 import type { PropagationOptions } from "./common.js";
 
+export { type AmpBpFit, fitAmpBp } from "./amp-bp.js";
+
 function propagationOptions(usualK: string): OptionsOf<PropagationOptions> {
   return {
     k: communityCount(integer(1, 256), usualK),

@@ -1,15 +1,16 @@
 // Amini, Chen, Bickel and Levina, "Pseudo-likelihood methods for community detection in large sparse networks".
+
+import { needsDegreeCorrection } from "../../algorithms/degree-correction.js";
+import { refineLabels } from "../../algorithms/refine.js";
+import { SpectralProblem } from "../../algorithms/spectral/problem.js";
+import { spectralStart, withWeights } from "../../algorithms/spectral/start.js";
 import { SPECTRAL_CORE } from "../../engine/cores/spectral.js";
 import { Run, type RunOptions } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
 import { uploadRows } from "../../linalg/upload.js";
 import { blockCounts } from "../../metrics/bic.js";
-import { needsDegreeCorrection } from "../degree-correction.js";
 import { checkRoomFor, type Fit, finishFit, givenLabels, isolatedNodes, warnOfWeights } from "../fit.js";
-import { SpectralProblem } from "../spectral/problem.js";
-import { spectralStart, withWeights } from "../spectral/start.js";
-import { refineLabels } from "./refine.js";
 
 /** The options of {@link pseudoLikelihood}. */
 export interface PseudoLikelihoodOptions extends RunOptions {

@@ -1,5 +1,6 @@
 // Zhang, Sun and Li, "Network response regression for modeling population of networks with covariates".
 
+import { renumberBySize } from "../../algorithms/labels.js";
 import { describeCovariates, numberOf } from "../../covariates/infer.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { portableMath } from "../../engine/math.js";
@@ -10,7 +11,6 @@ import { idKey } from "../../graph/join.js";
 import { kMeans } from "../../linalg/kmeans.js";
 import { range } from "../../linalg/matrix.js";
 import { integer, oneOrListOf } from "../../options.js";
-import { renumberBySize } from "../fit.js";
 import type { Estimate } from "./descent.js";
 import { type Design, subjectDesign } from "./design.js";
 import { inferEffects } from "./effects.js";

@@ -6,6 +6,9 @@ import { sbmJobs } from "./job-checks.js";
 import { fitBlockModel } from "./sbm.js";
 import type { SbmFitOptions } from "./types.js";
 
+export { fitBlockModel } from "./sbm.js";
+export type { SbmFit } from "./types.js";
+
 /**
  * Fits the nested block model, which finds cores, flows, roles and hierarchy as well as communities. It needs no number
  * of blocks, and uses a graph's directions, sides and whole-number weights.

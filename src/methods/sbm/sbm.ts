@@ -1,4 +1,6 @@
 // The nested, degree-corrected, microcanonical block model, fitted by minimising its description length.
+
+import { renumberBySize } from "../../algorithms/labels.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { Run } from "../../engine/run.js";
 import { BlockfitError, counted } from "../../errors.js";
@@ -6,7 +8,7 @@ import { jobRunner } from "../../executors/executor.js";
 import { withoutMerging } from "../../graph/collector.js";
 import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
-import { checkRoomFor, finishFit, isolatedNodes, type Level, renumberBySize } from "../fit.js";
+import { checkRoomFor, finishFit, isolatedNodes, type Level } from "../fit.js";
 import { changed } from "./agglomerate.js";
 import { confidenceAround } from "./confidence.js";
 import { apart, blockCount, compacted, type Scored, shorter } from "./hierarchy.js";

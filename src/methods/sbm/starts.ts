@@ -1,9 +1,10 @@
 // Partitions that other methods find quickly, for the search to begin from.
+
+import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
+import { spectralStart } from "../../algorithms/spectral/start.js";
 import type { Run } from "../../engine/run.js";
 import type { SparseRows } from "../../graph/csr.js";
 import { Graph } from "../../graph/graph.js";
-import { Multilevel } from "../leiden/multilevel.js";
-import { spectralStart } from "../spectral/start.js";
 import { compacted } from "./hierarchy.js";
 import type { SbmTask } from "./job.js";
 import type { PreparedNetwork } from "./network.js";

@@ -1,10 +1,11 @@
 // The spectral methods that the dual-regularised ones grew from.
+
+import { DEFAULT_GAMMA } from "../../algorithms/spectral/slim-operator.js";
 import { portableMath } from "../../engine/math.js";
 import type { Graph } from "../../graph/graph.js";
 import { argMax } from "../../linalg/matrix.js";
-import { DEFAULT_GAMMA } from "./dual.js";
+import { slimOperatorOrWarn } from "../spectral-warnings.js";
 import { fitSpectral } from "./pipeline.js";
-import { slimOperator } from "./slim-operator.js";
 import type { RegularizedOptions, SpectralFit, SpectralOptions, WalkOptions } from "./types.js";
 
 /** SCORE+ takes one more eigenvector when the relative gap after the k-th is at most this. */
@@ -65,7 +66,7 @@ export async function fitSlim(graph: Graph, options: SpectralOptions & WalkOptio
     method: "slim",
     extra: 0,
     async spectrum(problem) {
-      const operator = await slimOperator(
+      const operator = await slimOperatorOrWarn(
         problem,
         await problem.regularize(0, () => 0),
         options.gamma ?? DEFAULT_GAMMA,

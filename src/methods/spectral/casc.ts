@@ -1,4 +1,8 @@
 // Binkiewicz, Vogelstein and Rohe, "Covariate-assisted spectral clustering".
+
+import { clusterNodes } from "../../algorithms/spectral/clustering.js";
+import { embed } from "../../algorithms/spectral/embedding.js";
+import type { SpectralProblem } from "../../algorithms/spectral/problem.js";
 import {
   type Covariate,
   type CovariateInfo,
@@ -16,9 +20,8 @@ import { argMax, range } from "../../linalg/matrix.js";
 import type { Operator, Span, VectorSpace } from "../../linalg/space.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
 import { undescribedIsolated } from "../fit.js";
-import { embed } from "./embedding.js";
-import { clusterNodes, fitSpectral } from "./pipeline.js";
-import type { SpectralProblem } from "./problem.js";
+import { warnOfComponents } from "../spectral-warnings.js";
+import { fitSpectral } from "./pipeline.js";
 import type { RegularizedOptions, SpectralFit } from "./types.js";
 
 /** The options of {@link casc}. */
@@ -103,6 +106,7 @@ async function chooseWeight(
     const cost = async (): Promise<number> => {
       const pairs = await solve(withCovariates(space, base, design, weight), k);
       const nodes = await embed(problem, pairs, { weights: pairs.values.map(() => 1), shrinkage: 0 });
+      warnOfComponents(problem, nodes);
       return merit
         ? -merit((await clusterNodes(run, nodes, space.rows, { k, starts: 10 })).labels)
         : (await kMeans(run, { ...nodes, k, starts: 10 })).cost;

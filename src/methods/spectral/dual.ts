@@ -1,12 +1,13 @@
 // Qing and Wang, "Dual regularized Laplacian spectral clustering methods on community detection".
+
+import type { Regularized, SpectralProblem } from "../../algorithms/spectral/problem.js";
+import { DEFAULT_GAMMA } from "../../algorithms/spectral/slim-operator.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
+import { slimOperatorOrWarn } from "../spectral-warnings.js";
 import { fitSpectral } from "./pipeline.js";
-import type { Regularized, SpectralProblem } from "./problem.js";
-import { slimOperator } from "./slim-operator.js";
 import type { DualOptions, SpectralFit, WalkOptions } from "./types.js";
 
-export const DEFAULT_GAMMA = 0.25;
 /** The paper does not clip DRSCORE's ratios. This only keeps their squares finite. */
 export const UNCLIPPED = 1e12;
 
@@ -67,7 +68,7 @@ export async function fitDrslim(graph: Graph, options: DualOptions & WalkOptions
     extra,
     async spectrum(problem) {
       const regularized = await regularize(problem, options, (total) => total / graph.nodeCount);
-      const pairs = await problem.solve(await slimOperator(problem, regularized, gamma), k, extra);
+      const pairs = await problem.solve(await slimOperatorOrWarn(problem, regularized, gamma), k, extra);
       return { pairs, tau: regularized.tau, weights: pairs.values, shrinkage: 0 };
     },
   });

@@ -1,9 +1,11 @@
 // Zhang, Levina and Zhu, "Detecting overlapping communities in networks using spectral methods".
+
+import type { Partition } from "../../algorithms/spectral/clustering.js";
 import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { identity, solve } from "../../linalg/dense.js";
 import { argMax, reorderColumns } from "../../linalg/matrix.js";
-import { fitSpectral, type Partition } from "./pipeline.js";
+import { fitSpectral } from "./pipeline.js";
 import type { OccamFit, RegularizedOptions } from "./types.js";
 
 /** Writes each point in terms of the centres, and labels it by its largest share. */

@@ -1,26 +1,22 @@
 // The steps that all spectral methods share: check, prepare, (the method's own eigenproblem), embed, cluster.
+
+import { clusterNodes, labelEveryNode, type Partition } from "../../algorithms/spectral/clustering.js";
+import { type EmbeddedNodes, type EmbeddingPlan, embed } from "../../algorithms/spectral/embedding.js";
+import { SpectralProblem } from "../../algorithms/spectral/problem.js";
 import { SPECTRAL_CORE } from "../../engine/cores/spectral.js";
 import { Run } from "../../engine/run.js";
 import { BlockfitError, show } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Eigenpairs } from "../../linalg/eigensolver.js";
-import { kMeans } from "../../linalg/kmeans.js";
-import { argMax, sum, toRows } from "../../linalg/matrix.js";
+import { sum } from "../../linalg/matrix.js";
 import { isList } from "../../options.js";
 import { checkRoomFor, finishFit, isolatedNodes } from "../fit.js";
-import { type EmbeddedNodes, type EmbeddingPlan, embed } from "./embedding.js";
-import { SpectralProblem } from "./problem.js";
+import { warnIfUnconverged, warnOfComponents } from "../spectral-warnings.js";
 import type { Clusterer, SpectralFit, SpectralOptions } from "./types.js";
 
 export interface Spectrum extends EmbeddingPlan {
   pairs: Eigenpairs;
   tau: number[];
-}
-
-export interface Partition {
-  labels: Int32Array;
-  /** k by dims. */
-  centres: number[][];
 }
 
 export interface Recipe {
@@ -59,46 +55,31 @@ async function clusterByUser(run: Run, nodes: EmbeddedNodes, k: number, cluster:
   return { labels: Int32Array.from(found), centres };
 }
 
-/** Labels every node. Those at the origin take the centre nearest to it. */
-export async function clusterNodes(
-  run: Run,
-  nodes: EmbeddedNodes,
-  nodeCount: number,
-  options: SpectralOptions & { rough?: boolean },
-  { medians, ratios }: Pick<Recipe, "medians" | "ratios"> = {},
-): Promise<Partition> {
-  const { starts, cluster, rough } = options;
-  const k = Math.min(options.k, nodes.rows.length);
-  let partition: Partition;
-  if (cluster) {
-    partition = await clusterByUser(run, nodes, k, cluster);
-  } else {
-    const { labels, centres } = await kMeans(run, { ...nodes, k, starts, medians, rough, heavyTailed: ratios });
-    partition = { labels, centres: toRows(centres, nodes.dims) };
-  }
-  if (nodes.rows.length === nodeCount) return partition;
-  const labels = new Int32Array(nodeCount).fill(
-    argMax(partition.centres.map((centre) => -sum(centre.map((x) => x * x)))),
-  );
-  for (let i = 0; i < nodes.rows.length; i++) labels[nodes.rows[i]] = partition.labels[i];
-  return { labels, centres: partition.centres };
-}
-
 /** `order[label]` is the community's number before renumbering, as `relabel` saw it. */
 export function fitSpectral(
   graph: Graph,
   options: SpectralOptions,
   recipe: Recipe,
 ): Promise<{ fit: SpectralFit; order: number[] }> {
-  const { k } = options;
-  const { method, extra } = recipe;
+  const { k, starts, cluster } = options;
+  const { method, extra, medians, ratios } = recipe;
   const unplaced = recipe.unplaced ?? isolatedNodes(graph);
   checkRoomFor(graph, k, unplaced.length);
   return Run.start(SPECTRAL_CORE, options, SpectralProblem.work(graph, k + extra), async (run) => {
-    const problem = await SpectralProblem.prepare(run, graph, k + extra, options.tolerance, recipe.ratios);
+    const problem = await SpectralProblem.prepare(run, graph, k + extra, options.tolerance, ratios);
     const { pairs, tau, ...plan } = await recipe.spectrum(problem);
+    warnIfUnconverged(run, pairs);
     const nodes = await embed(problem, pairs, plan);
-    const partition = await run.within(0.9, 1, () => clusterNodes(run, nodes, graph.nodeCount, options, recipe));
+    warnOfComponents(problem, nodes);
+    const partition = await run.within(0.9, 1, async () =>
+      cluster
+        ? labelEveryNode(
+            await clusterByUser(run, nodes, Math.min(k, nodes.rows.length), cluster),
+            nodes,
+            graph.nodeCount,
+          )
+        : clusterNodes(run, nodes, graph.nodeCount, { k, starts, medians, heavyTailed: ratios }),
+    );
     const values = run.arena.read(Float32Array, nodes.matrix, graph.nodeCount * nodes.dims);
     recipe.relabel?.(run, partition, values);
     const { fit, order } = finishFit(run, graph, {

@@ -1,5 +1,8 @@
 // Bickel, Choi, Chang and Zhang, "Asymptotic normality of maximum likelihood and its variational approximation for
 // stochastic blockmodels", with the ICL of Daudin, Picard and Robin to choose the number of blocks.
+
+import { needsDegreeCorrection } from "../../algorithms/degree-correction.js";
+import { spectralStart, withWeights } from "../../algorithms/spectral/start.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { Run, type RunOptions } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
@@ -9,9 +12,7 @@ import type { Graph } from "../../graph/graph.js";
 import { argMax, type Matrix, range, reorderColumns, rowMaxima } from "../../linalg/matrix.js";
 import { uploadRows } from "../../linalg/upload.js";
 import { labelCount } from "../../metrics/matching.js";
-import { needsDegreeCorrection } from "../degree-correction.js";
 import { checkRoomFor, type Fit, finishFit, givenLabels, isolatedNodes, warnOfWeights } from "../fit.js";
-import { spectralStart, withWeights } from "../spectral/start.js";
 import { type Ascent, ascend, type Network, type Summit } from "./ascent.js";
 import { busierThanMean, splitsByGuide } from "./splits.js";
 

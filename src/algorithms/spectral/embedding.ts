@@ -1,7 +1,6 @@
 // From eigenvectors to one point for each node.
 import type { Pointer } from "../../engine/arena.js";
 import { Embedding } from "../../engine/generated/structs.js";
-import { counted } from "../../errors.js";
 import type { Eigenpairs } from "../../linalg/eigensolver.js";
 import { range } from "../../linalg/matrix.js";
 import type { SpectralProblem } from "./problem.js";
@@ -13,8 +12,6 @@ export interface EmbeddingPlan {
   shrinkage?: number;
   /** Divides each row by its entry in the leading eigenvector, and clips the ratios to this magnitude. */
   ratioLimit?: number;
-  /** No warning of components, for a start that another method will refine. */
-  quiet?: boolean;
 }
 
 export interface EmbeddedNodes {
@@ -61,7 +58,6 @@ export async function embed(problem: SpectralProblem, pairs: Eigenpairs, plan: E
     Number(size > 1 && masses.some((mass) => mass[c] > (1e-3 * size) / space.rows)),
   );
   const described = range(sizes.length).filter((c) => factors[c] > 0);
-  if (!plan.quiet) warnOfComponents(problem, factors);
 
   let sources = range(plan.weights.length);
   let divisors = 0;
@@ -101,12 +97,4 @@ export async function embed(problem: SpectralProblem, pairs: Eigenpairs, plan: E
   let count = 0;
   for (let node = 0; node < space.rows; node++) if (factors[componentOf[node]] > 0) rows[count++] = node;
   return { matrix, dims, rows: rows.subarray(0, count) };
-}
-
-function warnOfComponents({ components, space }: SpectralProblem, factors: Float64Array): void {
-  const linked = components.sizes.filter((size) => size > 1).length;
-  if (linked < 2) return;
-  const silent = components.sizes.reduce((nodes, size, c) => nodes + (size > 1 && factors[c] === 0 ? size : 0), 0);
-  const consequence = ` The eigenvectors say nothing of ${counted(silent, "node")} in the small ones, which share one arbitrary label.`;
-  space.run.warn(`The graph is not connected: it has ${linked} components with edges.${silent > 0 ? consequence : ""}`);
 }

@@ -7,7 +7,16 @@ import { range, sum } from "../../linalg/matrix.js";
 import { blockCounts } from "../../metrics/bic.js";
 import { alignLabels } from "../../metrics/matching.js";
 import type { BeliefState, BlockParameters, Sweep } from "./beliefs.js";
-import { hasConverged, nextDamping, type PropagationOptions } from "./common.js";
+import { hasConverged, nextDamping } from "./convergence.js";
+
+export interface PropagationPlan {
+  /** Affinities and shares that are given are not learned. */
+  affinities?: readonly ArrayLike<number>[];
+  shares?: readonly number[];
+  damping?: number;
+  tolerance?: number;
+  maxIterations?: number;
+}
 
 export interface Start {
   parameters: BlockParameters;
@@ -55,7 +64,7 @@ export async function propagate(
   run: Run,
   state: BeliefState,
   start: Start,
-  options: PropagationOptions & { shares?: readonly number[] },
+  options: PropagationPlan,
   covariates: readonly Weighed[],
 ): Promise<Outcome> {
   const { maxIterations = 500, tolerance } = options;
@@ -103,4 +112,11 @@ export async function propagate(
     if (!options.affinities) state.parameters = { ...sweep.learned, shares: shares ?? sweep.learned.shares };
     if (used.length > 0) learnCovariates(state.rows("marginals"));
   }
+}
+
+/** Equal groups whose signal-to-noise ratio is `signal`: 1 is the threshold of detection, and negative is disassortative. */
+export function plantedAffinities(graph: Graph, k: number, signal: number): number[][] {
+  const degree = Math.max(1e-3, (2 * graph.edgeCount) / graph.nodeCount);
+  const contrast = Math.max(-0.8 / Math.max(1, k - 1), Math.min(0.8, signal / Math.sqrt(degree)));
+  return range(k).map((a) => range(k).map((b) => degree * (1 + (a === b ? k - 1 : -1) * contrast)));
 }

@@ -3,8 +3,8 @@ import type { Run } from "../../engine/run.js";
 import { Graph } from "../../graph/graph.js";
 import { type Eigenpairs, leadingEigenpairs } from "../../linalg/eigensolver.js";
 import type { Operator } from "../../linalg/space.js";
+import { clusterNodes } from "./clustering.js";
 import { embed } from "./embedding.js";
-import { clusterNodes } from "./pipeline.js";
 import { SpectralProblem } from "./problem.js";
 
 export interface StartRecipe {
@@ -32,7 +32,7 @@ export function clusterSpectrum(
 ): Promise<Int32Array> {
   const { run, rows } = problem.space;
   return run.scoped(async () => {
-    const nodes = await embed(problem, pairs, { weights: pairs.values.slice(0, vectors), shrinkage: 0, quiet: true });
+    const nodes = await embed(problem, pairs, { weights: pairs.values.slice(0, vectors), shrinkage: 0 });
     return (await clusterNodes(run, nodes, rows, { k, starts })).labels;
   });
 }

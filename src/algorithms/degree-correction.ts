@@ -8,7 +8,7 @@ import { sum } from "../linalg/matrix.js";
 import { uploadRows } from "../linalg/upload.js";
 import { blockLogLikelihood } from "../metrics/bic.js";
 import { labelCount } from "../metrics/matching.js";
-import { refineLabels } from "./pseudo-likelihood/refine.js";
+import { refineLabels } from "./refine.js";
 
 /** Of the gamma distribution of activity: from very uneven to nearly even. */
 const SHAPES = [0.5, 1.5, 4, 12, 40, 120];

@@ -6,7 +6,7 @@ import type { Run } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { range, sum } from "../../linalg/matrix.js";
-import type { FeatureRows } from "../propagation/features.js";
+import type { FeatureRows } from "./rows.js";
 
 /** The similarity matrix is P (X X' + own I) P, for centred features X and the PageRank matrix P. */
 export interface Smoothing {

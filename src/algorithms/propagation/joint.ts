@@ -7,16 +7,16 @@ import type { Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { argMax, range, sum } from "../../linalg/matrix.js";
 import { needsDegreeCorrection } from "../degree-correction.js";
-import { communitySizes } from "../leiden/merge.js";
-import { BeliefState } from "../propagation/beliefs.js";
-import { type Known, mostLikely, plantedAffinities } from "../propagation/common.js";
-import { agreeingWith, type Outcome, parametersOf, propagate, TEMPERED } from "../propagation/learning.js";
+import { communitySizes, mostLikely } from "../labels.js";
 import { spectralStart } from "../spectral/start.js";
+import { BeliefState } from "./beliefs.js";
+import { agreeingWith, type Outcome, parametersOf, plantedAffinities, propagate, TEMPERED } from "./learning.js";
 
 export interface JointTask {
   graph: Graph;
   covariates: readonly Covariate[];
-  known?: Known;
+  /** Each node's known class, or -1. */
+  known?: Int32Array;
   /** The links' own communities, below k. */
   labels: Int32Array;
   k: number;
@@ -66,7 +66,7 @@ function merit({ nodeCount, edgeCount }: Graph, outcome: Outcome, unlinked: bool
 
 export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
   const { graph, known, labels, minSize } = task;
-  const weighed = weighCovariates(graph, task.covariates, known ? [labels, known.codes] : [labels]);
+  const weighed = weighCovariates(graph, task.covariates, known ? [labels, known] : [labels]);
   const divided = labels.some((label) => label !== labels[0]);
   const unlinked = weighed.length > 0 && !divided && weighed.every(({ weight }) => weight === 0);
   const covariates = unlinked ? withWeight(weighed, () => 1) : weighed;
@@ -83,11 +83,11 @@ export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
         degreeCorrected,
         meanField: true,
         damping: 0,
-        known: known?.codes,
+        known,
         external: tried.length > 0,
       };
       const state = await BeliefState.create(run, graph, setup);
-      const start = from && known ? agreeingWith(from, known.codes, k) : from;
+      const start = from && known ? agreeingWith(from, known, k) : from;
       const parameters = start
         ? parametersOf(graph, start, k, degreeCorrected)
         : { affinities: plantedAffinities(graph, k, 2), shares: range(k).map(() => 1 / k) };

@@ -1,12 +1,13 @@
 // Labels for nodes that were not in the graph.
+
+import type { Classifier } from "../../algorithms/features/classes.js";
+import { softmax } from "../../algorithms/features/regression.js";
 import { portableMath } from "../../engine/math.js";
 import { BlockfitError, show } from "../../errors.js";
 import { argMax } from "../../linalg/matrix.js";
-import type { DetectFit } from "../detect/types.js";
-import type { AmpBpFit } from "../propagation/amp-bp.js";
-import { type Features, featureRows } from "../propagation/features.js";
-import type { Classifier } from "./classes.js";
-import { softmax } from "./regression.js";
+import { type Features, featureRows } from "../feature-input.js";
+import type { AmpBpFit } from "../propagation/methods.js";
+import type { DetectFit } from "./types.js";
 
 /** A row's score for each community. */
 type Scorer = (row: ArrayLike<number>) => Float64Array;

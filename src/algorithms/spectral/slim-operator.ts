@@ -6,6 +6,8 @@ import type { Operator } from "../../linalg/space.js";
 import { uploadRows } from "../../linalg/upload.js";
 import type { Regularized, SpectralProblem } from "./problem.js";
 
+export const DEFAULT_GAMMA = 0.25;
+
 /** The exact diagonal costs about nodes * entries for each term of its series. */
 const EXACT_DIAGONAL_WORK = 3e8;
 const EXACT_PROBES = 8;
@@ -30,6 +32,7 @@ async function scaleWalk(
   { scale, degrees, tau }: Regularized,
   gamma: number,
   scales: Pointer,
+  onRaised: (gamma: number) => void,
 ): Promise<number> {
   const { space } = problem;
   const { run } = space;
@@ -45,8 +48,7 @@ async function scaleWalk(
     return values[0] + residuals[0];
   });
   if (radius < Math.max(0.995, decay)) return radius;
-  const raised = (gamma + run.kernels.log(radius / decay)).toPrecision(3);
-  run.warn(`With these regularisers the sum over walks diverges at gamma ${gamma}, so gamma was raised to ${raised}.`);
+  onRaised(gamma + run.kernels.log(radius / decay));
   await write((decay * decay) / radius);
   return decay;
 }
@@ -83,11 +85,12 @@ export async function slimOperator(
   problem: SpectralProblem,
   regularized: Regularized,
   gamma: number,
+  onRaised: (gamma: number) => void,
 ): Promise<Operator> {
   const { space, adjacency } = problem;
   const scales = space.allocate(5);
   const [q, , inverseScale, qOverScale, scaleOverQ] = range(5).map((i) => space.at(scales, i));
-  const series = seriesFor(problem, await scaleWalk(problem, regularized, gamma, scales));
+  const series = seriesFor(problem, await scaleWalk(problem, regularized, gamma, scales, onRaised));
   const returns = await returnProbabilities(problem, q, series);
   const [first, ...iterates] = range(4).map(() => space.allocate());
 

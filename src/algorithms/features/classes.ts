@@ -3,7 +3,7 @@ import { leadingEigenpairs } from "../../linalg/eigensolver.js";
 import { kMeans } from "../../linalg/kmeans.js";
 import { type Matrix, range, rowMaxima, sum } from "../../linalg/matrix.js";
 import { type Operator, VectorSpace } from "../../linalg/space.js";
-import { mostLikely } from "../propagation/common.js";
+import { mostLikely } from "../labels.js";
 import { type Regression, regress, softmax } from "./regression.js";
 import type { Similarity, Smoothing } from "./similarity.js";
 

@@ -1,7 +1,7 @@
-import type { Pointer } from "../../engine/arena.js";
-import { Mixture } from "../../engine/generated/structs.js";
-import type { Run } from "../../engine/run.js";
-import type { SparseRows } from "../../graph/csr.js";
+import type { Pointer } from "../engine/arena.js";
+import { Mixture } from "../engine/generated/structs.js";
+import type { Run } from "../engine/run.js";
+import type { SparseRows } from "../graph/csr.js";
 
 export interface Refinement {
   k: number;

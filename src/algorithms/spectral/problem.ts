@@ -119,8 +119,6 @@ export class SpectralProblem {
     );
     // The rest of the basis makes room for what follows, which then touches no new memory.
     space.run.arena.top = space.at(pairs.vectors, count);
-    if (!pairs.converged)
-      space.run.warn(`The eigenvectors had not converged after ${pairs.products} products. Raise tolerance.`);
     return pairs;
   }
 }

@@ -1,5 +1,7 @@
 // Joining communities by force, to meet a limit on their number or their size.
+
 import { range } from "../../linalg/matrix.js";
+import { communitySizes } from "../labels.js";
 import type { Multilevel, Quotient } from "./multilevel.js";
 
 class Unions {
@@ -41,12 +43,6 @@ function bestNeighbours(
     }
   }
   return { neighbours, gains };
-}
-
-export function communitySizes(labels: Int32Array, k: number): Int32Array {
-  const sizes = new Int32Array(k);
-  for (let node = 0; node < labels.length; node++) sizes[labels[node]]++;
-  return sizes;
 }
 
 /** Joins each community under `minSize` to a neighbour, the smallest first, unless it has none. Returns the count left. */
