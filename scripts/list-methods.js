@@ -1,5 +1,5 @@
-// Writes src/generated/: the methods that index.ts exports, as they are and as blockfit/worker offers them.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+// Lists the methods that index.ts exports, as they are and as blockfit/worker offers them.
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 
 export function listMethods() {
   const lines = [...readFileSync("src/index.ts", "utf8").matchAll(/^export \{([^}]*)\} from "\.(.*\/methods)\.js";/gm)];
@@ -10,13 +10,16 @@ export function listMethods() {
       return `/** \`${name}\`, in a worker. */\nexport const ${name} = /* @__PURE__ */ offloaded("${name}", ${takesGraph});\n`;
     });
   });
-  mkdirSync("src/generated", { recursive: true });
+  for (const folder of ["src/generated", "src/offload/generated"]) {
+    rmSync(folder, { recursive: true, force: true });
+    mkdirSync(folder, { recursive: true });
+  }
   writeFileSync(
     "src/generated/methods.ts",
     lines.map(([, names, path]) => `export {${names}} from "..${path}.js";\n`).join(""),
   );
   writeFileSync(
-    "src/generated/offloaded.ts",
-    `import { offloaded } from "../offload/offload.js";\n${offloaded.join("")}`,
+    "src/offload/generated/offloaded.ts",
+    `import { offloaded } from "../offload.js";\n${offloaded.join("")}`,
   );
 }

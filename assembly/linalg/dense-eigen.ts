@@ -1,6 +1,7 @@
 // Every eigenpair of a small symmetric matrix: Householder reduction, then implicit QR with Wilkinson's shift.
+
+import { addScaled, dot, mulAdd } from "../math/lanes";
 import { at, clear, get, put } from "../memory";
-import { addScaled, dot, mulAdd } from "./lanes";
 
 /** Reflects `matrix` to tridiagonal form T, and leaves Z with T = Z A Z' in `vectors`. */
 function tridiagonalize(matrix: usize, n: i32, off: usize, vectors: usize, work: usize): void {

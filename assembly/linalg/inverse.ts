@@ -1,6 +1,7 @@
 // Small positive definite systems.
+
+import { addScaled } from "../math/lanes";
 import { add, at, get, put } from "../memory";
-import { addScaled } from "./lanes";
 
 /** Small enough to be inlined. Its operands were just written singly, which would stall a load of two. */
 function shortDot(x: usize, y: usize, count: i32): f64 {

@@ -1,6 +1,7 @@
 // k-means and k-medians. Points are stored four at a time, coordinate by coordinate, so each lane is one point.
+
+import { addScaled, mulAdd } from "../math/lanes";
 import { add, at, clear, get, put } from "../memory";
-import { addScaled, mulAdd } from "./lanes";
 
 /** As in src/linalg/kmeans.ts. The last steps are full ones, so that the cost is right even if the start never settles. */
 const MOST_STEPS = 200;

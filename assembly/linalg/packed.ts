@@ -1,7 +1,8 @@
 // Rows of singles in half the bytes, for passes that wait on memory. A word holds two values with 8 significant bits:
 // read as a single it is the first, and shifted up by 16 it is the second, four columns on.
+
+import { mulAdd, sumLanes } from "../math/lanes";
 import { get, put } from "../memory";
-import { mulAdd, sumLanes } from "./lanes";
 
 /** Packs `bytes` of singles, a multiple of 32, into their own first half. */
 export function packRow(row: usize, bytes: usize): void {

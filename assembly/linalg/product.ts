@@ -1,8 +1,8 @@
 // The sparse product. Compressed rows read x at random, which is slow once x outgrows the cache, so entries are
 // regrouped: a block of rows small enough to stay in cache takes its entries in column order, and x is streamed.
 import { Csr, rowStart } from "../graph/csr";
+import { mulAdd, sumLanes } from "../math/lanes";
 import { add, at, clear, get, put } from "../memory";
-import { mulAdd, sumLanes } from "./lanes";
 
 const PANEL_SHIFT = 16;
 const LANE_BYTES = memory.data<i32>([0, 2, 4, 6, 8, 10, 12, 14]);

@@ -1,5 +1,5 @@
 // A weighted sum of scattered rows of singles, held in registers. An item of the list is a row's address and its factor.
-import { mulAdd } from "./lanes";
+import { mulAdd } from "../math/lanes";
 
 /** Writes an item, and returns where the next goes. */
 export function listRow(item: usize, row: usize, factor: f32): usize {

@@ -1,8 +1,9 @@
 // Where k-means begins, and begins again.
+
+import { sumLanes } from "../math/lanes";
 import { below, selectStream, uniform } from "../math/random";
 import { at, copy, get, put } from "../memory";
 import { addSquaredGap, Clustering, coordinate, group, Points, setCentre, squaredDistances } from "./kmeans";
-import { sumLanes } from "./lanes";
 
 /** Takes a new centre into the points' squared distances, and returns their total. */
 function commitCentre(points: Points, state: Clustering, centre: i32): f64 {

@@ -1,7 +1,8 @@
 // Long vectors in single or double precision, a chunk of rows at a time.
+
+import { addScaled, dot, mulAdd, sumLanes } from "../math/lanes";
 import { nextBits, selectStream } from "../math/random";
 import { at, get, put, threadSlot } from "../memory";
-import { addScaled, dot, mulAdd, sumLanes } from "./lanes";
 
 @unmanaged
 export class Space {

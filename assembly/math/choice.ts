@@ -1,6 +1,7 @@
 // From log weights to weights, and to a draw among them.
-import { addScaled, sumLanes } from "../linalg/lanes";
+
 import { get, put } from "../memory";
+import { addScaled, sumLanes } from "./lanes";
 import { uniform } from "./random";
 import { exp32, exp64 } from "./vector";
 

@@ -1,8 +1,8 @@
 // exp and log on whole SIMD vectors, without branches. Their constants are read from memory: V8 builds a vector
 // constant anew, in several instructions, at every use.
 
-import { mulAdd } from "../linalg/lanes";
 import { at } from "../memory";
+import { mulAdd } from "./lanes";
 
 // Adding 1.5 * 2^52, or 2^23, rounds to a whole number, which then sits in the low bits.
 const EXP64 = memory.data<f64>([

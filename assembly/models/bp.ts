@@ -1,7 +1,7 @@
 // Belief propagation for the sparse block model (Decelle, Krzakala, Moore and Zdeborova), in single precision with
 // four communities to a SIMD vector. Nodes are updated in order, each seeing the latest messages, or in batches.
 import { Csr, rowStart } from "../graph/csr";
-import { addScaled, dot, mulAdd, sumLanes } from "../linalg/lanes";
+import { addScaled, dot, mulAdd, sumLanes } from "../math/lanes";
 import { selectStream, uniform } from "../math/random";
 import { exp32, log32 } from "../math/vector";
 import { add, at, clear, copy, get, put, threadSlot } from "../memory";

@@ -1,8 +1,8 @@
 // Amini, Chen, Bickel and Levina, "Pseudo-likelihood methods for community detection in large sparse networks":
 // each node's neighbour counts by block are taken as a draw from a mixture.
 import { Csr, rowStart, weightOf } from "../graph/csr";
-import { addScaled } from "../linalg/lanes";
 import { exponentiate } from "../math/choice";
+import { addScaled } from "../math/lanes";
 import { add, at, clear, copy, get, put, threadSlot } from "../memory";
 
 @unmanaged

@@ -1,8 +1,8 @@
 // The pieces of SLIM's matrix (W + W') / 2 - diag(W), where W = (I - T)^-1 and T = decay * D^-1 diag(s) A diag(s).
 // With q = decay * s^2 / D, T is similar to diag(q) A and to the symmetric S = diag(sqrt q) A diag(sqrt q).
 import { Csr, rowStart, weightOf } from "../graph/csr";
-import { mulAdd } from "../linalg/lanes";
 import { Space } from "../linalg/vectors";
+import { mulAdd } from "../math/lanes";
 import { at, clear, get, put, threadSlot } from "../memory";
 import { entryOf, setEntry } from "./spectral";
 

@@ -1,6 +1,6 @@
 // Products of sparse or dense matrices with blocks of vectors, and the steps of a conjugate residual solve on such
 // blocks. A block is row-major singles, `width` to a row, and width is a multiple of 4.
-import { addScaled, mulAdd } from "../linalg/lanes";
+import { addScaled, mulAdd } from "../math/lanes";
 import { at, clear, get, put } from "../memory";
 
 /** Singles by compressed rows. Without `indices` every row is full. */

@@ -1,8 +1,8 @@
 // Variational EM for the block model (Daudin, Picard and Robin, "A mixture model for random graphs"). Non-edges enter
 // through the blocks' totals, so a sweep costs edges times k plus nodes times k squared.
 import { Csr, rowStart } from "../graph/csr";
-import { addScaled, dot } from "../linalg/lanes";
 import { exponentiate } from "../math/choice";
+import { addScaled, dot } from "../math/lanes";
 import { add, at, clear, copy, get, put } from "../memory";
 
 /** Keeps the logarithms of empty and full blocks finite. */

@@ -1,6 +1,6 @@
 // Gibbs sweeps of the degree-corrected block model, which give each node's probability of its likeliest communities.
 // Between nodes of masses s and t in communities a and b, the expected weight is rate(a, b) s t / volume.
-import { addScaled, sumLanes } from "../linalg/lanes";
+import { addScaled, sumLanes } from "../math/lanes";
 import { below, selectStream, uniform } from "../math/random";
 import { exp32 } from "../math/vector";
 import { add, at, clear, get, put } from "../memory";

@@ -21,9 +21,9 @@ export { offsetNodeEffects, startNodeEffects, stepNodeEffects, tabulateMoments }
 export { gatherTypeHalves } from "../models/mcem/by-type";
 export { expectDegreeHalves } from "../models/mcem/degrees";
 export { sweepLabels } from "../models/mcem/gibbs";
+export { indexLabels, tabulate } from "../models/mcem/labelling";
 export { applyStep, newtonStep } from "../models/mcem/newton";
 export { discountEdges, findPatterns, measurePairs, sumOverEdges } from "../models/mcem/pairs";
-export { indexLabels, tabulate } from "../models/mcem/state";
 export { addCountedPairs, gatherHalves, gatherTallies } from "../models/mcem/statistics";
 export { costHalves } from "../models/mcem/windows";
 export { estimateEdges, testEdges } from "../models/regression/alone";

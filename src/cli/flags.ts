@@ -1,7 +1,7 @@
 // Flags that several commands share, and the parsers of their values.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { GRAPH_FORMATS } from "../io/file-options.js";
 import type { ReadGraphOptions } from "../io/files.js";
-import { GRAPH_FORMATS } from "../io/formats/index.js";
 import { parseNumber } from "../io/numbers.js";
 
 export function numberValue(text: string): number {

@@ -1,7 +1,31 @@
 // The options of reading.
 import { type RunOptions, runChecks } from "../engine/run.js";
 import { type Checks, flag, oneOf, satisfying } from "../options.js";
-import { GRAPH_FORMATS, type GraphFormat } from "./formats/index.js";
+
+export const GRAPH_FORMATS = [
+  "edges",
+  "matrix",
+  "xlsx",
+  "npz",
+  "gexf",
+  "graphml",
+  "json-lines",
+  "json",
+  "pajek",
+  "dot",
+  "gml",
+  "matrix-market",
+  "dl",
+  "gdf",
+  "dimacs",
+  "tgf",
+  "lgl",
+  "metis",
+  "sif",
+  "adjacency-list",
+] as const;
+/** The graph file formats that can be read. */
+export type GraphFormat = (typeof GRAPH_FORMATS)[number];
 
 /** Options that settle what a table leaves ambiguous. Each is detected when left out. */
 export interface TableOptions {

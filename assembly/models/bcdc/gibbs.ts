@@ -1,9 +1,9 @@
 // Single-node updates: with drawn parameters (section 2.1 of the paper), or with none.
 import { degreeOf, rowStart } from "../../graph/csr";
-import { addScaled, dot, mulAdd } from "../../linalg/lanes";
 import { listRow, sumRows, widened } from "../../linalg/rows";
 import { dots } from "../../linalg/vectors";
 import { drawByScore } from "../../math/choice";
+import { addScaled, dot, mulAdd } from "../../math/lanes";
 import { gammaDraw, logGammaDraw, normal, uniform } from "../../math/random";
 import { softplus } from "../../math/scalar";
 import { add, at, get, put } from "../../memory";

@@ -1,7 +1,7 @@
 // The posterior of a partition with every parameter integrated out (equations 2.3 and 2.10 of the paper).
 // Factors that are the same for all partitions are left out.
 import { rowStart } from "../../graph/csr";
-import { mulAdd, sumLanes } from "../../linalg/lanes";
+import { mulAdd, sumLanes } from "../../math/lanes";
 import { logBeta, logGamma } from "../../math/scalar";
 import { at, get, put } from "../../memory";
 import { BayesModel, Chain, edgesBetween, massOf, pairsBetween, sizeOf, summaryOf } from "./state";

@@ -1,6 +1,6 @@
 // A chain's partition and its running counts. Communities live in slots, and a slot with no members is free.
 import { Csr, degreeOf, rowStart } from "../../graph/csr";
-import { addScaled } from "../../linalg/lanes";
+import { addScaled } from "../../math/lanes";
 import { add, at, clear, get, put } from "../../memory";
 
 /** The data and priors, shared by every chain. */

@@ -1,6 +1,6 @@
 // Node effects: the log-odds of a pair gain a_i + a_j.
 import { degreeOf } from "../../graph/csr";
-import { addScaled, dot, mulAdd, sumLanes } from "../../linalg/lanes";
+import { addScaled, dot, mulAdd, sumLanes } from "../../math/lanes";
 import { log1p32, log32 } from "../../math/vector";
 import { add, at, clear, get, put } from "../../memory";
 import { selfPattern } from "./counted";

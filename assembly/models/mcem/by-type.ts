@@ -4,8 +4,8 @@
 // The covariates' statistics are those of u - g_i - g_j, where u is the same throughout a cell. Every pair is met from
 // both ends, so g_j counts as g_i wherever it stands alone, and only the sum of variance * g_j needs a visit to each j.
 import { degreeOf } from "../../graph/csr";
-import { addScaled, dot, mulAdd, sumLanes } from "../../linalg/lanes";
 import { dots } from "../../linalg/vectors";
+import { addScaled, dot, mulAdd, sumLanes } from "../../math/lanes";
 import { add, at, clear, get, put } from "../../memory";
 import { selfPattern } from "./counted";
 import { EmState, productOfLanes } from "./state";

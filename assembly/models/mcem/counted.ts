@@ -1,7 +1,7 @@
 // Where covariates take few values, non-edges are counted by pattern, and nodes of one type pay the same for them.
 import { rowStart } from "../../graph/csr";
-import { addCounts } from "../../linalg/lanes";
 import { listRow, sumRows, widened } from "../../linalg/rows";
+import { addCounts } from "../../math/lanes";
 import { add, at, get, put } from "../../memory";
 import { PairModel } from "./pairs";
 import { EmState } from "./state";

@@ -1,12 +1,14 @@
 // The E-step: Gibbs updates of the labels at fixed parameters.
-import { addScaled } from "../../linalg/lanes";
+
 import { listRow, sumRows, widened } from "../../linalg/rows";
 import { drawAndAddChances, drawByScore } from "../../math/choice";
+import { addScaled } from "../../math/lanes";
 import { selectStream } from "../../math/random";
 import { add, at, get, put } from "../../memory";
 import { scoreByMoments } from "./activity";
 import { costOfPair, costsOf, selfPattern } from "./counted";
-import { controlWeight, EmState, listPartners, meetNeighbours, relabel, sumLogOnePlus } from "./state";
+import { relabel } from "./labelling";
+import { controlWeight, EmState, listPartners, meetNeighbours, sumLogOnePlus } from "./state";
 
 /** Starts the scores from the shares and the links. */
 function scoreLinks(state: EmState): void {

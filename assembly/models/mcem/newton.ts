@@ -1,6 +1,6 @@
 // The M-step: Newton's step from the statistics gathered.
 import { invert } from "../../linalg/inverse";
-import { addScaled, dot } from "../../linalg/lanes";
+import { addScaled, dot } from "../../math/lanes";
 import { add, at, clear, get, put } from "../../memory";
 import { EmState } from "./state";
 import { blockOf, sizesOf, totalsOf } from "./statistics";

@@ -1,6 +1,6 @@
 // Pair covariates, worked out from node columns or read from a matrix, and centred.
 import { Csr, rowStart } from "../../graph/csr";
-import { addScaled, dot, mulAdd } from "../../linalg/lanes";
+import { addScaled, dot, mulAdd } from "../../math/lanes";
 import { below, selectStream } from "../../math/random";
 import { exp64 } from "../../math/vector";
 import { at, copy, get, put } from "../../memory";

@@ -2,7 +2,7 @@
 // triangle used) of [edges, pairs, expected edges, variance, variance * covariates]; expected covariate sums; their
 // information matrix; block sizes; the log likelihood.
 import { degreeOf } from "../../graph/csr";
-import { addScaled, dot, mulAdd, sumLanes } from "../../linalg/lanes";
+import { addScaled, dot, mulAdd, sumLanes } from "../../math/lanes";
 import { selectStream } from "../../math/random";
 import { add, at, clear, get, put } from "../../memory";
 import { removeMimicked } from "./activity";

@@ -1,6 +1,6 @@
 // Sampled pairs in a graph so sparse that a node's neighbours are a negligible part of its pairs. They then need no
 // stratum of their own, and a window of a block's list is a run of memory, read four pairs at a time.
-import { mulAdd, sumLanes } from "../../linalg/lanes";
+import { mulAdd, sumLanes } from "../../math/lanes";
 import { below, selectStream } from "../../math/random";
 import { log1p32, log32, unclampedExp32 } from "../../math/vector";
 import { add, at, get, put } from "../../memory";

@@ -1,6 +1,6 @@
 // Each edge's own regression on all terms, with no penalty and an intercept of its own: its tests and its estimates.
 import { invert, solvePositive } from "../../linalg/inverse";
-import { addScaled, dot } from "../../linalg/lanes";
+import { addScaled, dot } from "../../math/lanes";
 import { add, at, clear, copy, get, put } from "../../memory";
 import { EdgeWork, workOf } from "./edge";
 import { applyFamily, BINOMIAL, GAUSSIAN, linkOfMean, POISSON, pearson, Study, termColumn } from "./study";

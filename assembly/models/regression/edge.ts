@@ -1,6 +1,6 @@
 // One edge's regression on its active terms, by Newton's method with backtracking.
 import { invert } from "../../linalg/inverse";
-import { addScaled, dot } from "../../linalg/lanes";
+import { addScaled, dot } from "../../math/lanes";
 import { add, at, copy, get, put, threadSlot } from "../../memory";
 import { applyFamily, cumulant, meanOf, Study, termColumn, varianceOf } from "./study";
 

@@ -1,5 +1,5 @@
 // The low-rank half of the fit: Theta = U diag(signs) U', or U V' if directed.
-import { addScaled, dot } from "../../linalg/lanes";
+import { addScaled, dot } from "../../math/lanes";
 import { normal, selectStream } from "../../math/random";
 import { add, at, clear, copy, get, put } from "../../memory";
 import { Solution } from "./slopes";

@@ -1,6 +1,6 @@
 // Freedman and Lane's permutations of one covariate, sixteen side by side. Moving the subjects' residuals is the same
 // as moving the design's basis the other way, so the networks are only ever read.
-import { mulAdd } from "../../linalg/lanes";
+import { mulAdd } from "../../math/lanes";
 import { selectStream, shuffle } from "../../math/random";
 import { add, at, clear, get, put, threadSlot } from "../../memory";
 import { LANE_BYTES, PermutationTest, residualsOf, UNIT } from "./residuals";

@@ -1,5 +1,5 @@
 // What the other covariates leave of each edge, in the form that the permutations read quickest.
-import { addScaled, dot } from "../../linalg/lanes";
+import { addScaled, dot } from "../../math/lanes";
 import { at, get, put, threadSlot } from "../../memory";
 import { BINOMIAL, POISSON } from "./study";
 

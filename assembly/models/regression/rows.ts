@@ -1,7 +1,7 @@
 // Newton's steps for the factors, a row at a time. The diagonal is not data, so the intercepts are linear in any one
 // row, and its step is exact on the quadratic model. The loops run along the nodes, over a copy of the factors by columns.
 import { solveFactored, solvePositive } from "../../linalg/inverse";
-import { mulAdd, sumLanes } from "../../linalg/lanes";
+import { mulAdd, sumLanes } from "../../math/lanes";
 import { add, at, copy, get, put } from "../../memory";
 import { edgeOf, LowRank, rowCount } from "./factors";
 import { Study } from "./study";

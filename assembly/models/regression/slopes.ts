@@ -1,5 +1,5 @@
 // The sparse half of the fit: which slopes are kept, their values, and each edge's quadratic model for the intercept.
-import { dot } from "../../linalg/lanes";
+import { dot } from "../../math/lanes";
 import { at, get, put } from "../../memory";
 import { EdgeWork, edgeLoss, flatMeanOf, minimiseEdge, termCurvature, termGradient, workOf } from "./edge";
 import { cumulant, GAUSSIAN, linkOfMean, meanOf, POISSON, pearson, Study, varianceOf } from "./study";

@@ -1,6 +1,6 @@
 // A population of networks. With a canonical link, an edge's data enter only through their sums against the
 // covariates, and subjects with equal covariates only through their number, so a fit never rereads the networks.
-import { sumLanes } from "../../linalg/lanes";
+import { sumLanes } from "../../math/lanes";
 import { softplus } from "../../math/scalar";
 import { exp64 } from "../../math/vector";
 import { add, at, clear, get, put } from "../../memory";

@@ -6,7 +6,7 @@ import { isMissing, looksNumeric } from "../numbers.js";
 import { forEachLine, forEachRow, type Row, SPACES, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
 import { nameKey } from "../table.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 import { linesOf } from "./line-formats.js";
 import { Records } from "./records.js";
 

@@ -4,7 +4,7 @@ import type { GraphParts } from "../../graph/collector.js";
 import { checkDeclaredNodes } from "../limits.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 
 const PROBLEM = /^p[ \t]+[a-z]+[ \t]+(\d+)[ \t]+(\d+)/m;
 

@@ -6,7 +6,7 @@ import { checkDeclaredNodes } from "../limits.js";
 import { isMissing, parseNumber } from "../numbers.js";
 import { forEachLine } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 
 const FORMATS = {
   fullmatrix: "fm",

@@ -4,7 +4,7 @@ import { BlockfitError, messageOf } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { MAX_DOT_NESTING, MAX_EXPANSION } from "../limits.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 import { type NodeRecord, Records } from "./records.js";
 
 type Fields = [name: string, value: string][];

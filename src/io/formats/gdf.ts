@@ -2,7 +2,7 @@
 import type { GraphParts } from "../../graph/collector.js";
 import { forEachLine } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 import { Records, typedValue } from "./records.js";
 
 interface Column {

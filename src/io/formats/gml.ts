@@ -3,7 +3,7 @@ import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { MAX_NESTING } from "../limits.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 import { addVisuals, Records } from "./records.js";
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;

@@ -1,11 +1,14 @@
 // The text formats, in the order in which they are tried. Content decides, helped by the name where a format has no mark.
+
 import type { GraphParts } from "../../graph/collector.js";
+import type { GraphFormat } from "../file-options.js";
 import type { Source } from "../source.js";
 import { isAdjacencyList, readAdjacencyList } from "./adjacency-list.js";
 import { isDimacs, readDimacs } from "./dimacs.js";
 import { isDl, readDl } from "./dl.js";
 import { isDot, readDot } from "./dot.js";
 import { isGdf, readGdf } from "./gdf.js";
+import type { Glimpse } from "./glimpse.js";
 import { isGml, readGml } from "./gml.js";
 import { isJson, isJsonLines, readJsonGraph, readJsonLines } from "./json-graph.js";
 import { isLgl, isSif, isTgf, readLgl, readSif, readTgf } from "./line-formats.js";
@@ -13,15 +16,7 @@ import { isMatrixMarket, readMarketGraph } from "./matrix-market.js";
 import { isMetis, readMetis } from "./metis.js";
 import { isPajek, readPajek } from "./pajek.js";
 
-/** What detection sees of a file. */
-export interface Glimpse {
-  /** The first whole lines. */
-  head: string;
-  /** The ending of the file's name, in lower case and without .gz. */
-  extension: string;
-  /** The whole text, unless only the head has been decoded. */
-  text?: string;
-}
+type TextFormatName = Exclude<GraphFormat, "edges" | "matrix" | "xlsx" | "npz">;
 
 interface TextFormat {
   recognises(glimpse: Glimpse): boolean;
@@ -49,14 +44,9 @@ const TEXT_FORMATS = {
   metis: { recognises: isMetis, read: readMetis },
   sif: { recognises: isSif, read: readSif },
   "adjacency-list": { recognises: isAdjacencyList, read: readAdjacencyList },
-} satisfies Record<string, TextFormat>;
-
-type TextFormatName = keyof typeof TEXT_FORMATS;
-/** The graph file formats that can be read. */
-export type GraphFormat = "edges" | "matrix" | "xlsx" | "npz" | TextFormatName;
+} satisfies Record<TextFormatName, TextFormat>;
 
 const TEXT_NAMES = Object.keys(TEXT_FORMATS) as TextFormatName[];
-export const GRAPH_FORMATS: readonly GraphFormat[] = ["edges", "matrix", "xlsx", "npz", ...TEXT_NAMES];
 export const HEAD_LENGTH = 1 << 16;
 
 export function extensionOf({ name, member }: Source): string {

@@ -7,7 +7,7 @@ import { isEdgeRecord } from "../../graph/input.js";
 import { parseJson, parseJsonLines } from "../parse-json.js";
 import type { Source } from "../source.js";
 import { namedEnds } from "./edge-columns.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 import { arrayGraph } from "./npz.js";
 
 export function isJson({ head }: Glimpse): boolean {

@@ -4,7 +4,7 @@ import type { GraphParts } from "../../graph/collector.js";
 import { looksNumeric } from "../numbers.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 import { Records } from "./records.js";
 
 export function linesOf(head: string): string[] {

@@ -7,7 +7,7 @@ import { checkDeclaredNodes } from "../limits.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
 import { entriesGraph, type SparseEntries, withRepeatsAdded } from "./entries.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 
 const BANNER = /^\s*%+\s*MatrixMarket\s+(\S+)\s+(\S+)\s+(\S+)[ \t]*(\S*)/i;
 

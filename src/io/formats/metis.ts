@@ -2,7 +2,7 @@
 import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 
 const HEADER = /^(\d+)\s+(\d+)(?:\s+([01]{1,3})(?:\s+(\d+))?)?$/;
 

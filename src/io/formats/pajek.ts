@@ -5,7 +5,7 @@ import { checkDeclaredNodes } from "../limits.js";
 import { parseNumber } from "../numbers.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./index.js";
+import type { Glimpse } from "./glimpse.js";
 import { Records } from "./records.js";
 
 export function isPajek({ head }: Glimpse): boolean {
