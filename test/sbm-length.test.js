@@ -12,6 +12,7 @@ import { benchFor } from "../src/methods/sbm/job.ts";
 import { loadModel } from "../src/methods/sbm/model.ts";
 import { prepareNetwork } from "../src/methods/sbm/network.ts";
 import { State } from "../src/methods/sbm/state.ts";
+import { withScores } from "../src/methods/sbm/weights.ts";
 import { generator, range, sum } from "./support/graphs.js";
 import { pythonWith } from "./support/python.js";
 
@@ -80,6 +81,7 @@ test.runIf(python)("the description length is graph-tool's entropy, for every ki
         const ours = await descriptionLength(graph, levels[0], {
           degreeCorrected,
           nested,
+          weightModel: "multigraph",
           above: nested ? levels.slice(1).reverse() : [],
         });
         cases.push({
@@ -125,73 +127,77 @@ test.each([
     const graph = Graph.fromEdges(edges, options);
     if (sum(edges.map(([, , weight]) => weight)) !== 3 || graph.nodeCount < pairs.length) continue;
     for (const labels of options.twoMode ? ["0000", "0123"] : ["000", "001", "010", "011", "012"])
-      total += Math.exp(-(await descriptionLength(graph, [...labels], { nested: false })));
+      total += Math.exp(-(await descriptionLength(graph, [...labels], { nested: false, weightModel: "multigraph" })));
   }
   expect(total).toBeGreaterThan(0.05);
   expect(total).toBeLessThan(1);
 });
 
-describe.each([...KINDS, { twoMode: true }, { twoMode: true, directed: true, weighted: true }])(
-  "moves on a graph that is %j",
-  (kind) => {
-    function setUp(seed, nodes, edges, blocks) {
-      const { graph, pick } = drawn(seed, nodes, edges, kind);
-      const { network } = prepareNetwork(graph);
-      const arena = new Arena(MODELS_CORE);
-      const bench = benchFor(
-        { arena },
-        loadModel(arena, { network, degreeCorrected: seed % 3 > 0, nested: seed !== 1 }),
-        seed,
-      );
-      const sided = (length, count) =>
-        Int32Array.from(range(length), (i) => 2 * pick(count) + (kind.twoMode ? i % 2 : pick(2)));
-      const labels = network.sides.map((side) => 2 * pick(blocks) + (kind.twoMode ? side : pick(2)));
-      const levels = compacted([labels, sided(2 * blocks, 4), sided(8, 2)].slice(0, seed === 1 ? 1 : 3));
-      const fresh = (own) => runStepsNow(arena, changed(bench, bench.model.graph, own)).length;
-      return { arena, bench, levels, fresh };
-    }
+describe.each([
+  ...KINDS,
+  { twoMode: true },
+  { twoMode: true, directed: true, weighted: true },
+  ...[{}, { directed: true }, { twoMode: true }].map((ends) => ({ ...ends, weighted: true, weightModel: "lognormal" })),
+])("moves on a graph that is %j", (kind) => {
+  function setUp(seed, nodes, edges, blocks) {
+    const { graph, pick } = drawn(seed, nodes, edges, kind);
+    const arena = new Arena(MODELS_CORE);
+    const prepared = prepareNetwork(graph, { weightModel: kind.weightModel ?? "multigraph" });
+    const { network } = runStepsNow(arena, withScores(arena, prepared, true));
+    expect("scores" in network).toBe("weightModel" in kind);
+    const bench = benchFor(
+      { arena },
+      loadModel(arena, { network, degreeCorrected: seed % 3 > 0, nested: seed !== 1 }),
+      seed,
+    );
+    const sided = (length, count) =>
+      Int32Array.from(range(length), (i) => 2 * pick(count) + (kind.twoMode ? i % 2 : pick(2)));
+    const labels = network.sides.map((side) => 2 * pick(blocks) + (kind.twoMode ? side : pick(2)));
+    const levels = compacted([labels, sided(2 * blocks, 4), sided(8, 2)].slice(0, seed === 1 ? 1 : 3));
+    const fresh = (own) => runStepsNow(arena, changed(bench, bench.model.graph, own)).length;
+    return { arena, bench, levels, fresh };
+  }
 
-    test("each change is that of a full recomputation", () => {
-      const moves = [
-        (state) => state.sweep(6, 3, 1),
-        (state) => state.split(30, 1),
-        (state) => state.merge(8, 2, Infinity, 1),
-      ];
-      let checked = 0;
-      for (const seed of range(4)) {
-        for (const move of moves) {
-          const { arena, bench, levels, fresh } = setUp(seed, 60, 120, 8);
-          const state = runStepsNow(arena, State.open(bench, bench.model.graph, levels, blockCount(levels[0])));
-          // With a budget of 1, each call weighs one node or block. Merges reach the labels only at their end.
-          for (const [, kernel, ...values] of move(state)) {
-            arena.kernels[kernel](0, ...values);
-            const exact =
-              kernel === "mergeBlocks"
-                ? arena.kernels.lengthFrom(bench.model.tables, state.tiers[0].struct)
-                : fresh(state.scored.levels);
-            expect(state.length).toBeCloseTo(exact, 7);
-            checked++;
-          }
-          expect(state.length).toBeCloseTo(fresh(state.scored.levels), 7);
-          expect(state.length).not.toBeCloseTo(fresh(levels), 3);
+  test("each change is that of a full recomputation", () => {
+    const moves = [
+      (state) => state.sweep(6, 3, 1),
+      (state) => state.split(30, 1),
+      (state) => state.merge(8, 2, Infinity, 1),
+    ];
+    let checked = 0;
+    for (const seed of range(4)) {
+      for (const move of moves) {
+        const { arena, bench, levels, fresh } = setUp(seed, 60, 120, 8);
+        const state = runStepsNow(arena, State.open(bench, bench.model.graph, levels, blockCount(levels[0])));
+        // With a budget of 1, each call weighs one node or block. Merges reach the labels only at their end.
+        for (const [, kernel, ...values] of move(state)) {
+          arena.kernels[kernel](0, ...values);
+          const exact =
+            kernel === "mergeBlocks"
+              ? arena.kernels.lengthFrom(bench.model.tables, state.tiers[0].struct)
+              : fresh(state.scored.levels);
+          expect(state.length).toBeCloseTo(exact, 7);
+          checked++;
         }
+        expect(state.length).toBeCloseTo(fresh(state.scored.levels), 7);
+        expect(state.length).not.toBeCloseTo(fresh(levels), 3);
       }
-      expect(checked).toBeGreaterThan(600);
-    });
+    }
+    expect(checked).toBeGreaterThan(600);
+  });
 
-    test("counts that are sparse, or outgrow their room, still give the right length", () => {
-      for (const room of [undefined, 2000]) {
-        const { arena, bench, levels, fresh } = setUp(2, 3000, 6000, 400);
-        const state = runStepsNow(arena, State.open(bench, bench.model.graph, levels));
-        const counts = arena.field(Tier.between, state.tiers[0].struct);
-        if (room) arena.setFields(Counts, counts, { poolEnd: arena.field(Counts.pool, counts) + room });
-        for (const _ of range(3)) runStepsNow(arena, state.sweep(10, 2));
-        expect(arena.field(Counts.spent, counts)).toBe(room ? 1 : 0);
-        expect(state.length).toBeCloseTo(fresh(state.scored.levels), 6);
-      }
-    });
-  },
-);
+  test("counts that are sparse, or outgrow their room, still give the right length", () => {
+    for (const room of [undefined, 2000]) {
+      const { arena, bench, levels, fresh } = setUp(2, 3000, 6000, 400);
+      const state = runStepsNow(arena, State.open(bench, bench.model.graph, levels));
+      const counts = arena.field(Tier.between, state.tiers[0].struct);
+      if (room) arena.setFields(Counts, counts, { poolEnd: arena.field(Counts.pool, counts) + room });
+      for (const _ of range(3)) runStepsNow(arena, state.sweep(10, 2));
+      expect(arena.field(Counts.spent, counts)).toBe(room ? 1 : 0);
+      expect(state.length).toBeCloseTo(fresh(state.scored.levels), 6);
+    }
+  });
+});
 
 test("on eight nodes, the search finds the shortest of all 4,140 partitions", async () => {
   const edges = range(8)
@@ -202,13 +208,13 @@ test("on eight nodes, the search finds the shortest of all 4,140 partitions", as
     (all) => all.flatMap((labels) => range(Math.max(...labels) + 2).map((next) => [...labels, next])),
     [[0]],
   );
-  const { network } = prepareNetwork(graph);
+  const { network } = prepareNetwork(graph, { weightModel: "multigraph" });
   const arena = new Arena(MODELS_CORE);
   const bench = benchFor({ arena }, loadModel(arena, { network, degreeCorrected: true, nested: false }), 1);
   const lengths = partitions.map(
     (labels) => runStepsNow(arena, changed(bench, bench.model.graph, [Int32Array.from(labels)])).length,
   );
-  const fit = await sbm(graph, { nested: false });
+  const fit = await sbm(graph, { nested: false, weightModel: "multigraph" });
   expect([partitions.length, fit.k > 1]).toEqual([4140, true]);
   expect(fit.descriptionLength - fit.oneBlockLength).toBeCloseTo(Math.min(...lengths) - lengths[0], 9);
 });

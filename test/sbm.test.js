@@ -144,13 +144,6 @@ test("hundreds of small blocks are resolved, whatever the order of the edges", a
   expect((await sbm(Graph.fromEdges(shuffled(edges, generator(1))))).labels).toEqual(fit.labels);
 });
 
-test("whole weights are repeated edges, and others are set aside with a warning", async () => {
-  const weighted = (unit) => Graph.fromEdges(cliqueEdges(30).map(([a, b]) => [a, b, unit * (a % 2 === b % 2 ? 6 : 1)]));
-  expect(agreement(await sbm(weighted(1)), (id) => id % 2)).toBe(1);
-  expect(await sbm(weighted(0.3))).toMatchObject({ k: 1, warnings: [expect.stringMatching(/not whole/)] });
-  expect((await sbm(weighted(1e9))).warnings).toEqual([expect.stringMatching(/add up to more/)]);
-});
-
 test("detect uses directions and sides, from a file or an object, and says when it cannot", async () => {
   const run = (edges, ...flags) => cli(["detect", file(`from,to\n${edges.join("\n")}`), "--json", ...flags]).json();
   expect(run(circle, "--directed")).toMatchObject({ k: 3, steps: ["sbm"], warnings: [] });

@@ -3,8 +3,10 @@
 import { get, put } from "../../memory";
 import { logFactorial, logMultiset, logOf } from "./counting";
 import { countAt, countOf, firstSlot, headOf, keyAt, lastSlot, slotOf } from "./counts";
-import { edgesWithin, Mover, mirrored, passUp } from "./mover";
-import { blockCost, DEGREE_CORRECTED, innerCost, OF_BLOCKS, sideCost, Tier, topCost } from "./tier";
+import { Mover, passUp } from "./mover";
+import { mirrored } from "./multigraph";
+import { blockCost, DEGREE_CORRECTED, edgesWithin, innerCost, OF_BLOCKS, sideCost, Tier, topCost } from "./tier";
+import { weightCost } from "./weights";
 
 const NO_BLOCK = -1;
 
@@ -104,11 +106,13 @@ function changeInTier(mover: Mover, tier: Tier, from: i32, to: i32, leaving: i32
   if (tier.leaving === Infinity) {
     tier.leaving = ownCost(mover, tier, from, -leaving, -1) + edgeCost(tier, from, get<i32>(tier.sizes, from), from, 0);
     if (ofBlocks && leaving) tier.leaving += respreadCost(tier, from, -leaving, from, 0);
+    if (tier.scores) tier.leaving += weightCost(tier, from, from);
   }
   const size = get<i32>(tier.sizes, to);
   let change = tier.leaving + ownCost(mover, tier, to, joining, 1) + edgeCost(tier, to, size + joining, from, leaving);
   if (ofBlocks && joining) change += respreadCost(tier, to, joining, from, leaving);
   if (tier.kind === DEGREE_CORRECTED) change += degreeCost(mover, tier, from, to);
+  if (tier.scores) change += weightCost(tier, to, from);
   const emptied = i32(get<i32>(tier.sizes, from) === leaving);
   const opened = i32(size === 0);
   const side = get<i32>(tier.sides, from);

@@ -15,6 +15,8 @@ export class Counts {
   poolEnd: usize;
   /** Set when the pool has run out. The counts are then wrong, until they are loaded again. */
   spent: i32;
+  /** With weights, a double lies this many bytes after each slot: the sum of the scores that it counts. Otherwise 0. */
+  sumOffset: usize;
 }
 
 export function headOf(counts: Counts, row: i32): usize {
@@ -37,6 +39,10 @@ export function countAt(slot: usize): i32 {
   return load<i32>(slot, 4);
 }
 
+export function sumAt(counts: Counts, slot: usize): f64 {
+  return load<f64>(slot + counts.sumOffset);
+}
+
 /** The key's slot, or the free one that it would take. */
 // @inline
 export function slotOf(slots: usize, mask: i32, key: i32): usize {
@@ -51,8 +57,13 @@ export function slotOf(slots: usize, mask: i32, key: i32): usize {
 }
 
 // @inline
+export function slotIn(head: usize, key: i32): usize {
+  return slotOf(load<usize>(head), load<i32>(head, 4), key);
+}
+
+// @inline
 export function countOf(head: usize, key: i32): i32 {
-  return countAt(slotOf(load<usize>(head), load<i32>(head, 4), key));
+  return countAt(slotIn(head, key));
 }
 
 export function slotsFor(keys: i32, entries: i32): i32 {
@@ -69,6 +80,7 @@ export function openRow(counts: Counts, head: usize, entries: i32): bool {
     return false;
   }
   memory.fill(counts.pool, 0, bytes);
+  if (counts.sumOffset) memory.fill(counts.pool + counts.sumOffset, 0, bytes);
   put<v128>(head, 0, i32x4(<i32>counts.pool, slots - 1, 0, 0));
   counts.pool += bytes;
   return true;
@@ -80,13 +92,18 @@ function growRow(counts: Counts, head: usize): bool {
   let entries = 1;
   for (let slot = first; slot <= last; slot += 8) entries += i32(countAt(slot) !== 0);
   if (!openRow(counts, head, entries)) return false;
-  for (let slot = first; slot <= last; slot += 8)
-    if (countAt(slot)) store<i64>(slotOf(load<usize>(head), load<i32>(head, 4), keyAt(slot)), load<i64>(slot));
+  for (let slot = first; slot <= last; slot += 8) {
+    if (countAt(slot) === 0) continue;
+    const moved = slotIn(head, keyAt(slot));
+    store<i64>(moved, load<i64>(slot));
+    if (counts.sumOffset) store<f64>(moved + counts.sumOffset, sumAt(counts, slot));
+  }
   store<i32>(head, entries - 1, 8);
   // A row that was full of spent keys fits its old place again.
   const bytes = counts.pool - firstSlot(head);
   if (bytes > last + 8 - first) return true;
   memory.copy(first, firstSlot(head), bytes);
+  if (counts.sumOffset) memory.copy(first + counts.sumOffset, firstSlot(head) + counts.sumOffset, bytes);
   counts.pool -= bytes;
   store<usize>(head, first);
   return true;
@@ -99,7 +116,7 @@ export function addCount(counts: Counts, row: i32, key: i32, amount: i32): void 
   if (keyAt(slot) < 0) {
     if (mask + 1 < counts.keys && 8 * load<i32>(head, 8) >= 5 * mask) {
       if (!growRow(counts, head)) return;
-      slot = slotOf(load<usize>(head), load<i32>(head, 4), key);
+      slot = slotIn(head, key);
     }
     store<i32>(slot, key + 1);
     store<i32>(head, load<i32>(head, 8) + 1, 8);

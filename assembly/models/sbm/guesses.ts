@@ -51,12 +51,17 @@ export function startScores(size: i32, scores: usize): void {
   for (let i = 0; i < size; i++) put<f32>(scores, i, <f32>(uniform() - 0.5));
 }
 
+// @inline
+function weightOf(weights: usize, entry: i32): f32 {
+  return weights ? get<f32>(weights, entry) : 1;
+}
+
 /**
  * A step of power iteration on the matrix of shared neighbours, whose leading contrast parts communities, opposite
  * sides and directed roles alike. Marks the members whose score is positive. `sums` is zeros, one for each key.
- * Returns the entries read.
+ * `weights` is 0, or a float by which to multiply each entry. Returns the entries read.
  */
-export function mixScores(search: Search, members: usize, size: i32, scores: usize, sums: usize): i32 {
+export function mixScores(search: Search, members: usize, size: i32, scores: usize, sums: usize, weights: usize): i32 {
   const graph = search.graph;
   const indptr = graph.indptr;
   const keys = graph.keys;
@@ -65,7 +70,7 @@ export function mixScores(search: Search, members: usize, size: i32, scores: usi
   for (let i = 0; i < size; i++) {
     const node = get<i32>(members, i);
     for (let entry = get<i32>(indptr, node), end = get<i32>(indptr, node + 1); entry < end; entry++)
-      add<f32>(sums, get<i32>(keys, entry), get<f32>(scores, i));
+      add<f32>(sums, get<i32>(keys, entry), get<f32>(scores, i) * weightOf(weights, entry));
     entries += degreeOf(graph, node);
   }
   // Adding the mean degree to each keeps the vector off small, sparse pieces.
@@ -77,7 +82,8 @@ export function mixScores(search: Search, members: usize, size: i32, scores: usi
     let score: f32 = 0;
     for (let entry = get<i32>(indptr, node), end = get<i32>(indptr, node + 1); entry < end; entry++) {
       const key = get<i32>(keys, entry);
-      score += (get<f32>(sums, key) - own) / (<f32>degreeOf(graph, key >> directed) + meanDegree);
+      const weight = weightOf(weights, entry);
+      score += (weight * (get<f32>(sums, key) - weight * own)) / (<f32>degreeOf(graph, key >> directed) + meanDegree);
     }
     put<f32>(scores, i, score / (<f32>degreeOf(graph, node) + meanDegree));
     mean += (<f64>get<f32>(scores, i) * degreeOf(graph, node)) / max(1, entries);

@@ -1,8 +1,9 @@
 // What is being moved, a node or a whole block, with its edges tallied by block; and the move itself.
 import { add, at, get, put } from "../../memory";
 import { addCount, countAt, firstSlot, headOf, keyAt, lastSlot } from "./counts";
-import { Multigraph, relabelled } from "./multigraph";
-import { blockCost, DEGREE_CORRECTED, Tier } from "./tier";
+import { Multigraph, mirrored, relabelled } from "./multigraph";
+import { blockCost, DEGREE_CORRECTED, edgesWithin, Tier } from "./tier";
+import { shiftScores, tallyBlockScores, tallyNodeScores } from "./weights";
 
 @unmanaged
 export class Mover {
@@ -18,6 +19,7 @@ export class Mover {
 function clearTally(tier: Tier): void {
   for (let i = 0, end = tier.length, tally = tier.tally, tallied = tier.tallied; i < end; i++)
     put<i32>(tally, get<i32>(tallied, i), 0);
+  if (tier.scores) for (let i = 0; i < tier.length; i++) put<f64>(tier.tallySums, get<i32>(tier.tallied, i), 0);
   tier.leaving = Infinity;
   tier.passedUp = 0;
 }
@@ -55,6 +57,7 @@ export function pickUpNode(
   }
   tier.length = length;
   tier.loops = get<i32>(graph.loops, node);
+  if (tier.scores) tallyNodeScores(tier, graph, labels, node);
   mover.size = 1;
   mover.outward = ends - inward + (2 - directed) * tier.loops;
   mover.inward = inward + directed * tier.loops;
@@ -70,6 +73,7 @@ export function pickUpBlock(mover: Mover, tier: Tier, block: i32): void {
     if (countAt(slot)) length = addToTally(tier.tally, tier.tallied, length, keyAt(slot), countAt(slot));
   tier.length = length;
   tier.loops = get<i32>(tier.inner, block);
+  if (tier.scores) tallyBlockScores(tier, block);
   mover.size = get<i32>(tier.sizes, block);
   mover.outward = get<i32>(tier.outward, block);
   mover.inward = get<i32>(tier.inward, block);
@@ -96,17 +100,6 @@ export function passUp(tier: Tier, above: Tier): void {
   tier.passedUp = 1;
 }
 
-/** The mover's edges that lie inside a block while it is there. */
-export function edgesWithin(tier: Tier, block: i32): i32 {
-  if (!tier.directed) return tier.loops + get<i32>(tier.tally, block);
-  return tier.loops + get<i32>(tier.tally, 2 * block) + get<i32>(tier.tally, 2 * block + 1);
-}
-
-/** The key by which the other end sees the same edges, when they lead to `block`. */
-export function mirrored(key: i32, block: i32, directed: i32): i32 {
-  return (block << directed) | (~key & directed);
-}
-
 function shiftEdges(mover: Mover, tier: Tier, block: i32, sign: i32): void {
   const directed = tier.directed;
   const between = tier.between;
@@ -117,6 +110,7 @@ function shiftEdges(mover: Mover, tier: Tier, block: i32, sign: i32): void {
     addCount(between, block, key, count);
     addCount(between, key >> directed, mirrored(key, block, directed), count);
   }
+  if (tier.scores) shiftScores(tier, block, sign);
   add<i32>(tier.inner, block, sign * edgesWithin(tier, block));
   add<i32>(tier.outward, block, sign * mover.outward);
   add<i32>(tier.inward, block, sign * mover.inward);

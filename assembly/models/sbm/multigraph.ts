@@ -19,6 +19,11 @@ export function relabelled(key: i32, labels: usize, directed: i32): i32 {
   return (get<i32>(labels, key >> directed) << directed) | (key & directed);
 }
 
+/** The key by which the other end sees the same edges, when they lead to `block`. */
+export function mirrored(key: i32, block: i32, directed: i32): i32 {
+  return (block << directed) | (~key & directed);
+}
+
 /** Lists the nodes by label in `members`. Label b's run from `starts[b]` to `starts[b + 1]`; `starts` has room for 2 more. */
 export function sortMembers(labels: usize, nodes: i32, blocks: i32, starts: usize, members: usize): void {
   clear<i32>(starts, blocks + 2);

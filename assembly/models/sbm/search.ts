@@ -5,7 +5,8 @@ import { get, put } from "../../memory";
 import { Tables } from "./counting";
 import { Mover, makeMove, pickUpNode } from "./mover";
 import { Multigraph } from "./multigraph";
-import { DEGREE_CORRECTED, Tier } from "./tier";
+import { DEGREE_CORRECTED, edgeLength, Tier } from "./tier";
+import { weightLength } from "./weights";
 
 @unmanaged
 export class Search {
@@ -30,6 +31,12 @@ export class Search {
   moves: i32;
   /** Where a kernel stopped, for the next call to go on from. */
   cursor: i32;
+}
+
+/** The description length of a tier and those above, without the terms that no partition changes. */
+export function lengthFrom(tables: Tables, tier: Tier): f64 {
+  const length = edgeLength(tables, tier);
+  return tier.scores ? length + weightLength(tier) : length;
 }
 
 export function pickUp(search: Search, node: i32): void {

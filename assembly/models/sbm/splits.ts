@@ -19,6 +19,8 @@ class Split {
   /** Four bytes for each node, and zeros for each key. */
   scores: usize;
   sums: usize;
+  /** The edges' scores if the power iteration follows the weights, or else 0. */
+  weights: usize;
   /** Steps of power iteration still to make. */
   mixes: i32;
   /** 0 between splits; 1 while the guess is made; then the passes. */
@@ -41,6 +43,7 @@ function beginSplit(search: Search, split: Split, members: usize, size: i32): vo
   if (spectral) startScores(size, split.scores);
   else if (below(2)) markNearest(search, members, size, split.scores);
   else markByNeighbour(search, members, size);
+  split.weights = tier.scores && below(2) ? tier.scores : 0;
   split.mixes = spectral ? (3 * (29 - clz(size | 16))) >> i32(!forced) : 0;
   split.pass = 1;
   split.place = 0;
@@ -91,7 +94,7 @@ export function splitBlocks(_chunk: i32, search: Search, split: Split, end: i32,
     }
     if (split.mixes > 0) {
       split.mixes--;
-      left -= mixScores(search, members, size, split.scores, split.sums) >> 3;
+      left -= mixScores(search, members, size, split.scores, split.sums, split.weights) >> 3;
       continue;
     }
     const node = get<i32>(members, split.place++);

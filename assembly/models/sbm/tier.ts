@@ -47,6 +47,19 @@ export class Tier {
   /** Per block: the last mover that weighed it, and the change that it found. */
   stamps: usize;
   changes: usize;
+
+  /** With weights, in the finest tier: a float for each of the graph's entries. Otherwise 0. */
+  scores: usize;
+  /** Doubles: the sums of the scores that `inner`, `tally` and `loops` count. */
+  innerSums: usize;
+  tallySums: usize;
+  loopSum: f64;
+}
+
+/** The mover's edges that lie inside a block while it is there. */
+export function edgesWithin(tier: Tier, block: i32): i32 {
+  if (!tier.directed) return tier.loops + get<i32>(tier.tally, block);
+  return tier.loops + get<i32>(tier.tally, 2 * block) + get<i32>(tier.tally, 2 * block + 1);
 }
 
 export function pairsWithin(tier: Tier, size: i32): f64 {
@@ -131,8 +144,8 @@ export function loadTier(
   }
 }
 
-/** The description length of this tier and those above, without the terms that no partition changes. */
-export function lengthFrom(tables: Tables, tier: Tier): f64 {
+/** The description length of this tier and those above, without the weights and the terms that no partition changes. */
+export function edgeLength(tables: Tables, tier: Tier): f64 {
   useTables(tables);
   let length: f64 = 0;
   for (let side = 0; side < 2; side++) length += sideCost(get<i32>(tier.totals, side), get<i32>(tier.occupied, side));
@@ -155,7 +168,7 @@ export function lengthFrom(tables: Tables, tier: Tier): f64 {
       length -= logFactorial(countAt(slot));
   }
   const above = tier.above;
-  return length + (above ? lengthFrom(tables, above) : topCost(tier, 0, 0));
+  return length + (above ? edgeLength(tables, above) : topCost(tier, 0, 0));
 }
 
 /** The terms that no partition changes, for a graph without loops: its repeated edges, and perhaps its degrees. */

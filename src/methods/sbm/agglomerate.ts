@@ -1,7 +1,7 @@
 // From many blocks to few, and the levels above them.
 import type { Steps } from "../../engine/run.js";
-import { apart, blockCount, type Hierarchy, type Scored, shorter } from "./hierarchy.js";
-import { type LoadedGraph, quotientOf } from "./model.js";
+import { apart, blockCount, type Hierarchy, type Measured, type Scored, shorter } from "./hierarchy.js";
+import { type LoadedGraph, quotientOf, withoutWeights } from "./model.js";
 import { type Bench, State } from "./state.js";
 
 /** The blocks offered to a node, and to a block that might merge. */
@@ -25,6 +25,15 @@ export function changed(
     return state.scored;
   }
   return bench.scratch.scoped(steps());
+}
+
+/** A hierarchy's length with weights that depend on its blocks, or that do not, whichever is shorter. */
+export function* measured(bench: Bench, levels: Hierarchy): Steps<Measured> {
+  const unweighted = yield* changed(bench, withoutWeights(bench.model).graph, levels);
+  const best = bench.model.graph.scores
+    ? shorter(unweighted, yield* changed(bench, bench.model.graph, levels))
+    : unweighted;
+  return { ...best, usesWeights: best !== unweighted };
 }
 
 /** Greedy sweeps, until few nodes move. */

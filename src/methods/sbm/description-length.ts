@@ -4,15 +4,16 @@ import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Labels } from "../../metrics/contingency.js";
 import { encodeNodeLabels } from "../../metrics/modularity.js";
-import { checkedLater, checkOptions, flag, listOf } from "../../options.js";
-import { changed, crowned } from "./agglomerate.js";
+import { checkedLater, checkOptions, flag, listOf, oneOf } from "../../options.js";
+import { changed, crowned, measured } from "./agglomerate.js";
 import { blockCount, type Hierarchy, type Scored, shorter } from "./hierarchy.js";
 import { benchFor } from "./job.js";
-import { loadModel } from "./model.js";
-import { type PreparedNetwork, prepareNetwork } from "./network.js";
+import { constantLength, loadModel } from "./model.js";
+import { type PreparedNetwork, prepareNetwork, WEIGHT_MODELS } from "./network.js";
 import { polishUpperLevels } from "./polish.js";
 import { bySide } from "./starts.js";
 import type { BlockModelOptions } from "./types.js";
+import { withScores } from "./weights.js";
 
 /** The options of {@link descriptionLength}. */
 export interface DescriptionLengthOptions extends RunOptions, BlockModelOptions {
@@ -55,15 +56,17 @@ export async function descriptionLength(
     ...runChecks(),
     degreeCorrected: flag,
     nested: flag,
+    weightModel: oneOf(...WEIGHT_MODELS),
     above: listOf(checkedLater),
   });
   const { degreeCorrected = true, nested = true, above } = options;
   if (!nested && above?.length) throw new BlockfitError("invalid-option", "above gives levels, but nested is false.");
   encodeNodeLabels(graph, labels, "descriptionLength");
-  const prepared = prepareNetwork(graph);
+  const prepared = prepareNetwork(graph, options);
   const levels = hierarchyOf(graph, prepared, [labels, ...(above ?? []).toReversed()]);
   return Run.start(MODELS_CORE, options, 0, async (run) => {
-    const model = loadModel(run.arena, { network: prepared.network, degreeCorrected, nested });
+    const { network } = await run.scoped(() => run.steps(withScores(run.arena, prepared, degreeCorrected)));
+    const model = loadModel(run.arena, { network, degreeCorrected, nested });
     const bench = benchFor(run, model, run.nextSeed());
     let best: Scored = await run.steps(changed(bench, model.graph, levels));
     for (let search = 0; nested && !above && search < SEARCHES; search++) {
@@ -71,6 +74,7 @@ export async function descriptionLength(
       const start = shorter(best, await run.steps(crowned(bench, model.graph, levels[0])));
       best = shorter(start, await run.steps(polishUpperLevels(bench, start.levels)));
     }
-    return best.length + run.kernels.constantLength(model.tables, model.graph.struct, degreeCorrected);
+    if (model.graph.scores) best = await run.steps(measured(bench, best.levels));
+    return best.length + constantLength(run.arena, model);
   });
 }

@@ -10,6 +10,11 @@ export interface Scored {
   length: number;
 }
 
+export interface Measured extends Scored {
+  /** Whether the length is that of weights that depend on the blocks. */
+  usesWeights: boolean;
+}
+
 export function blockCount(labels: Int32Array): number {
   let last = -1;
   for (let i = 0; i < labels.length; i++) if (labels[i] > last) last = labels[i];

@@ -11,20 +11,27 @@ import {
   seed,
   shape,
 } from "../../executors/shapes.js";
-import { type Check, flag, integer, listOf } from "../../options.js";
+import { type Check, flag, integer, listOf, satisfying } from "../../options.js";
 import { blockCount, type Hierarchy } from "./hierarchy.js";
 import { sbmJob } from "./job.js";
 import type { ModelData } from "./model.js";
 
 const modelData = /* @__PURE__ */ given(({ network }: ModelData) => {
   const [nodes, directed] = [network?.sides?.length, Number(network?.directed)];
-  const rows = shape({
-    directed: flag,
-    indptr: offsets(nodes, network?.keys?.length),
-    keys: indices(undefined, nodes << directed),
-    counts: indices(network?.keys?.length, 2 ** 30, 1),
-    sides: indices(undefined, 2),
-  });
+  const scores = satisfying(
+    "a finite score for each key",
+    (value) => value instanceof Float32Array && value.length === network.keys?.length && value.every(Number.isFinite),
+  );
+  const rows = shape(
+    {
+      directed: flag,
+      indptr: offsets(nodes, network?.keys?.length),
+      keys: indices(undefined, nodes << directed),
+      counts: indices(network?.keys?.length, 2 ** 30, 1),
+      sides: indices(undefined, 2),
+    },
+    { scores },
+  );
   return shape({ network: rows, degreeCorrected: flag, nested: flag });
 });
 

@@ -1,8 +1,9 @@
 import type { Graph } from "../../graph/graph.js";
-import { flag, integer } from "../../options.js";
+import { flag, integer, oneOf } from "../../options.js";
 import { graphMethod, option } from "../method.js";
 import { communityCount, degreeCorrection, endOptions, levelOption, startCount } from "../shared-options.js";
 import { sbmJobs } from "./job-checks.js";
+import { WEIGHT_MODELS } from "./network.js";
 import { fitBlockModel } from "./sbm.js";
 import type { SbmFitOptions } from "./types.js";
 
@@ -11,7 +12,7 @@ export type { SbmFit } from "./types.js";
 
 /**
  * Fits the nested block model, which finds cores, flows, roles and hierarchy as well as communities. It needs no number
- * of blocks, and uses a graph's directions, sides and whole-number weights.
+ * of blocks, and uses a graph's directions, sides and weights.
  */
 export const sbm = /* @__PURE__ */ graphMethod(
   "sbm",
@@ -23,6 +24,12 @@ export const sbm = /* @__PURE__ */ graphMethod(
       level: levelOption("the finest"),
       degreeCorrected: degreeCorrection("true"),
       nested: option(flag, "off", "fit a hierarchy above the blocks", "true"),
+      weightModel: option(
+        oneOf(...WEIGHT_MODELS),
+        "name",
+        "lognormal, or multigraph to take whole weights as repeated edges",
+        "lognormal",
+      ),
       starts: startCount(1000, "3"),
       rounds: option(integer(0, 1e6), "number", "the most rounds of splits, sweeps and merges", "8"),
       ...endOptions(),

@@ -5,6 +5,7 @@ import type { Steps } from "../../engine/run.js";
 import type { Scratch } from "../../engine/scratch.js";
 import { sum } from "../../linalg/matrix.js";
 import { degreeClasses, type Network } from "./network.js";
+import { noiseLength } from "./weights.js";
 
 export interface ModelData {
   network: Network;
@@ -19,6 +20,8 @@ export interface LoadedGraph {
   entries: number;
   /** How a partition describes it: one of the kinds in assembly/models/sbm/tier.ts. */
   kind: number;
+  /** For the network, if its weights are modelled. */
+  scores?: Pointer;
 }
 
 export interface Model {
@@ -39,7 +42,7 @@ export const SLICE_ENTRIES = 1 << 13;
 const MOST_TABULATED = 1 << 21;
 
 export function loadModel(arena: Arena, data: ModelData): Model {
-  const { directed, indptr, keys, counts, sides } = data.network;
+  const { directed, indptr, keys, counts, sides, scores } = data.network;
   const [nodes, edges] = [sides.length, sum(counts) / 2];
   arena.ensureRoom(64 * keys.length + 400 * nodes);
   const size = Math.min(MOST_TABULATED, 2 * edges + nodes + 4096);
@@ -61,7 +64,13 @@ export function loadModel(arena: Arena, data: ModelData): Model {
   });
   return {
     data,
-    graph: { struct, nodes, entries: keys.length, kind: data.degreeCorrected ? DEGREE_CORRECTED : PLAIN },
+    graph: {
+      struct,
+      nodes,
+      entries: keys.length,
+      kind: data.degreeCorrected ? DEGREE_CORRECTED : PLAIN,
+      scores: scores && arena.write(Float32Array, scores),
+    },
     edges,
     sides: sides.includes(1) ? 2 : 1,
     weighted: 2 * edges > keys.length,
@@ -69,6 +78,18 @@ export function loadModel(arena: Arena, data: ModelData): Model {
     classes: arena.write(Int32Array, classes),
     classCount: count,
   };
+}
+
+/** The same model, in which the weights do not depend on the blocks. */
+export function withoutWeights(model: Model): Model {
+  const { scores: _, ...network } = model.data.network;
+  return { ...model, data: { ...model.data, network }, graph: { ...model.graph, scores: undefined } };
+}
+
+/** The terms of the description length that no partition changes. */
+export function constantLength({ kernels }: Arena, { tables, graph, data }: Model): number {
+  const { scores } = data.network;
+  return kernels.constantLength(tables, graph.struct, data.degreeCorrected) + (scores ? noiseLength(scores) : 0);
 }
 
 /** A partition in memory, with its members by block and its blocks' graph. */

@@ -38,3 +38,9 @@ export function explain(sizes: number[], sides: number, saved: number, whole: nu
   const verdict = finest === sides ? "" : ` The description is ${share} than with ${plain}.`;
   return `${found}${grouped}. A block's nodes link in the same way, not always to each other.${verdict}`;
 }
+
+export function explainWeights(used: boolean): string {
+  return used
+    ? " The weights differ between blocks, and helped to find them."
+    : " The weights add no evidence of blocks, so only the links were used.";
+}

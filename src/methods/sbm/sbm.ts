@@ -9,15 +9,17 @@ import { withoutMerging } from "../../graph/collector.js";
 import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
 import { checkRoomFor, finishFit, isolatedNodes, type Level } from "../fit.js";
-import { changed } from "./agglomerate.js";
+import { measured } from "./agglomerate.js";
 import { confidenceAround } from "./confidence.js";
-import { apart, blockCount, compacted, type Scored, shorter } from "./hierarchy.js";
+import { apart, blockCount, compacted, type Measured, type Scored, shorter } from "./hierarchy.js";
 import { benchFor, sbmJob } from "./job.js";
-import { loadModel, type Model } from "./model.js";
+import { constantLength, loadModel, type Model, withoutWeights } from "./model.js";
 import { type PreparedNetwork, prepareNetwork } from "./network.js";
-import { countBetween, explain, flattened } from "./result.js";
+import { countBetween, explain, explainWeights, flattened } from "./result.js";
 import { startingPoints } from "./starts.js";
+import type { Bench } from "./state.js";
 import type { SbmFit, SbmFitOptions } from "./types.js";
+import { withScores } from "./weights.js";
 
 const MOST_TABULATED_BLOCKS = 2000;
 /** A round that shortens the description by less than this share is idle. */
@@ -41,6 +43,26 @@ async function search(
   return (await run.within(0.6, 1, () => runJobs([last], "refining")))[0];
 }
 
+/** Weights that say nothing about the blocks still charge for each pair of them, so the search is then made without. */
+async function searchEitherWay(
+  run: Run,
+  prepared: PreparedNetwork,
+  bench: Bench,
+  plain: number,
+  options: SbmFitOptions,
+): Promise<Measured> {
+  const { model } = bench;
+  const first = (): Promise<Scored> => run.scoped(() => search(run, prepared, model, plain, options));
+  if (!model.graph.scores) return { ...(await first()), usesWeights: false };
+  const weighted = await run.steps(measured(bench, (await run.within(0, 0.7, first)).levels));
+  if (weighted.usesWeights) return weighted;
+  const links = { ...prepared, rows: { ...prepared.rows, weights: undefined } };
+  const { levels } = await run.within(0.7, 1, () =>
+    run.scoped(() => search(run, links, withoutWeights(model), plain, options)),
+  );
+  return shorter(weighted, await run.steps(measured(bench, levels)));
+}
+
 /** `chooseLevel` gets the number of blocks at each level, coarse to fine. */
 export function fitBlockModel(
   graph: Graph,
@@ -48,7 +70,7 @@ export function fitBlockModel(
   chooseLevel = (sizes: number[]) => options.level ?? sizes.length - 1,
 ): Promise<SbmFit> {
   const { k, degreeCorrected = true, nested = true } = options;
-  const prepared = prepareNetwork(graph);
+  const prepared = prepareNetwork(graph, options);
   const { network, nodes } = prepared;
   const unplaced = isolatedNodes(graph);
   checkRoomFor(graph, k ?? 1, unplaced.length);
@@ -61,15 +83,16 @@ export function fitBlockModel(
   return Run.start(MODELS_CORE, options, 300 * network.keys.length, async (run) => {
     run.progress("preparing", 0);
     for (const warning of prepared.warnings) run.warn(warning);
-    const model = loadModel(run.arena, { network, degreeCorrected, nested });
+    const scored = await run.scoped(() => run.steps(withScores(run.arena, prepared, degreeCorrected)));
+    const model = loadModel(run.arena, { network: scored.network, degreeCorrected, nested });
     const bench = benchFor(run, model, run.nextSeed());
-    const constant = run.kernels.constantLength(model.tables, model.graph.struct, degreeCorrected);
-    const plain = await run.steps(changed(bench, model.graph, compacted([network.sides])));
+    const constant = constantLength(run.arena, model);
+    const plain = await run.steps(measured(bench, compacted([network.sides])));
     const oneBlockLength = constant + plain.length;
     const found =
       k === model.sides
         ? plain
-        : await run.within(0, 0.9, () => run.scoped(() => search(run, prepared, model, oneBlockLength, options)));
+        : await run.within(0, 0.9, () => searchEitherWay(run, scored, bench, oneBlockLength, options));
     const best = k ? found : shorter(plain, found);
 
     const finestFirst = flattened(best.levels);
@@ -83,10 +106,12 @@ export function fitBlockModel(
     const depth = sizes.length - 1 - level;
     run.progress("sampling", 0.9);
     const groups = flattened([apart(sizes[0]), ...best.levels.slice(1)])[depth];
-    const shares = await run.steps(confidenceAround(bench, best.levels, groups));
+    const shares = await run.steps(
+      confidenceAround(best.usesWeights ? bench : { ...bench, model: withoutWeights(model) }, best.levels, groups),
+    );
     const levels: Level[] = [];
     for (const at of range(sizes.length).reverse()) {
-      const { length } = await run.steps(changed(bench, model.graph, [finestFirst[at], ...best.levels.slice(at + 1)]));
+      const { length } = await run.steps(measured(bench, [finestFirst[at], ...best.levels.slice(at + 1)]));
       const [own, labels] = [finestFirst[at].slice(), new Int32Array(graph.nodeCount).fill(-1)];
       renumberBySize(own, sizes[at]);
       for (let place = 0; place < nodes.length; place++) labels[nodes[place]] = own[place];
@@ -98,7 +123,7 @@ export function fitBlockModel(
     const labels = levels[level].labels.slice();
     if (!k && model.edges > 2 * network.keys.length && 5 * sizes[0] > nodes.length)
       run.warn(
-        "Weights count as repeated edges, and large ones divide the nodes very finely. Take a coarser level, or leave the weights out.",
+        "Weights count as repeated edges, and large ones divide the nodes very finely. Take a coarser level, or the lognormal weight model.",
       );
     const tabulated = sizes[depth] <= MOST_TABULATED_BLOCKS;
     if (!tabulated) run.warn(`blockCounts is left out above ${MOST_TABULATED_BLOCKS} blocks. A coarser level has it.`);
@@ -114,7 +139,9 @@ export function fitBlockModel(
     return {
       ...fit,
       warnings: withoutMerging(fit.warnings),
-      explanation: explain(sizes, model.sides, oneBlockLength - descriptionLength, oneBlockLength, k !== undefined),
+      explanation:
+        explain(sizes, model.sides, oneBlockLength - descriptionLength, oneBlockLength, k !== undefined) +
+        (model.graph.scores ? explainWeights(best.usesWeights) : ""),
       levels,
       level,
       descriptionLength,
@@ -129,6 +156,7 @@ export function fitBlockModel(
       confidence,
       degreeCorrected,
       nested,
+      ...((best.usesWeights || model.weighted) && { weightModel: options.weightModel ?? "lognormal" }),
       directed: network.directed,
       twoMode: graph.twoMode,
     };

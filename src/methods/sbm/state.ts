@@ -24,16 +24,35 @@ export interface Bench {
 const SPARE_SLOTS = 1 << 15;
 
 /** Room for rows whose lengths `offsets` gives, and for the most that twice as many entries could take. */
-function countsFor(scratch: Scratch, offsets: Pointer, rows: number, capacity: number, keyCount: number): Pointer {
+function countsFor(
+  scratch: Scratch,
+  offsets: Pointer,
+  rows: number,
+  capacity: number,
+  keyCount: number,
+  summed = false,
+): Pointer {
   const keys = 2 ** (32 - Math.clz32(keyCount - 1));
   const bytes = 8 * (4 * scratch.arena.kernels.slotsNeeded(offsets, rows, capacity, keys) + SPARE_SLOTS);
-  const pool = scratch.reserve(bytes);
-  return scratch.struct(Counts, { heads: scratch.reserve(16 * capacity), keys, pool, poolEnd: pool + bytes });
+  const pool = scratch.reserve(summed ? 2 * bytes : bytes);
+  return scratch.struct(Counts, {
+    heads: scratch.reserve(16 * capacity),
+    keys,
+    pool,
+    poolEnd: pool + bytes,
+    sumOffset: summed ? bytes : 0,
+  });
 }
 
-function* loadedTier({ model, scratch }: Bench, kind: number, quotient: Quotient, capacity: number): Steps<Pointer> {
+function* loadedTier(
+  { model, scratch }: Bench,
+  below: LoadedGraph,
+  quotient: Quotient,
+  capacity: number,
+): Steps<Pointer> {
   const { arena } = scratch;
-  const { graph, starts, members } = quotient;
+  const { kind, scores } = below;
+  const { graph, labels, starts, members } = quotient;
   const directed = Number(model.data.network.directed);
   const keys = capacity << directed;
   // One allocation, since small tiers are loaded thousands of times.
@@ -61,12 +80,24 @@ function* loadedTier({ model, scratch }: Bench, kind: number, quotient: Quotient
     stamps: take(4 * capacity),
     tally: take(4 * keys),
     tallied: take(4 * keys + 4),
-    between: countsFor(scratch, arena.field(Multigraph.indptr, graph.struct), graph.nodes, capacity, keys),
+    between: countsFor(
+      scratch,
+      arena.field(Multigraph.indptr, graph.struct),
+      graph.nodes,
+      capacity,
+      keys,
+      Boolean(scores),
+    ),
     degrees: kind === DEGREE_CORRECTED ? countsFor(scratch, starts, graph.nodes, capacity, model.classCount) : 0,
   });
   const call = [model.tables, tier, graph.struct, starts, members, model.classes] as const;
   if (graph.entries < 4 * SLICE_ENTRIES) arena.kernels.loadTier(0, ...call);
   else yield [1, "loadTier", ...call];
+  if (!scores) return tier;
+  const [innerSums, tallySums] = [scratch.allocate(8 * capacity), scratch.allocate(8 * keys)];
+  arena.setFields(Tier, tier, { scores, innerSums, tallySums });
+  if (below.entries < 16 * SLICE_ENTRIES) arena.kernels.loadScores(0, tier, below.struct, labels);
+  else yield [1, "loadScores", tier, below.struct, labels];
   return tier;
 }
 
@@ -90,9 +121,10 @@ export class State {
     const quotients: Quotient[] = [];
     const tiers: State["tiers"] = [];
     for (const [level, labels] of levels.entries()) {
-      const quotient = yield* quotientOf(scratch, quotients.at(-1)?.graph ?? graph, labels, blockCount(labels));
+      const divided = quotients.at(-1)?.graph ?? graph;
+      const quotient = yield* quotientOf(scratch, divided, labels, blockCount(labels));
       const capacity = quotient.graph.nodes + (level ? 0 : spare);
-      const struct = yield* loadedTier(bench, level ? OF_BLOCKS : graph.kind, quotient, capacity);
+      const struct = yield* loadedTier(bench, divided, quotient, capacity);
       const below = tiers.at(-1)?.struct;
       if (below) arena.setFields(Tier, below, { above: struct });
       if (below) arena.view(Int32Array, arena.field(Tier.parents, below), labels.length).set(labels);

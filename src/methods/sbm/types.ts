@@ -8,6 +8,11 @@ export interface BlockModelOptions {
   degreeCorrected?: boolean;
   /** Describe the blocks' own graph by further levels, which lets small blocks show in a large graph. Default true. */
   nested?: boolean;
+  /**
+   * `"lognormal"`, the default, describes which nodes are linked and then the links' weights, in any unit.
+   * `"multigraph"` takes whole-number weights as repeated edges.
+   */
+  weightModel?: "lognormal" | "multigraph";
 }
 
 /** The options of {@link sbm}. */
@@ -23,7 +28,9 @@ export interface SbmFitOptions extends JobOptions, BlockModelOptions, EndOptions
 }
 
 /** What {@link sbm} returns. */
-export interface SbmFit extends Fit, Required<BlockModelOptions> {
+export interface SbmFit extends Fit, Required<Omit<BlockModelOptions, "weightModel">> {
+  /** How the weights shaped the blocks. Absent if they did not. */
+  weightModel?: BlockModelOptions["weightModel"];
   /** What was found, in words. */
   explanation: string;
   /** Coarse to fine. Each block lies inside one of the level before. A level's length is that of the model cut off there. */
@@ -34,7 +41,10 @@ export interface SbmFit extends Fit, Required<BlockModelOptions> {
   descriptionLength: number;
   /** The same with a single block, or one for each side. */
   oneBlockLength: number;
-  /** Edges from each block to each other, with those inside a block counted once. Absent above 2,000 blocks. */
+  /**
+   * Edges from each block to each other, with those inside a block counted once. Only the multigraph model counts them
+   * by weight. Absent above 2,000 blocks.
+   */
   blockCounts?: number[][];
   /** Each node's probability of being in its block, from sweeps around the optimum. */
   confidence: Float32Array;
