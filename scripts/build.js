@@ -72,7 +72,7 @@ const library = await build({
     "job-thread": "src/job-thread.ts",
     // Nobody imports these. They keep what `detect` needs at once in other chunks than what it loads later.
     "chunks/detect": "src/methods/detect/methods.ts",
-    "chunks/from-graph": "src/methods/detect/from-graph.ts",
+    "chunks/from-links": "src/methods/detect/from-links.ts",
   },
 });
 // The command is built apart, in few and small files, because loading is most of its time on a small graph.

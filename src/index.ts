@@ -14,7 +14,7 @@ export type { Matrix } from "./linalg/matrix.js";
 export { type Comparison, compare, type Label, type Partition } from "./meaning/compare.js";
 export { type Bridge, type CommunityProfile, type ProfileOptions, type Profiles, profile } from "./meaning/profile.js";
 export type { Trait } from "./meaning/traits.js";
-export { type AssignTarget, assign, communities, communityOf } from "./methods/assign.js";
+export { type AssignTarget, assign, communityOf } from "./methods/assign.js";
 export { bcdc, bsbm } from "./methods/bayesian/methods.js";
 export type { BayesianFit, BcdcOptions, BsbmOptions, CovariateProfile } from "./methods/bayesian/types.js";
 export { classify } from "./methods/detect/classify.js";
@@ -24,6 +24,7 @@ export type { EigsOptions, EigsResult, SymmetricOperator } from "./methods/eigs/
 export { eigs } from "./methods/eigs/methods.js";
 export type { Features } from "./methods/feature-input.js";
 export type { Fit, Level } from "./methods/fit.js";
+export { communities, type HierarchyEntry, hierarchy } from "./methods/hierarchy.js";
 export type { KnownLabels } from "./methods/known-labels.js";
 export type { LeidenFit, LeidenOptions } from "./methods/leiden/leiden.js";
 export { leiden } from "./methods/leiden/methods.js";

@@ -144,14 +144,11 @@ test("hundreds of small blocks are resolved, whatever the order of the edges", a
   expect((await sbm(Graph.fromEdges(shuffled(edges, generator(1))))).labels).toEqual(fit.labels);
 });
 
-test("detect uses directions and sides, from a file or an object, and says when it cannot", async () => {
+test("detect turns to the block model where only directions hold the groups, from a file or an object", async () => {
   const run = (edges, ...flags) => cli(["detect", file(`from,to\n${edges.join("\n")}`), "--json", ...flags]).json();
-  expect(run(circle, "--directed")).toMatchObject({ k: 3, steps: ["sbm"], warnings: [] });
-  expect(agreement(run(attendance, "--two-mode"), kindOf)).toBeGreaterThan(0.95);
-  expect(run(attendance, "--two-mode", "--max-k", 4).k).toBeLessThanOrEqual(4);
-  expect(run(circle, "--directed", "--min-size", 3).warnings.join()).toMatch(
-    /minSize cannot be combined with directions/,
-  );
+  for (const flags of [[], ["-k", 3], ["--min-size", 3]])
+    expect(run(circle, "--directed", ...flags)).toMatchObject({ k: 3, steps: ["sbm"], warnings: [] });
+  expect(agreement(run(attendance, "--two-mode", "--method", "sbm"), kindOf)).toBeGreaterThan(0.95);
   const object = new DirectedGraph();
   for (const [a, b] of circle) object.mergeEdge(a, b);
   expect((await detect(Graph.fromGraphology(object, { directed: true }))).k).toBe(3);

@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { describeWithData, loadNetwork } from "./support/data.js";
 import {
   cliqueEdges,
+  denseOf,
   edgeLists,
   generator,
   gridEdges,
@@ -47,13 +48,25 @@ describe("levels", () => {
   });
 
   test("have the description length of the planted model, worked out by hand", async () => {
-    const fit = await detect(Graph.fromEdges([...cliqueEdges(5), ...cliqueEdges(5, 5), [0, 5]]));
-    // Degrees are 4 but for two of 5, so 21 edges; 20 of them fill the 20 pairs inside, and 1 is among the 25 between.
+    const graph = Graph.fromEdges([...cliqueEdges(5), ...cliqueEdges(5, 5), [0, 5]]);
+    const fit = await detect(graph);
+    // Degrees are 4 but for two of 5, so 21 edges, of which 20 are inside.
     const chance = (2 * 21 ** 2 - 178) / (42 ** 2 - 178);
     const poisson = 20 * Math.log(20 / 21 / chance) + Math.log(1 / 21 / (1 - chance));
-    const saturation = 20 + (1 + 24 * Math.log(24 / 25)) - (21 + 24 * Math.log(24 / 45));
-    const cost = Math.log(10 * 9 * 126) + 0.5 * Math.log(22);
-    expect(fit.levels[fit.level].descriptionLength).toBeCloseTo(cost - poisson - saturation, 8);
+    const cost = (edges) => Math.log(10 * 9 * 126) + 0.5 * Math.log(1 + edges);
+    // A pair has at most one edge, so it varies less than a Poisson count, by the residuals of the null model.
+    const linked = denseOf(graph);
+    const degrees = linked.map(sum);
+    const squares = linked.flatMap((row, a) =>
+      row.map((edge, b) => (a === b ? 0 : (edge - (degrees[a] * degrees[b]) / 42) ** 2)),
+    );
+    const dispersion = sum(squares) / 42;
+    const { redundancy } = fit.evidence;
+    expect(redundancy).toBeCloseTo((poisson / dispersion / cost(21 / dispersion)) ** 0.6, 8);
+    expect(fit.levels[fit.level].descriptionLength).toBeCloseTo(
+      cost(21 / dispersion) - poisson / dispersion / redundancy,
+      8,
+    );
   });
 });
 

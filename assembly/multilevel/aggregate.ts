@@ -4,6 +4,7 @@ import {
   CACHED_NODES,
   entryWeight,
   firstEntry,
+  imbalanceOf,
   Level,
   laneOf,
   listOutsiders,
@@ -44,11 +45,14 @@ export function sumStrengths(level: Level): void {
   }
 }
 
-/** For each of k communities, doubles: its nodes, its mass, its sum of squared masses, and twice the weight inside. */
+/**
+ * For each of k communities, five doubles: its nodes, its mass, its imbalance, what its nodes would cost each with
+ * itself, and twice the weight inside.
+ */
 export function sumCommunities(level: Level, k: i32, out: usize): void {
   const labels = level.labels;
   const indices = level.indices;
-  clear<f64>(out, 4 * k);
+  clear<f64>(out, 5 * k);
   for (let node = 0; node < level.nodes; node++) {
     const own = get<i32>(labels, node);
     const mass = get<f64>(level.masses, node);
@@ -62,10 +66,29 @@ export function sumCommunities(level: Level, k: i32, out: usize): void {
       for (let entry = firstEntry(level, node); entry < end; entry++)
         count += i32(get<i32>(labels, get<i32>(indices, entry)) === own);
     }
-    add<f64>(out, 4 * own, 1);
-    add<f64>(out, 4 * own + 1, mass);
-    add<f64>(out, 4 * own + 2, mass * mass);
-    add<f64>(out, 4 * own + 3, inside + count);
+    const imbalance = imbalanceOf(level, node);
+    add<f64>(out, 5 * own, 1);
+    add<f64>(out, 5 * own + 1, mass);
+    add<f64>(out, 5 * own + 2, imbalance);
+    add<f64>(out, 5 * own + 3, mass * mass - imbalance * imbalance);
+    add<f64>(out, 5 * own + 4, inside + count);
+  }
+}
+
+/** Writes the level's rows without the edges between communities. `weights` is null if the level's are. */
+export function keepInnerEdges(level: Level, indptr: usize, indices: usize, weights: usize): void {
+  const labels = level.labels;
+  let kept = 0;
+  put<i32>(indptr, 0, 0);
+  for (let node = 0; node < level.nodes; node++) {
+    const own = get<i32>(labels, node);
+    for (let entry = firstEntry(level, node), end = firstEntry(level, node + 1); entry < end; entry++) {
+      const other = get<i32>(level.indices, entry);
+      put<i32>(indices, kept, other);
+      if (weights) put<f32>(weights, kept, get<f32>(level.weights, entry));
+      kept += i32(get<i32>(labels, other) === own);
+    }
+    put<i32>(indptr, node + 1, kept);
   }
 }
 
@@ -76,12 +99,14 @@ export function startAggregate(fine: Level, work: Workspace, parts: usize, count
   clear<i32>(ends, count + 1);
   clear<i32>(coarse.indptr, count + 1);
   clear<f64>(coarse.masses, count);
+  if (fine.imbalances) clear<f64>(coarse.imbalances, count);
   if (fine.friction) clear<f64>(coarse.friction, count);
   for (let node = 0; node < fine.nodes; node++) {
     const part = get<i32>(parts, node);
     add<i32>(ends, part + 1, 1);
     add<i32>(coarse.indptr, part + 1, firstEntry(fine, node + 1) - firstEntry(fine, node));
     add<f64>(coarse.masses, part, get<f64>(fine.masses, node));
+    if (fine.imbalances) add<f64>(coarse.imbalances, part, get<f64>(fine.imbalances, node));
     if (fine.friction) add<f64>(coarse.friction, part, get<f64>(fine.friction, node));
     put<i32>(coarse.labels, part, get<i32>(fine.labels, node));
   }

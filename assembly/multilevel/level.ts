@@ -12,6 +12,11 @@ export class Level {
   weights: usize;
   /** Doubles. Two nodes in one community cost the product of their masses, times a penalty. */
   masses: usize;
+  /**
+   * Doubles: the mass that points out of a node, less the mass that points in. May be null. The product of two nodes'
+   * imbalances is taken off their cost, which gives the null models of directed and of two-mode graphs.
+   */
+  imbalances: usize;
   /** Doubles: what a node must gain to leave its community. May be null. */
   friction: usize;
   /** Each node's community, below `nodes`. */
@@ -21,8 +26,9 @@ export class Level {
 /** Every array has an entry for each node of the finest level, and one more. */
 @unmanaged
 export class Workspace {
-  /** Per community: its mass, as a double, and its number of nodes. */
+  /** Per community: its mass and its imbalance, as doubles, and its number of nodes. */
   totals: usize;
+  imbalanceTotals: usize;
   members: usize;
   /** Singles: the weight from one node to each of the communities listed in `touched`. Zero between uses. */
   tally: usize;
@@ -55,6 +61,18 @@ export function firstEntry(level: Level, node: i32): i32 {
 
 export function entryWeight(level: Level, entry: i32): f32 {
   return level.weights ? get<f32>(level.weights, entry) : 1;
+}
+
+// @inline
+export function imbalanceOf(level: Level, node: i32): f64 {
+  return level.imbalances ? get<f64>(level.imbalances, node) : 0;
+}
+
+/** What a node pays to join a community. `cost` and `rebate` are its mass and its imbalance, times the penalty. */
+// @inline
+export function priceOf(work: Workspace, label: i32, cost: f64, rebate: f64): f64 {
+  const price = cost * get<f64>(work.totals, label);
+  return rebate === 0 ? price : max(0.0, price - rebate * get<f64>(work.imbalanceTotals, label));
 }
 
 /** Past this many nodes a level's arrays outgrow the cache. */

@@ -2,7 +2,18 @@
 // communities"). They raise the weight inside communities, less penalty / 2 times the sum of their squared masses.
 import { selectStream } from "../math/random";
 import { add, at, clear, get, put } from "../memory";
-import { firstEntry, Level, laneOf, listOutsiders, shuffleQueue, tallyEdges, tallyListed, Workspace } from "./level";
+import {
+  firstEntry,
+  imbalanceOf,
+  Level,
+  laneOf,
+  listOutsiders,
+  priceOf,
+  shuffleQueue,
+  tallyEdges,
+  tallyListed,
+  Workspace,
+} from "./level";
 
 /** A gain below this share of the terms that make it may be rounding error, and following it could cycle. */
 const ROUNDING: f64 = 1e-6;
@@ -19,6 +30,11 @@ export function countCommunities(level: Level, work: Workspace): void {
   for (let node = 0; node < nodes; node++) {
     add<f64>(work.totals, get<i32>(level.labels, node), get<f64>(level.masses, node));
     add<i32>(work.members, get<i32>(level.labels, node), 1);
+  }
+  if (level.imbalances) {
+    clear<f64>(work.imbalanceTotals, nodes);
+    for (let node = 0; node < nodes; node++)
+      add<f64>(work.imbalanceTotals, get<i32>(level.labels, node), get<f64>(level.imbalances, node));
   }
   work.vacancies = 0;
   for (let label = nodes - 1; label >= 0; label--)
@@ -73,20 +89,22 @@ function leadInside(level: Level, node: i32, own: i32): f64 {
 let gainedWeight: f64 = 0;
 
 /** What leaving its community spares a node, less its friction and a margin for rounding. */
-function relief(level: Level, work: Workspace, node: i32, own: i32, cost: f64): f64 {
-  const ownCost =
-    get<i32>(work.members, own) === 1 ? 0 : cost * (get<f64>(work.totals, own) - get<f64>(level.masses, node));
+function relief(level: Level, work: Workspace, node: i32, own: i32, cost: f64, rebate: f64): f64 {
+  let ownCost = cost * (get<f64>(work.totals, own) - get<f64>(level.masses, node));
+  if (rebate !== 0)
+    ownCost = max(0.0, ownCost - rebate * (get<f64>(work.imbalanceTotals, own) - imbalanceOf(level, node)));
+  if (get<i32>(work.members, own) === 1) ownCost = 0;
   return (1 - ROUNDING) * ownCost - (level.friction ? get<f64>(level.friction, node) : 0);
 }
 
 // @inline
 function bestCommunity(level: Level, work: Workspace, lane: Workspace, node: i32, penalty: f64, keepCount: bool): i32 {
-  const totals = work.totals;
   const own = get<i32>(level.labels, node);
   const alone = get<i32>(work.members, own) === 1;
   if (alone && keepCount) return own;
   const cost = penalty * get<f64>(level.masses, node);
-  const spared = relief(level, work, node, own, cost);
+  const rebate = penalty * imbalanceOf(level, node);
+  const spared = relief(level, work, node, own, cost, rebate);
   const tally = lane.tally;
   const touched = lane.touched;
   let count: i32;
@@ -114,7 +132,7 @@ function bestCommunity(level: Level, work: Workspace, lane: Workspace, node: i32
   for (let i = 0; i < count; i++) {
     const label = get<i32>(touched, i);
     const offered = <f64>get<f32>(tally, label);
-    const gain = offered - cost * get<f64>(totals, label);
+    const gain = offered - priceOf(work, label, cost, rebate);
     put<f32>(tally, label, 0);
     if (gain > top) {
       top = gain;
@@ -135,6 +153,11 @@ function move(level: Level, work: Workspace, node: i32, choice: i32): void {
   if (alone) put<i32>(work.vacant, work.vacancies++, own);
   put<f64>(work.totals, own, alone ? 0 : get<f64>(work.totals, own) - mass);
   add<f64>(work.totals, target, mass);
+  if (level.imbalances) {
+    const imbalance = get<f64>(level.imbalances, node);
+    put<f64>(work.imbalanceTotals, own, alone ? 0 : get<f64>(work.imbalanceTotals, own) - imbalance);
+    add<f64>(work.imbalanceTotals, target, imbalance);
+  }
   add<i32>(work.members, own, -1);
   add<i32>(work.members, target, 1);
   put<i32>(level.labels, node, target);
@@ -217,12 +240,14 @@ export function settleMoves(level: Level, work: Workspace, penalty: f64, keepCou
     put<u8>(work.queued, node, 0);
     if (current && best === own) continue;
     const cost = penalty * get<f64>(level.masses, node);
+    const rebate = penalty * imbalanceOf(level, node);
     const gains =
       current &&
       best !== APART &&
       get<i32>(work.members, best) > 0 &&
       !(keepCount && get<i32>(work.members, own) === 1) &&
-      get<f32>(work.batch, 3 * i + 2) + relief(level, work, node, own, cost) > cost * get<f64>(work.totals, best);
+      get<f32>(work.batch, 3 * i + 2) + relief(level, work, node, own, cost, rebate) >
+        priceOf(work, best, cost, rebate);
     move(level, work, node, gains ? best : bestCommunity(level, work, work, node, penalty, keepCount));
   }
 }

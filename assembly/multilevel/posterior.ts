@@ -1,10 +1,11 @@
 // Gibbs sweeps of the degree-corrected block model, which give each node's probability of its likeliest communities.
-// Between nodes of masses s and t in communities a and b, the expected weight is rate(a, b) s t / volume.
+// Between nodes of masses s and t in communities a and b, the expected weight is rate(a, b) s t / volume, less
+// the same term in their imbalances.
 import { addScaled, sumLanes } from "../math/lanes";
 import { below, selectStream, uniform } from "../math/random";
 import { exp32 } from "../math/vector";
 import { add, at, clear, get, put } from "../memory";
-import { Level, tallyEdges, Workspace } from "./level";
+import { imbalanceOf, Level, tallyEdges, Workspace } from "./level";
 
 /** A node this sure of its community is visited in one sweep of REST + 1. */
 const SURE: f32 = 0.9999;
@@ -18,15 +19,16 @@ export class Posterior {
   volume: f64;
   /** How many independent edges a unit of weight is worth. */
   scale: f64;
-  /** Doubles: the weight between each two communities, or inside each; and each one's sum of squared masses. */
+  /** Doubles: the weight between each two communities, or inside each; and what each one's nodes would cost each with itself. */
   ends: usize;
   squares: usize;
   /** Singles, times `scale`: k rows, or for each community its excess over the rate between. Rates are over `volume`. */
   logRates: usize;
   rates: usize;
   meanRate: f64;
-  /** Singles: the rows of `rates`, weighted by the communities' masses. */
+  /** Singles: the rows of `rates`, weighted by the communities' masses, and by their imbalances. */
   field: usize;
+  imbalanceField: usize;
   shares: usize;
   logShares: usize;
   scores: usize;
@@ -41,13 +43,16 @@ export class Posterior {
 export function startPosterior(level: Level, work: Workspace, model: Posterior): void {
   const labels = level.labels;
   clear<f64>(work.totals, model.k);
+  clear<f64>(work.imbalanceTotals, model.k);
   clear<i32>(work.members, model.k);
   for (let node = 0; node < level.nodes; node++) {
     const own = get<i32>(labels, node);
     const mass = get<f64>(level.masses, node);
     add<i32>(work.members, own, 1);
     add<f64>(work.totals, own, mass);
-    add<f64>(model.squares, own, mass * mass);
+    const imbalance = imbalanceOf(level, node);
+    add<f64>(work.imbalanceTotals, own, imbalance);
+    add<f64>(model.squares, own, mass * mass - imbalance * imbalance);
     put<v128>(model.slots, node, i32x4.splat(-1));
     for (let i = 0, count = tallyEdges(level, node, labels, work, 0); i < count; i++) {
       const other = get<i32>(work.touched, i);
@@ -58,13 +63,25 @@ export function startPosterior(level: Level, work: Workspace, model: Posterior):
   }
 }
 
+function productOf(work: Workspace, a: i32, b: i32): f64 {
+  const imbalances = work.imbalanceTotals;
+  return get<f64>(work.totals, a) * get<f64>(work.totals, b) - get<f64>(imbalances, a) * get<f64>(imbalances, b);
+}
+
 function expectedEnds(work: Workspace, model: Posterior, a: i32, b: i32): f64 {
-  const product = get<f64>(work.totals, a) * get<f64>(work.totals, b);
+  const product = productOf(work, a, b);
   return max(0.0, a === b ? product - get<f64>(model.squares, a) : product) / model.volume;
+}
+
+function addToFields(model: Posterior, label: i32, mass: f64, imbalance: f64): void {
+  const rates = at<f32>(model.rates, label * model.width);
+  addScaled<f32>(model.field, <f32>mass, rates, model.width);
+  if (imbalance !== 0) addScaled<f32>(model.imbalanceField, <f32>imbalance, rates, model.width);
 }
 
 function fitAllRates(work: Workspace, model: Posterior, prior: f64): void {
   clear<f32>(model.field, model.width);
+  clear<f32>(model.imbalanceField, model.width);
   for (let a = 0; a < model.k; a++) {
     for (let b = 0; b < model.k; b++) {
       const rate =
@@ -72,7 +89,7 @@ function fitAllRates(work: Workspace, model: Posterior, prior: f64): void {
       put<f32>(model.logRates, a * model.width + b, <f32>(model.scale * Math.log(rate)));
       put<f32>(model.rates, a * model.width + b, <f32>((model.scale * rate) / model.volume));
     }
-    addScaled<f32>(model.field, <f32>get<f64>(work.totals, a), at<f32>(model.rates, a * model.width), model.width);
+    addToFields(model, a, get<f64>(work.totals, a), get<f64>(work.imbalanceTotals, a));
   }
 }
 
@@ -83,10 +100,10 @@ function fitInsideRates(work: Workspace, model: Posterior, prior: f64): void {
   for (let c = 0; c < model.k; c++) {
     inside += get<f64>(model.ends, c);
     expected += expectedEnds(work, model, c, c);
-    expectedBetween -= (get<f64>(work.totals, c) * get<f64>(work.totals, c)) / model.volume;
+    expectedBetween -= productOf(work, c, c) / model.volume;
   }
   const common = (inside + prior) / (expected + prior);
-  const between = (max(0.0, model.volume - inside) + prior) / (expectedBetween + prior);
+  const between = (max(0.0, model.volume - inside) + prior) / (max(0.0, expectedBetween) + prior);
   model.meanRate = (model.scale * (common - between)) / model.k;
   for (let c = 0; c < model.k; c++) {
     const rate = (max(0.0, get<f64>(model.ends, c)) + prior) / (expectedEnds(work, model, c, c) + prior / common);
@@ -108,13 +125,21 @@ export function fitRates(level: Level, work: Workspace, model: Posterior): void 
 }
 
 /** Scores every community, in order. */
-function scoreAll(work: Workspace, model: Posterior, own: i32, mass: f32, count: i32): void {
+function scoreAll(work: Workspace, model: Posterior, own: i32, mass: f32, imbalance: f32, count: i32): void {
   const width = model.width;
   const scores = model.scores;
   const ownRates = at<f32>(model.rates, own * width);
   for (let lane = 0; 4 * lane < width; lane++) {
     const others = f32x4.sub(get<v128>(model.field, lane), f32x4.mul(f32x4.splat(mass), get<v128>(ownRates, lane)));
     let score = f32x4.sub(get<v128>(model.logShares, lane), f32x4.mul(f32x4.splat(mass), others));
+    if (imbalance !== 0) {
+      const imbalances = f32x4.splat(imbalance);
+      const opposed = f32x4.sub(
+        get<v128>(model.imbalanceField, lane),
+        f32x4.mul(imbalances, get<v128>(ownRates, lane)),
+      );
+      score = f32x4.add(score, f32x4.mul(imbalances, opposed));
+    }
     for (let i = 0; i < count; i++) {
       const label = get<i32>(work.touched, i);
       const logRates = get<v128>(at<f32>(model.logRates, label * width), lane);
@@ -125,13 +150,15 @@ function scoreAll(work: Workspace, model: Posterior, own: i32, mass: f32, count:
 }
 
 /** Scores the communities in `touched`, and then all the others as one. */
-function scoreTouched(work: Workspace, model: Posterior, own: i32, mass: f32, count: i32): void {
+function scoreTouched(work: Workspace, model: Posterior, own: i32, mass: f32, imbalance: f32, count: i32): void {
   let elsewhere: f32 = 1;
   for (let i = 0; i < count; i++) {
     const label = get<i32>(work.touched, i);
     const total = <f32>get<f64>(work.totals, label) - (label === own ? mass : 0);
+    const opposed = <f32>get<f64>(work.imbalanceTotals, label) - (label === own ? imbalance : 0);
+    const expected = (mass * total - imbalance * opposed) * get<f32>(model.rates, label);
     const links = get<f32>(work.tally, label) * get<f32>(model.logRates, label);
-    put<f32>(model.scores, i, get<f32>(model.logShares, label) + links - mass * total * get<f32>(model.rates, label));
+    put<f32>(model.scores, i, get<f32>(model.logShares, label) + links - expected);
     elsewhere -= get<f32>(model.shares, label);
   }
   // log(x) is near x - 1 where this term counts, which is among many communities.
@@ -170,15 +197,16 @@ function vote(model: Posterior, node: i32, label: i32, amount: f32): void {
 }
 
 /** Adds a node to a community's sums, or with a sign of -1 takes it out. The tally holds the node's edges. */
-function enter(work: Workspace, model: Posterior, label: i32, mass: f64, count: i32, sign: i32): void {
+function enter(work: Workspace, model: Posterior, label: i32, mass: f64, imbalance: f64, count: i32, sign: i32): void {
   add<i32>(work.members, label, sign);
   add<f64>(work.totals, label, sign * mass);
-  add<f64>(model.squares, label, sign * mass * mass);
+  add<f64>(work.imbalanceTotals, label, sign * imbalance);
+  add<f64>(model.squares, label, sign * (mass * mass - imbalance * imbalance));
   if (!model.width) {
     add<f64>(model.ends, label, 2.0 * sign * get<f32>(work.tally, label));
     return;
   }
-  addScaled<f32>(model.field, <f32>(sign * mass), at<f32>(model.rates, label * model.width), model.width);
+  addToFields(model, label, sign * mass, sign * imbalance);
   for (let i = 0; i < count; i++) {
     const other = get<i32>(work.touched, i);
     add<f64>(model.ends, label * model.k + other, <f64>sign * get<f32>(work.tally, other));
@@ -208,10 +236,11 @@ export function sweepPosterior(
     }
     const own = get<i32>(labels, node);
     const mass = get<f64>(level.masses, node);
+    const imbalance = imbalanceOf(level, node);
     let count = tallyEdges(level, node, labels, work, 0);
     if (get<f32>(work.tally, own) === 0) put<i32>(touched, count++, own);
-    if (all) scoreAll(work, model, own, <f32>mass, count);
-    else scoreTouched(work, model, own, <f32>mass, count);
+    if (all) scoreAll(work, model, own, <f32>mass, <f32>imbalance, count);
+    else scoreTouched(work, model, own, <f32>mass, <f32>imbalance, count);
     const named = all ? model.k : count;
     const unit = weighScores(scores, all ? named : named + 1);
     let ownPlace = all ? own : 0;
@@ -234,8 +263,8 @@ export function sweepPosterior(
       if (rest >= 0) drawn = all ? own : get<i32>(labels, below(level.nodes));
     }
     if (drawn !== own && get<i32>(work.members, own) > 1) {
-      enter(work, model, own, mass, count, -1);
-      enter(work, model, drawn, mass, count, 1);
+      enter(work, model, own, mass, imbalance, count, -1);
+      enter(work, model, drawn, mass, imbalance, count, 1);
       put<i32>(labels, node, drawn);
     }
     for (let i = 0; i < count; i++) put<f32>(work.tally, get<i32>(touched, i), 0);

@@ -1,10 +1,11 @@
 // Leiden's refinement: connected parts grow inside each community, so that later moves can take a part out of it.
 import { selectStream } from "../math/random";
 import { add, copy, get, put } from "../memory";
-import { firstEntry, Level, laneOf, shuffleQueue, tallyEdges, Workspace } from "./level";
+import { firstEntry, imbalanceOf, Level, laneOf, priceOf, shuffleQueue, tallyEdges, Workspace } from "./level";
 
 export function startParts(level: Level, work: Workspace, parts: usize, seed: f64): void {
   copy<f64>(work.totals, level.masses, level.nodes);
+  if (level.imbalances) copy<f64>(work.imbalanceTotals, level.imbalances, level.nodes);
   for (let node = 0; node < level.nodes; node++) put<i32>(parts, node, node);
   selectStream(seed, 0);
   shuffleQueue(level, work);
@@ -33,11 +34,12 @@ export function growParts(
     const own = get<i32>(labels, node);
     if ((own & mask) !== chunk || !get<u8>(work.queued, node)) continue;
     const mass = get<f64>(level.masses, node);
+    const imbalance = imbalanceOf(level, node);
     let top: f64 = 0;
     let best = node;
     for (let i = 0, count = tallyEdges(level, node, parts, lane, 0); i < count; i++) {
       const part = get<i32>(lane.touched, i);
-      const gain = <f64>get<f32>(tally, part) - penalty * mass * get<f64>(work.totals, part);
+      const gain = <f64>get<f32>(tally, part) - priceOf(work, part, penalty * mass, penalty * imbalance);
       put<f32>(tally, part, 0);
       if (i32(gain > top) & i32(get<i32>(labels, part) === own)) {
         top = gain;
@@ -48,6 +50,7 @@ export function growParts(
     put<i32>(parts, node, best);
     put<u8>(work.queued, best, 0);
     add<f64>(work.totals, best, mass);
+    if (level.imbalances) add<f64>(work.imbalanceTotals, best, imbalance);
   }
 }
 

@@ -8,6 +8,7 @@ export {
   closeGaps,
   compactLabels,
   cutParts,
+  keepInnerEdges,
   labelApart,
   lookUp,
   startAggregate,

@@ -1,11 +1,11 @@
 // detect and leiden with no options, against the modularity methods that they are meant to replace.
 import { ami, detect, Graph, misclassified, modularity, simulateDcsbm } from "blockfit";
 import { contest, javascript, python } from "../lib/contest.js";
-import { EIGHT_NETWORKS, hasData, loadNetwork, NO_DATA, REAL_NETWORKS } from "../lib/data.js";
+import { EIGHT_NETWORKS, hasData, KINDS, loadKind, loadNetwork, NO_DATA, REAL_NETWORKS } from "../lib/data.js";
 import { duration, mean, printTable, times } from "../lib/table.js";
 
-/** Networks that no default was chosen on, and the column to compare with. */
-const HELD_OUT = { lazega: "office", mexican: "label", weddell: "label", cora: "label", rice: "dorm" };
+/** Networks with covariates, and the column to compare with. */
+const DESCRIBED = { lazega: "office", mexican: "label", weddell: "label", cora: "label", rice: "dorm" };
 const SEEDS = [1, 2, 3, 4, 5];
 
 const countOf = (labels) => new Set(labels.filter((label) => label >= 0)).size;
@@ -21,7 +21,7 @@ function race({ indptr, indices, weights }, shared, peers = {}) {
 }
 
 async function measure(name) {
-  const { graph, labels, k } = await loadNetwork(name, HELD_OUT[name]);
+  const { graph, labels, k } = await loadNetwork(name, DESCRIBED[name]);
   const results = await race(graph, { repeats: 9, rest: 10, history: true });
   const fits = await Promise.all(SEEDS.map((seed) => detect(graph, { seed })));
   const score = (each) => ami(labels, each);
@@ -43,7 +43,7 @@ async function measure(name) {
 }
 
 async function real() {
-  const groups = { "the eight": EIGHT_NETWORKS, "real/": REAL_NETWORKS, "held out": Object.keys(HELD_OUT) };
+  const groups = { "the eight": EIGHT_NETWORKS, "real/": REAL_NETWORKS, "with covariates": Object.keys(DESCRIBED) };
   const measured = {};
   for (const [group, names] of Object.entries(groups)) {
     measured[group] = [];
@@ -91,6 +91,41 @@ async function real() {
       times(mean(over(i, "seconds")) / mean(over(2, "seconds"))),
       mean(over(i, "modularity")).toFixed(4),
     ]),
+  );
+}
+
+async function byKind() {
+  const rows = [];
+  for (const [kind, names] of Object.entries(KINDS)) {
+    const scores = [];
+    for (const name of names) {
+      const { graph, score } = await loadKind(kind, name);
+      const { indptr, indices, weights } = graph;
+      const igraph = python("igraph Leiden", "leiden", ["igraph", "numpy"]);
+      const [peer] = await contest(
+        [igraph],
+        { indptr, indices, ...(weights && { weights }) },
+        { repeats: SEEDS.length, history: true },
+      );
+      const fits = await Promise.all(SEEDS.map((seed) => detect(graph, { seed })));
+      scores.push([
+        mean(fits.map(({ labels }) => score(labels))),
+        mean(fits.map(({ levels }) => Math.max(...levels.map(({ labels }) => score(labels))))),
+        mean(peer.history.map(score)),
+      ]);
+    }
+    const worst = Math.min(...scores.map(([ours, , theirs]) => ours - theirs));
+    rows.push([
+      kind,
+      names.length,
+      ...scores[0].map((_, i) => mean(scores.map((row) => row[i])).toFixed(2)),
+      worst.toFixed(2),
+    ]);
+  }
+  printTable(
+    "Networks by kind: mean AMI over seeds",
+    ["", "networks", "detect", "its best level", "igraph Leiden", "least lead"],
+    rows,
   );
 }
 
@@ -157,6 +192,7 @@ export default async function suite({ quick }) {
     ["", "", "median time", "against Louvain", "peak memory", "K found", "modularity", "AMI"],
     rows,
   );
-  if (hasData) await real();
-  else console.log(NO_DATA);
+  if (!hasData) return console.log(NO_DATA);
+  await real();
+  await byKind();
 }

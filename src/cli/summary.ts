@@ -52,12 +52,12 @@ export function describeFit(
     const scales = fit.levels.map(({ k }, level) => `${level}: ${k}${level === fit.level ? " (this one)" : ""}`);
     lines.push(`communities at each --level: ${scales.join(", ")}`);
   }
-  if (fit.descriptionLength !== undefined)
+  if (fit.descriptionLength !== undefined && fit.method !== "detect")
     lines.push(
       `description length ${fit.descriptionLength.toFixed(1)} nats, against ${fit.oneBlockLength?.toFixed(1)} undivided`,
     );
   if (fit.modularity !== undefined) lines.push(`modularity ${fit.modularity.toFixed(3)}`);
-  if (fit.degreeCorrected !== undefined)
+  if (fit.degreeCorrected !== undefined && !(fit.method === "detect" && fit.oneBlockLength))
     lines.push(
       fit.degreeCorrected
         ? "degree-corrected: each node keeps its own degree"

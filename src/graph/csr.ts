@@ -84,6 +84,17 @@ export function degreeOf({ indptr }: SparseRows, node: number): number {
   return indptr[node + 1] - indptr[node];
 }
 
+/** The place of an edge in its first node's row, or -1. */
+export function entryOf({ indptr, indices }: SparseRows, node: number, other: number): number {
+  let [low, high] = [indptr[node], indptr[node + 1]];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (indices[middle] < other) low = middle + 1;
+    else high = middle;
+  }
+  return low < indptr[node + 1] && indices[low] === other ? low : -1;
+}
+
 export function maxDegree({ indptr }: SparseRows): number {
   let most = 0;
   for (let node = 1; node < indptr.length; node++) most = Math.max(most, indptr[node] - indptr[node - 1]);

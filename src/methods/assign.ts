@@ -4,7 +4,6 @@ import type { NodeId } from "../graph/collector.js";
 import { idFieldOf, isFields } from "../graph/from-objects.js";
 import { type GraphInput, recordsOf } from "../graph/input.js";
 import { SIDES } from "../graph/sides.js";
-import { range } from "../linalg/matrix.js";
 import { checkOptions, satisfying } from "../options.js";
 import { checkFit, type Fit } from "./fit.js";
 
@@ -16,14 +15,6 @@ export interface AssignTarget {
 
 interface CytoscapeLike {
   nodes(): { forEach(visit: (node: { id(): string; data(name: string, value: number): unknown }) => void): void };
-}
-
-/** Each community's ids, in the order of its number. Nodes without a community are left out. */
-export function communities(fit: Fit): NodeId[][] {
-  checkFit(fit, "communities", "ids");
-  const groups = range(fit.k).map((): NodeId[] => []);
-  for (const [node, id] of fit.ids.entries()) groups[fit.labels[node]]?.push(id);
-  return groups;
 }
 
 /** Each id's community, or -1 for a node that could not be placed. */

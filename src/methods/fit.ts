@@ -28,6 +28,8 @@ export interface Level {
   labels: Int32Array;
   /** In nats. Shorter is better. */
   descriptionLength: number;
+  /** In each level but the first: its communities' numbers in the level before, or -1 for one with no members. */
+  parents?: number[];
 }
 
 /** Refuses anything without labels, or without the arrays that the caller also needs. */
@@ -48,6 +50,20 @@ export function checkPlaced(run: Run, graph: Graph, labels: Int32Array, minSize:
   if (left.length > 0)
     run.warn(
       `${counted(left.length, "node")} in components of fewer than ${minSize} got the label -1: ${showSome(left)}.`,
+    );
+}
+
+export function checkSizeLimits({ minSize = 1, maxSize = Infinity }: { minSize?: number; maxSize?: number }): void {
+  if (minSize > maxSize)
+    throw new BlockfitError("invalid-option", `minSize is ${minSize}, which is above maxSize, ${maxSize}.`);
+}
+
+/** Dividing to meet `maxSize` can leave pieces that fit into no neighbour. */
+export function warnOfSmall({ sizes, warnings }: Fit, minSize: number): void {
+  const small = sizes.filter((size) => size < minSize).length;
+  if (small > 0)
+    warnings.push(
+      `To meet maxSize, ${counted(small, "community", "communities")} had to be left under minSize, ${minSize}.`,
     );
 }
 

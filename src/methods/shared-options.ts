@@ -31,9 +31,10 @@ export function levelOption(usual: string): Option {
   return option(integer(0), "number", "which level to take, from 0 for the coarsest", usual);
 }
 
-export function steeringOptions(): Record<"minSize" | "previous", Option> {
+export function steeringOptions(): Record<"minSize" | "maxSize" | "previous", Option> {
   return {
     minSize: option(integer(1), "number", "merge communities of fewer nodes into their neighbours"),
+    maxSize: option(integer(1), "number", "divide communities of more nodes, until all fit"),
     previous: option(checkedLater, "file", "an earlier result to start from, whose numbers are kept"),
   };
 }

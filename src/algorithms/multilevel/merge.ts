@@ -1,10 +1,10 @@
 // Joining communities by force, to meet a limit on their number or their size.
 
-import { range } from "../../linalg/matrix.js";
+import { range, sum } from "../../linalg/matrix.js";
 import { communitySizes } from "../labels.js";
-import type { Multilevel, Quotient } from "./multilevel.js";
+import { INNER_WEIGHT, MASS, type Multilevel, type Quotient, SUMS } from "./multilevel.js";
 
-class Unions {
+export class Unions {
   private readonly parents: Int32Array;
 
   constructor(count: number) {
@@ -28,15 +28,17 @@ class Unions {
   }
 }
 
+export function priceOfMerging({ masses, imbalances }: Quotient, a: number, b: number, penalty: number): number {
+  return penalty * masses[a] * masses[b] - (imbalances ? penalty * imbalances[a] * imbalances[b] : 0);
+}
+
 /** For each community, the neighbour that it gains most by joining (or -1), and that gain, which may be negative. */
-function bestNeighbours(
-  { k, indptr, indices, weights, masses }: Quotient,
-  penalty: number,
-): { neighbours: Int32Array; gains: Float64Array } {
+function bestNeighbours(quotient: Quotient, penalty: number): { neighbours: Int32Array; gains: Float64Array } {
+  const { k, indptr, indices, weights } = quotient;
   const [neighbours, gains] = [new Int32Array(k).fill(-1), new Float64Array(k).fill(-Infinity)];
   for (let community = 0; community < k; community++) {
     for (let entry = indptr[community]; entry < indptr[community + 1]; entry++) {
-      const gain = weights[entry] - penalty * masses[community] * masses[indices[entry]];
+      const gain = weights[entry] - priceOfMerging(quotient, community, indices[entry], penalty);
       if (gain <= gains[community]) continue;
       gains[community] = gain;
       neighbours[community] = indices[entry];
@@ -63,6 +65,58 @@ export async function mergeSmall(partition: Multilevel, minSize: number, penalty
     }
     unions.relabel(partition.labels);
   }
+}
+
+/**
+ * A hub with more links than any community has room for fits best apart, alone or with a few leaves. A community is
+ * taken for that if the share of its weight that it keeps inside is under this much of the graph's.
+ */
+const HOLLOW = 0.2;
+
+function hollowCommunities(partition: Multilevel, k: number): boolean[] {
+  const sums = partition.sums(k);
+  const inner = range(k).map((label) => sums[SUMS * label + INNER_WEIGHT]);
+  const least = (HOLLOW * sum(inner)) / partition.volume;
+  return inner.map((weight, label) => weight < least * sums[SUMS * label + MASS]);
+}
+
+/**
+ * Moves to a neighbour, in place, each hollow community and each piece that is cut off from the bulk of its own. The
+ * graph is connected.
+ */
+export async function mergeStrays(
+  partition: Multilevel,
+  owners: Int32Array,
+  k: number,
+  penalty: number,
+): Promise<void> {
+  partition.labels.set(owners);
+  const hollow = hollowCommunities(partition, k);
+  let count = partition.splitPieces();
+  const sizes = communitySizes(partition.labels, count);
+  const largest = new Int32Array(k);
+  const firstOfBulk = new Int32Array(k).fill(-1);
+  for (let node = 0, { labels } = partition; node < labels.length; node++) {
+    if (hollow[owners[node]] || sizes[labels[node]] <= largest[owners[node]]) continue;
+    largest[owners[node]] = sizes[labels[node]];
+    firstOfBulk[owners[node]] = node;
+  }
+  const anchors = firstOfBulk.filter((node) => node >= 0);
+  if (count === anchors.length) return;
+  for (; count > anchors.length; count = partition.compact()) {
+    const { neighbours } = bestNeighbours(await partition.quotient(), penalty);
+    const { labels } = partition;
+    const bulks = new Set(anchors.map((node) => labels[node]));
+    const unions = new Unions(count);
+    // Each stray joins one other piece, so no chain of them can join two bulks.
+    for (let piece = 0; piece < count; piece++)
+      if (!bulks.has(piece)) unions.attach(unions.find(piece), unions.find(neighbours[piece]));
+    unions.relabel(labels);
+  }
+  const { labels } = partition;
+  const names = new Int32Array(count);
+  for (const node of anchors) names[labels[node]] = owners[node];
+  for (let node = 0; node < labels.length; node++) owners[node] = names[labels[node]];
 }
 
 /** Joins the communities of a connected graph, where that costs least, until `wanted` are left. */

@@ -13,6 +13,20 @@ const MOST_PASSES = 200;
 const BATCHED_NODES = 1 << 16;
 const [FEWEST_BATCH, MOST_BATCH, BATCH_CHUNK] = [512, 8192, 128];
 
+/** A graph, with the null model that its communities are measured against. */
+export interface OrientedRows extends SparseRows {
+  /**
+   * For each entry, from -1 to 1: the share of its weight that points out of the row's node, less the share that points
+   * in. With it, chance pairs only tails with heads (Leicht and Newman, "Community structure in directed networks"). An
+   * edge of a two-mode graph points from the first side to the second, which gives the null model of Barber,
+   * "Modularity and community detection in bipartite networks".
+   */
+  orientation?: Float64Array;
+}
+
+/** The places of a community's sums among the `SUMS` that it has. */
+export const [NODES, MASS, IMBALANCE, SELF_COST, INNER_WEIGHT, SUMS] = [0, 1, 2, 3, 4, 5];
+
 /** The communities' own graph, as views that the next step overwrites. */
 export interface Quotient {
   k: number;
@@ -20,11 +34,12 @@ export interface Quotient {
   indices: Int32Array;
   weights: Float32Array;
   masses: Float64Array;
+  imbalances?: Float64Array;
 }
 
 /**
  * The quality of a partition is the weight inside its communities, less `penalty / 2` times the sum of their squared
- * masses. Weights are held in units of their mean, and a node's mass is its strength unless `weighNodesEqually` is called.
+ * masses less their squared imbalances. Weights are held in units of their mean, and a node's mass is its strength unless `weighNodesEqually` is called.
  */
 export class Multilevel {
   readonly nodes: number;
@@ -45,11 +60,11 @@ export class Multilevel {
     /** The mean weight. */
     readonly unit: number,
   ) {
-    const { arena, kernels } = run;
+    const { arena } = run;
     this.nodes = arena.field(Level.nodes, base);
     const perNode = (bytes: number): Pointer => arena.reserve(bytes * (this.nodes + 1));
     arena.setFields(Level, base, { masses: perNode(8), labels: perNode(4) });
-    kernels.sumStrengths(base);
+    this.weighNodesByStrength();
     this.volume = sum(this.masses);
     [this.parts, this.holders] = [perNode(4), perNode(4)];
     const lanes = range(run.threads).map(() =>
@@ -59,6 +74,7 @@ export class Multilevel {
       lanes: arena.write(Uint32Array, lanes),
       batch: arena.reserve(12 * Math.min(this.nodes, MOST_BATCH)),
       totals: perNode(8),
+      imbalanceTotals: perNode(8),
       members: perNode(4),
       tally: arena.field(Workspace.tally, lanes[0]),
       touched: arena.field(Workspace.touched, lanes[0]),
@@ -72,6 +88,7 @@ export class Multilevel {
         indices: arena.reserve(4 * entries),
         weights: arena.reserve(4 * entries),
         masses: perNode(8),
+        imbalances: arena.field(Level.imbalances, base) && perNode(8),
         labels: perNode(4),
       }),
     );
@@ -84,9 +101,9 @@ export class Multilevel {
     return indptr.length > BATCHED_NODES ? Run.briefWork(100 * indices.length) : 0;
   }
 
-  static async create(run: Run, { indptr, indices, weights }: SparseRows): Promise<Multilevel> {
+  static async create(run: Run, { indptr, indices, weights, orientation }: OrientedRows): Promise<Multilevel> {
     const { arena } = run;
-    arena.ensureRoom(indices.length * (weights ? 24 : 20) + (90 + 8 * run.threads) * indptr.length);
+    arena.ensureRoom(indices.length * (weights ? 24 : 20) + (122 + 8 * run.threads) * indptr.length);
     let unit = weights ? 0 : 1;
     const scaled = weights ? arena.reserve(4 * weights.length) : 0;
     if (weights) {
@@ -94,11 +111,16 @@ export class Multilevel {
       const singles = arena.view(Float32Array, scaled, weights.length);
       for (let i = 0; i < weights.length; i++) singles[i] = Math.max(1e-30, weights[i] / unit);
     }
+    const imbalances = new Float64Array(orientation ? indptr.length : 0);
+    for (let node = 0; orientation && node + 1 < indptr.length; node++)
+      for (let entry = indptr[node]; entry < indptr[node + 1]; entry++)
+        imbalances[node] += orientation[entry] * (weights ? weights[entry] / unit : 1);
     const base = arena.struct(Level, {
       nodes: indptr.length - 1,
       indptr: await run.upload(Int32Array, indptr),
       indices: await run.upload(Int32Array, indices),
       weights: scaled,
+      imbalances: orientation ? arena.write(Float64Array, imbalances) : 0,
     });
     return new Multilevel(run, base, indices.length, unit);
   }
@@ -110,6 +132,14 @@ export class Multilevel {
 
   get masses(): Float64Array {
     return this.run.arena.view(Float64Array, this.run.arena.field(Level.masses, this.base), this.nodes);
+  }
+
+  get imbalances(): Float64Array | undefined {
+    return this.imbalancesOf(this.base, this.nodes);
+  }
+
+  weighNodesByStrength(): void {
+    this.run.kernels.sumStrengths(this.base);
   }
 
   weighNodesEqually(): void {
@@ -126,14 +156,14 @@ export class Multilevel {
     return this.run.kernels.compactLabels(this.labelsOf(this.base), this.nodes, this.nodes, this.work);
   }
 
-  /** A view, until the next allocation, of four sums for each of k communities: nodes, mass, squared masses and inner entries. */
+  /** A view, until the next allocation, of the `SUMS` of each of k communities. */
   sums(k: number): Float64Array {
     const { arena, kernels } = this.run;
     const top = arena.top;
-    const sums = arena.reserve(32 * k);
+    const sums = arena.reserve(8 * SUMS * k);
     arena.top = top;
     kernels.sumCommunities(this.base, k, sums);
-    return arena.view(Float64Array, sums, 4 * k);
+    return arena.view(Float64Array, sums, SUMS * k);
   }
 
   /** Runs a step in which each node must gain its `friction` to leave its community. */
@@ -144,6 +174,34 @@ export class Multilevel {
       for (const level of levels) arena.setFields(Level, level, { friction: arena.write(Float64Array, friction) });
       const result = await step();
       for (const level of levels) arena.setFields(Level, level, { friction: 0 });
+      return result;
+    });
+  }
+
+  /**
+   * Runs a step on the graph without the edges between the present communities, so that it can only divide them. The
+   * masses are those of the whole graph, and the step may change them.
+   */
+  withinCommunities<Result>(step: () => Promise<Result>): Promise<Result> {
+    const { base, nodes, run } = this;
+    const { arena } = run;
+    const names = ["indptr", "indices", "weights", "masses", "imbalances"] as const;
+    const whole = Object.fromEntries(names.map((name) => [name, arena.field(Level[name], base)]));
+    return run.scoped(async () => {
+      const bytes = 4 * (this.sizeOf(base).entries + 1);
+      const copy = (pointer: Pointer): Pointer =>
+        pointer && arena.write(Float64Array, arena.read(Float64Array, pointer, nodes));
+      const inner = {
+        indptr: arena.reserve(4 * (nodes + 1)),
+        indices: arena.reserve(bytes),
+        weights: whole.weights && arena.reserve(bytes),
+        masses: copy(whole.masses),
+        imbalances: copy(whole.imbalances),
+      };
+      run.kernels.keepInnerEdges(base, inner.indptr, inner.indices, inner.weights);
+      arena.setFields(Level, base, inner);
+      const result = await step();
+      arena.setFields(Level, base, whole);
       return result;
     });
   }
@@ -174,6 +232,7 @@ export class Multilevel {
       indices: arena.view(Int32Array, arena.field(Level.indices, level), indptr[k]),
       weights: arena.view(Float32Array, arena.field(Level.weights, level), indptr[k]),
       masses: arena.view(Float64Array, arena.field(Level.masses, level), k),
+      imbalances: this.imbalancesOf(level, k),
     };
   }
 
@@ -185,6 +244,11 @@ export class Multilevel {
   /** Makes each connected piece of a community a community, and returns their count. */
   splitPieces(): number {
     return this.run.kernels.findPieces(this.base, this.work, this.labelsOf(this.base));
+  }
+
+  private imbalancesOf(level: Pointer, nodes: number): Float64Array | undefined {
+    const pointer = this.run.arena.field(Level.imbalances, level);
+    return pointer ? this.run.arena.view(Float64Array, pointer, nodes) : undefined;
   }
 
   private labelsOf(level: Pointer): Pointer {

@@ -18,7 +18,7 @@ export interface BetheLaplacian {
 /** Enough to tell an eigenvalue half a percent beyond the threshold from the noise, and a bound for crowded spectra. */
 const PATIENCE = 120;
 const MOST_PRODUCTS = 400;
-const GLIMPSE_PRODUCTS = 44;
+const ROUGH_PRODUCTS = 44;
 
 /** The graph needs an edge. Its weights are taken as counts of edges. */
 export async function betheLaplacian(run: Run, graph: Graph, vectors = 12): Promise<BetheLaplacian> {
@@ -48,13 +48,13 @@ export function leadingSignal({ problem, operator, threshold }: BetheLaplacian, 
 }
 
 /** The leading eigenpairs, as far as a fixed number of products resolves them. No magnitude is overstated. */
-export function glimpseSignal({ problem, operator, threshold }: BetheLaplacian, count: number): Promise<Eigenpairs> {
+export function roughSignal({ problem, operator, threshold }: BetheLaplacian, count: number): Promise<Eigenpairs> {
   return leadingEigenpairs(problem.space, operator, {
     count: Math.min(count, problem.space.rows),
-    which: "magnitude",
+    which: problem.graph.twoMode ? "largest" : "magnitude",
     tolerance: 1e-2,
     noise: threshold,
-    maxProducts: GLIMPSE_PRODUCTS,
+    maxProducts: ROUGH_PRODUCTS,
   });
 }
 

@@ -1,8 +1,10 @@
 import type { Covariate } from "../../covariates/infer.js";
+import { partOf } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { SIDES } from "../../graph/sides.js";
-import { detectFromGraph } from "./from-graph.js";
+import { checkSizeLimits } from "../fit.js";
+import { fitLinks } from "./from-links.js";
 import type { Described } from "./node-data.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
@@ -13,27 +15,30 @@ export async function detectCommunities(graph: Graph, options: DetectOptions): P
   const scales = (["k", "level", "resolution"] as const).filter((name) => options[name] !== undefined);
   if (scales.length > 1)
     throw new BlockfitError("invalid-option", `${scales.join(" and ")} each set the scale. Give only one of them.`);
-  const oriented =
-    graph.arcs !== undefined || (graph.twoMode && SIDES.some((side) => String(graph.ids[0]).startsWith(side)));
-  const beyondSbm = (["resolution", "minSize", "previous", "covariates", "known", "features"] as const).find(
+  checkSizeLimits(options);
+  const clash = (["k", "level", "covariates", "known", "features"] as const).find(
     (name) => options[name] !== undefined,
   );
-  if (oriented && !beyondSbm) return (await import("./with-sbm.js")).detectWithSbm(graph, options);
-  const fit = await ignoringEnds(graph, options);
+  if (clash && options.maxSize !== undefined)
+    throw new BlockfitError("invalid-option", `maxSize cannot be combined with ${clash}. Give only one of them.`);
+
+  // What only some inputs need is loaded when they appear, so that a page pays for the links alone.
+  const { features, covariates, known } = options;
+  const oriented =
+    graph.arcs !== undefined || (graph.twoMode && SIDES.some((side) => String(graph.ids[0]).startsWith(side)));
+  if ([features, covariates, known].every((given) => given === undefined)) {
+    const { fit, structured } = await fitLinks(graph, oriented ? { ...options, ...partOf(options, 0, 0.5) } : options);
+    return oriented ? (await import("./directions.js")).withDirections(graph, fit, structured, options) : fit;
+  }
+  const fit =
+    features === undefined
+      ? await (await import("./node-data.js")).withNodeData(graph, options)
+      : await (await import("./with-features.js")).withFeatures(graph, { ...options, features });
   if (oriented)
     fit.warnings.push(
-      `${beyondSbm} cannot be combined with ${graph.arcs ? "directions" : "two sides"}, which were ignored.`,
+      `The model that joins links and node data ignores ${graph.arcs ? "directions" : "the two sides"}.`,
     );
   return fit;
-}
-
-/** What only some inputs need is loaded when they appear, so that a page pays for the links alone. */
-async function ignoringEnds(graph: Graph, options: DetectOptions): Promise<DetectFit> {
-  const { features, covariates, known } = options;
-  if (features !== undefined) return (await import("./with-features.js")).withFeatures(graph, { ...options, features });
-  return covariates === undefined && known === undefined
-    ? detectFromGraph(graph, options)
-    : (await import("./node-data.js")).withNodeData(graph, options);
 }
 
 /** The fit to links and typed covariates, with the weight that each covariate earned. */

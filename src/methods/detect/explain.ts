@@ -1,18 +1,17 @@
 // The evidence for a choice, and the choice in words.
-
-import type { Joint } from "../../algorithms/propagation/joint.js";
-import { counted, showSome } from "../../errors.js";
+import type { CountedRows } from "../../algorithms/planted/counts.js";
+import { descriptionLength } from "../../algorithms/planted/model.js";
+import type { Run } from "../../engine/run.js";
+import { counted } from "../../errors.js";
+import type { Graph } from "../../graph/graph.js";
 import { sum } from "../../linalg/matrix.js";
-import { descriptionLength } from "./criterion.js";
-import { MOST_VECTORS } from "./spectrum.js";
-import type { Reason, Survey } from "./survey.js";
-import type { KEstimate } from "./types.js";
+import type { Selection } from "./select.js";
+import { FEW_EDGES, MOST_VECTORS } from "./tuning.js";
+import type { DetectOptions, KEstimate } from "./types.js";
 
-const FEW_EDGES = 100;
-
-const REASONS: Record<Reason, [rule: KEstimate["rule"], because: string]> = {
-  compression: ["compression", "no partition found at another scale describes the graph as briefly"],
-  spectrum: ["spectrum", "that many eigenvalues stand clear of the noise"],
+const REASONS: Record<Selection["reason"], [rule: KEstimate["rule"], because: string]> = {
+  compression: ["compression", "more or fewer do not fit the data better"],
+  spectrum: ["spectrum", "the graph's eigenvalues stand clear of the noise"],
   rewiring: ["modularity", "the graph is more modular than random graphs with its degrees"],
   sparseness: ["modularity", "they have the highest modularity, and few edges run between them"],
   noise: ["noise", "no division of the graph stands out from chance"],
@@ -30,90 +29,100 @@ export function communities(k: number): string {
   return counted(k, "community", "communities");
 }
 
-/** A clause, with its semicolon. */
-export function describeSteps(steps: readonly string[], weighted: boolean): string {
-  if (steps.length === 0) return "";
-  const [first, second] = steps.map((step) => METHOD_NAMES[step]);
-  const weights = weighted ? ", with the heaviest weights damped" : "";
-  return `; they come from ${first}${second ? `, refined by ${second}` : ""}${weights}`;
-}
-
-/** `byLinks` is the explanation of the links' own communities, of which there were k. */
-export function describeNodeData(
-  byLinks: string | undefined,
-  { outcome, covariates }: Joint,
+/** `rows` are those that the largest component was fitted on. */
+export function explain(
+  graph: Graph,
+  rows: CountedRows,
+  options: DetectOptions,
   k: number,
-  known: boolean,
+  steps: string[],
+  evidence?: KEstimate,
 ): string {
-  const first = byLinks
-    ? `From the links alone: ${byLinks[0].toLowerCase()}${byLinks.slice(1)}`
-    : "The links show nothing.";
-  if (!outcome) return `${first} The covariates did not explain the links any better, so they changed nothing.`;
-  const names = covariates.filter(({ weight }) => weight > 0).map(({ name }) => name);
-  const used = [
-    ...(names.length > 0 ? [`the covariates ${showSome(names, 8)}`] : []),
-    ...(known ? ["the known labels"] : []),
-  ];
-  const found = outcome.parameters.shares.length;
-  return `${first} Belief propagation then added ${used.join(" and ") || "nothing"}${found > k ? `, which raised that to ${found}` : ""}.`;
+  const { resolution, level, maxSize } = options;
+  const asked = [
+    resolution && ` at resolution ${resolution}`,
+    level !== undefined && ` at level ${level}`,
+    maxSize && ` of at most ${counted(maxSize, "node")}`,
+  ].filter(Boolean);
+  const found =
+    asked.length > 0 || steps[0] === "previous" ? `Found ${communities(k)}${asked.join("")}.` : evidence?.explanation;
+  const [first, second] = steps.map((step) => METHOD_NAMES[step]);
+  const weighted = graph.arcs ? graph.arcs.weights?.some((weight) => weight !== 1) : graph.weights;
+  return [
+    found ?? `Used the ${communities(k)} asked for.`,
+    first && `They come from ${first}${second ? `, refined by ${second}` : ""}.`,
+    first && rows.orientation && (graph.twoMode ? "Each may hold nodes of both sides." : "Directions were used."),
+    first &&
+      weighted &&
+      (rows.weights
+        ? "The weights count by their logarithm."
+        : "The weights were left out, since the links alone show communities more clearly."),
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** What a reader should know before trusting the largest component's chosen partition. */
-export function doubtsAbout({ reason, chosen }: Survey, edges: number, whole: boolean): string[] {
-  const subject = whole ? "the graph" : "the largest component";
-  if (reason === "noise") {
-    const few = edges < FEW_EDGES ? ` With only ${counted(edges, "edge")}, even real communities may not.` : "";
-    return [`No division of ${subject} stands out from chance.${few} Give k or resolution to divide it anyway.`];
-  }
+function doubtAbout({ reason, chosen }: Selection, edges: number, subject: string): string | undefined {
+  const few = edges < FEW_EDGES ? ` With only ${counted(edges, "edge")}, even real communities may not.` : "";
+  if (reason === "noise")
+    return `No division of ${subject} stands out from chance.${few} Give k or resolution to divide it anyway.`;
   if (reason === "sparseness")
-    return [
-      `Chance could divide a graph this sparse as well, so the communities of ${subject} are convenient pieces, not evidence of groups.`,
-    ];
-  const doubts: string[] = [];
-  if (reason === "spectrum" && chosen.k === MOST_VECTORS)
-    doubts.push(
-      `At least ${MOST_VECTORS} eigenvalues exceed the noise, so there may be more communities. Give k if you know it.`,
-    );
-  if (reason === "spectrum" && chosen.modularity < 0)
-    doubts.push(
-      `The communities of ${subject} link to each other rather than to themselves: they are sides or roles, not close-knit groups. If every edge joins two kinds of node, set --two-mode.`,
-    );
-  return doubts;
+    return `Chance could divide a graph this sparse as well, so the communities of ${subject} are convenient pieces, not evidence of groups.`;
+  if (chosen.modularity >= 0) return undefined;
+  const more = chosen.k === MOST_VECTORS ? " There may be more of them. Give k if you know it." : "";
+  return `The communities of ${subject} link to each other rather than to themselves: they are sides or roles, not close-knit groups. If every edge joins two kinds of node, set --two-mode.${more}`;
 }
 
 /** `shown` has each component's number of communities. Beside a component with most of the nodes, those left whole are islands. */
-export function evidenceOf(
-  main: Survey,
-  sizes: readonly number[],
-  shown: readonly number[],
-  maxK = Infinity,
+export function weighEvidence(
+  run: Run,
+  graph: Graph,
+  main: Selection,
+  sizes: number[],
+  shown: number[],
+  maxK: number,
 ): KEstimate {
   const scattered = 2 * sizes[0] <= sum(sizes);
   const islands = scattered ? 0 : shown.filter((k, component) => component > 0 && k === 1).length;
   const found = sum(shown) - islands;
-  const k = Math.min(found, maxK);
   let [rule, because] = REASONS[main.reason];
   if (scattered && found === sizes.length)
     [rule, because] = ["components", "the graph falls into that many components"];
-  if (found > maxK) because = `maxK allows no more, though the graph shows ${found}`;
-  const others = sum(shown) - islands - shown[0];
+  const doubt = doubtAbout(main, graph.edgeCount, sizes.length === 1 ? "the graph" : "the largest component");
+  if (doubt && rule !== "components" && maxK > 1) run.warn(doubt);
+  if (found > maxK) {
+    because = `maxK allows no more, though the graph shows ${found}`;
+    run.warn(`The graph shows more than ${communities(maxK)}. Raise maxK to see them all.`);
+  }
   const candidates = [...main.candidates, main.chosen]
-    .map((candidate) => ({
-      k: candidate.k + others,
-      modularity: candidate.modularity,
-      descriptionLength: descriptionLength(candidate, main.redundancy),
+    .map((each) => ({
+      k: each.k + found - shown[0],
+      modularity: each.modularity,
+      descriptionLength: descriptionLength(each, main.redundancy),
     }))
     .sort((a, b) => a.k - b.k || a.descriptionLength - b.descriptionLength);
-  const besides = islands > 0 ? `, besides ${counted(islands, "island")},` : "";
+  const k = Math.min(found, maxK);
   return {
     k,
     islands,
     rule,
-    explanation: `Chose ${communities(k)}${besides} because ${because}.`,
+    explanation: `Chose ${communities(k)}${islands > 0 ? `, besides ${counted(islands, "island")},` : ""} because ${because}.`,
     eigenvalues: main.spectrum?.eigenvalues ?? [],
     threshold: main.spectrum?.threshold ?? 1,
     candidates: candidates.filter(({ k }, i) => k !== candidates[i - 1]?.k),
     redundancy: main.redundancy,
-    warnings: [],
+    warnings: [...run.warnings],
   };
+}
+
+/** The first `apart` components have communities of their own. */
+export function warnOfComponents(run: Run, sizes: number[], apart: number): void {
+  const separate = `The graph has ${sizes.length} separate components`;
+  const mixed = `${counted(sum(sizes.slice(apart)), "node")} in the smallest ${sizes.length - apart} were put in community 0, to which they have no path`;
+  if (apart < sizes.length)
+    run.warn(
+      `${separate}, and too few communities are allowed to keep them apart: ${mixed}. Raise k or maxK, or drop those components with minSize.`,
+    );
+  else if (sizes.length > 1) run.warn(`${separate}, and no community spans two of them.`);
 }

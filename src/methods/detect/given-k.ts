@@ -1,80 +1,105 @@
-// Exactly k communities in one connected graph.
-
+// Exactly k communities: how many each component gets, and their candidates in one component.
 import { communitySizes } from "../../algorithms/labels.js";
 import { mergeDownTo, mergeSmall } from "../../algorithms/multilevel/merge.js";
+import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
 import { betheLaplacian, countAbove, leadingSignal } from "../../algorithms/spectral/bethe-hessian.js";
-import type { SpectralProblem } from "../../algorithms/spectral/problem.js";
+import { assortativeWeights, clusterAndRefine } from "../../algorithms/spectral/signal.js";
 import { DEFAULT_GAMMA } from "../../algorithms/spectral/slim-operator.js";
 import { BlockfitError } from "../../errors.js";
-import type { Matrix } from "../../linalg/matrix.js";
+import { Graph } from "../../graph/graph.js";
+import type { Eigenpairs } from "../../linalg/eigensolver.js";
+import { argMax, type Matrix, sum } from "../../linalg/matrix.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
-import { slimOperatorOrWarn, warnIfUnconverged } from "../spectral-warnings.js";
-import { type Candidate, isAssortative, type Scorer } from "./criterion.js";
-import { finestResolution } from "./ladder.js";
-import { clusterAndRefine, MOST_VECTORS } from "./spectrum.js";
-import type { Survey } from "./survey.js";
+import { slimOperatorOrWarn } from "../spectral-warnings.js";
+import { atPenalty, finestResolution } from "./candidates.js";
+import type { Selection } from "./select.js";
+import { AS_GOOD, DRSLIM_WORK, FEW_COMMUNITIES, MOST_VECTORS, NEGLIGIBLE_SHARE } from "./tuning.js";
 
-type Embedded = Candidate & { embedding?: Matrix };
+export type Embedded = Candidate & { embedding?: Matrix };
 
-/** With more communities than this, the spectrum adds nothing to a ladder that compresses the graph. */
-const FEW_COMMUNITIES = 16;
-/** DRSLIM is the more accurate start on real networks, but costs several times more, so large graphs go without. */
-const DRSLIM_WORK = 5e6;
-/** Real networks are not block models, so a slightly higher likelihood is no reason to leave the better start. */
-const CLEARLY_BETTER = 1.02;
-
-function fromDrslim(problem: SpectralProblem, k: number): ReturnType<typeof clusterAndRefine> {
-  const { run, rows } = problem.space;
-  return run.scoped(async () => {
-    const regularized = await problem.regularize(2, (_, total) => total / rows);
-    const pairs = await problem.solve(await slimOperatorOrWarn(problem, regularized, DEFAULT_GAMMA), k, 2);
-    warnIfUnconverged(run, pairs);
-    return run.within(0.9, 1, () => clusterAndRefine(problem, pairs, k, k + 2));
-  });
+/**
+ * Shares k communities among components that show `shown` each. If k leaves no room for the smallest, they get no count.
+ * With `asLimit`, none gets more than it shows.
+ */
+export function shareOut(k: number, sizes: number[], shown: number[], minSize: number, asLimit: boolean): number[] {
+  const total = sum(sizes);
+  // The hosts are those that hold half of the nodes, and any other that is a quarter of a mean community.
+  let [hosts, held, wanted] = [0, 0, 0];
+  while (
+    hosts < Math.min(k, sizes.length) &&
+    (2 * held < total || 4 * k * sizes[hosts] >= total || (asLimit && wanted < k))
+  ) {
+    held += sizes[hosts];
+    wanted += shown[hosts++];
+  }
+  const crowded = k < sizes.length || (k <= wanted && total - held < NEGLIGIBLE_SHARE * total);
+  const room = sum(sizes.slice(0, hosts).map((size) => Math.floor(size / minSize)));
+  const counts = sizes.slice(0, crowded && room >= k ? hosts : k).map(() => 1);
+  // Each has one. More go to those that show more, and then to those whose communities are largest.
+  const claims: { component: number; wanted: number; size: number }[] = [];
+  for (const component of counts.keys())
+    for (let count = 2; count <= Math.min(k, sizes[component] / minSize); count++)
+      claims.push({ component, wanted: Number(count <= shown[component]), size: sizes[component] / count });
+  claims.sort((a, b) => b.wanted - a.wanted || b.size - a.size);
+  for (const { component } of claims.slice(0, k - counts.length)) counts[component]++;
+  if (sum(counts) === k) return counts;
+  throw new BlockfitError(
+    "invalid-option",
+    `The graph has no room for ${k} communities of ${minSize} nodes. Lower k or minSize.`,
+  );
 }
 
-function fromSpectrum(scorer: Scorer, k: number): Promise<Embedded[]> {
-  const { graph, partition } = scorer;
-  const { run } = partition;
+export function meets(candidate: Candidate, k: number, minSize: number): boolean {
+  return candidate.k === k && communitySizes(candidate.labels, k).every((size) => size >= minSize);
+}
+
+function fromSpectrum(model: PlantedModel, graph: Graph, k: number): Promise<Embedded[]> {
+  const { run } = model.partition;
   return run.scoped(async () => {
-    const laplacian = await betheLaplacian(run, graph, k + 2);
+    const wanted = graph.twoMode ? 2 * k : k + 2;
+    const laplacian = await betheLaplacian(run, graph, wanted);
     const { problem, threshold } = laplacian;
     const found: Embedded[] = [];
-    const add = (method: string, { labels, embedding }: { labels: Int32Array; embedding: Matrix }): number =>
-      found.push({ ...scorer.score([method, "pseudoLikelihood"], labels), embedding });
-    if ((graph.edgeCount + k * graph.nodeCount) * k <= DRSLIM_WORK)
-      add("drslim", await run.within(0, 0.4, () => fromDrslim(problem, k)));
-    const pairs = await run.within(0.4, 0.7, () => leadingSignal(laplacian, k + 2));
+    const add = async (method: string, pairs: Eigenpairs, vectors: number): Promise<void> => {
+      const weights = graph.twoMode ? assortativeWeights(pairs.values, k) : pairs.values.slice(0, vectors);
+      if (!weights) return;
+      const { labels, embedding } = await run.within(0.9, 1, () => clusterAndRefine(problem, pairs, k, weights));
+      found.push({ ...model.score(graph.twoMode ? [method] : [method, "pseudoLikelihood"], labels), embedding });
+    };
+    if (!graph.twoMode && (graph.edgeCount + k * graph.nodeCount) * k <= DRSLIM_WORK)
+      await run.scoped(async () => {
+        const regularized = await problem.regularize(2, (_, total) => total / graph.nodeCount);
+        const operator = await slimOperatorOrWarn(problem, regularized, DEFAULT_GAMMA);
+        await add("drslim", await run.within(0, 0.4, () => problem.solve(operator, k, 2)), k + 2);
+      });
+    const pairs = await run.within(0.4, 0.9, () => leadingSignal(laplacian, wanted));
     // Where signal is left over, the k leading vectors may miss one of the main divisions.
-    for (const vectors of countAbove(pairs.values, threshold) > k ? [k, k + 2] : [k])
-      add("rsc", await run.within(0.7, 1, () => clusterAndRefine(problem, pairs, k, vectors)));
+    for (const vectors of countAbove(pairs.values, threshold) > k ? [k, k + 2] : [k]) await add("rsc", pairs, vectors);
     return found;
   });
 }
 
-/** Merges the coarsest partition that has enough communities, looking beyond the ladder's top if none has. */
-async function fromLadder(scorer: Scorer, rungs: readonly Candidate[], k: number, minSize: number): Promise<Candidate> {
-  const { partition, graph } = scorer;
+/** Merges the coarsest partition that has enough communities, looking past the finest rung if none has. */
+async function fromLadder(
+  model: PlantedModel,
+  rungs: readonly Candidate[],
+  k: number,
+  minSize: number,
+): Promise<Candidate> {
+  const { partition } = model;
   const starts = rungs.filter((rung) => rung.k >= k).sort((a, b) => a.k - b.k);
-  for (let resolution = finestResolution(graph); ; ) {
-    let start = starts.shift();
-    if (start) {
-      partition.labels.set(start.labels);
-    } else {
-      resolution *= 2;
-      partition.separate();
-      await partition.iterate(resolution / partition.volume);
-      start = scorer.score(["leiden"]);
-    }
-    const penalty = scorer.penalty(start);
-    if ((await mergeSmall(partition, minSize, penalty)) >= k) {
-      await mergeDownTo(partition, k, penalty);
-      const merged = scorer.score(["leiden"]);
-      await partition.moveNodes(scorer.penalty(merged), { keepCount: true });
-      const moved = scorer.score(["leiden"]);
+  for (let resolution = finestResolution(model); ; ) {
+    if (starts.length === 0) resolution *= 2;
+    const start = starts.shift() ?? (await atPenalty(model, resolution / partition.volume, 1));
+    partition.labels.set(start.labels);
+    if ((await mergeSmall(partition, minSize, model.penalty(start))) >= k) {
+      await mergeDownTo(partition, k, model.penalty(start));
+      const merged = model.score(["leiden"]);
+      await partition.moveNodes(model.penalty(merged), { keepCount: true });
+      const moved = model.score(["leiden"]);
       return meets(moved, k, minSize) ? moved : merged;
     }
-    if (start.k === graph.nodeCount)
+    if (start.k === partition.nodes)
       throw new BlockfitError(
         "invalid-option",
         `Found no ${k} communities of ${minSize} nodes or more. Lower k or minSize.`,
@@ -82,30 +107,23 @@ async function fromLadder(scorer: Scorer, rungs: readonly Candidate[], k: number
   }
 }
 
-export function meets(candidate: Candidate, k: number, minSize: number): boolean {
-  return candidate.k === k && communitySizes(candidate.labels, k).every((size) => size >= minSize);
-}
-
 /** Candidates of one size are compared by the likelihood of the block model in which every two have their own rate. */
 export async function divideInto(
-  scorer: Scorer,
-  survey: Survey | undefined,
+  model: PlantedModel,
+  twoMode: boolean,
+  selection: Selection | undefined,
   k: number,
   minSize: number,
 ): Promise<Embedded> {
-  const { graph, partition } = scorer;
-  const compresses = survey?.reason === "compression";
-  const spectral = survey?.spectrum && k <= (compresses ? FEW_COMMUNITIES : MOST_VECTORS);
-  const starts = spectral ? await partition.run.within(0, 0.9, () => fromSpectrum(scorer, k)) : [];
-  // In a two-mode graph the two sides fit best, but the communities that it has are what was asked for.
-  const onlyAssortative = compresses || graph.twoMode;
-  const found = starts.filter((start) => meets(start, k, minSize) && (!onlyAssortative || isAssortative(start)));
+  const graph = new Graph({ rows: model.graph, twoMode });
+  const compresses = selection?.reason === "compression";
+  const spectral = selection?.spectrum && k <= (compresses ? FEW_COMMUNITIES : MOST_VECTORS);
+  const starts = spectral ? await model.partition.run.within(0, 0.9, () => fromSpectrum(model, graph, k)) : [];
+  const found = starts.filter((start) => meets(start, k, minSize) && (!compresses || isAssortative(start)));
   if (found.length === 0 || compresses)
-    found.push({
-      ...(await fromLadder(scorer, survey?.candidates ?? [], k, minSize)),
-      embedding: starts[0]?.embedding,
-    });
+    found.push({ ...(await fromLadder(model, selection?.rungs ?? [], k, minSize)), embedding: starts[0]?.embedding });
+  if (found.length === 1) return found[0];
   const likelihood = ({ labels, steps }: Candidate): number =>
-    blockLogLikelihood(graph, labels, k, graph.weights) * (steps[0] === "drslim" ? CLEARLY_BETTER : 1);
-  return found.reduce((best, other) => (likelihood(other) > likelihood(best) ? other : best));
+    blockLogLikelihood(graph, labels, k, graph.weights) * (steps[0] === "drslim" ? 1 + AS_GOOD : 1);
+  return found[argMax(found.map(likelihood))];
 }

@@ -1,91 +1,98 @@
-// Which scales are worth showing beside the chosen one.
-import { portableMath } from "../../engine/math.js";
+// The hierarchy around one component's answer. Coarser levels merge its communities and finer ones divide them, so the
+// levels nest. Each is chosen by the criterion that chose the answer, applied to what it adds to the level beside it.
+
+import { renumberBySize } from "../../algorithms/labels.js";
+import { mergeSmall } from "../../algorithms/multilevel/merge.js";
+import { splitLarge } from "../../algorithms/multilevel/split.js";
+import { asCounts } from "../../algorithms/planted/counts.js";
+import { type Candidate, descriptionLength, isAssortative, PlantedModel } from "../../algorithms/planted/model.js";
+import { type Addition, addedAbove, addedBelow } from "../../algorithms/planted/nesting.js";
 import type { Run } from "../../engine/run.js";
-import { Graph } from "../../graph/graph.js";
+import type { Graph } from "../../graph/graph.js";
 import { argMax } from "../../linalg/matrix.js";
-import type { Fit, Level } from "../fit.js";
+import type { Fit } from "../fit.js";
+import { withParents } from "../hierarchy.js";
 import { startingLabels } from "../previous.js";
-import { type Candidate, descriptionLength, divergence, isAssortative, Scorer } from "./criterion.js";
+import type { Rung } from "./candidates.js";
+import { bestOf } from "./select.js";
+import { MOST_LEVELS, RUNG_PASSES } from "./tuning.js";
 import type { DetectFit } from "./types.js";
-import { withCountWeights } from "./weights.js";
 
-const MOST_LEVELS = 8;
-/** Two levels differ by at least this factor in their k, and in the chance that two nodes share a community. */
-const DISTINCT = 1.2;
-/** Optimising over noise gives rates that differ a little. Those of a real scale differ by this factor. */
-const CONTRAST = 1.5;
+const gainOf = ({ saving, cost }: Addition): number => saving - cost;
 
-/** Whether the two together, with a third rate for pairs that only the coarser joins, describe the graph better than `chosen`. */
-function addsToChosen(other: Candidate, chosen: Candidate, edges: number): boolean {
-  const [fine, coarse] = other.k > chosen.k ? [other, chosen] : [chosen, other];
-  const [inside, chance] = [coarse.inside - fine.inside, coarse.chance - fine.chance];
-  if (inside <= 0 || chance <= 0) return false;
-  const rates = [fine.inside / fine.chance, inside / chance, (1 - coarse.inside) / (1 - coarse.chance)];
-  if (other === fine ? rates[0] < CONTRAST * rates[1] : rates[1] < CONTRAST * rates[2]) return false;
-  const saving =
-    divergence(fine.inside, fine.chance) +
-    divergence(inside, chance) +
-    divergence(1 - coarse.inside, 1 - coarse.chance);
-  const cost = fine.cost + fine.k * portableMath().log(coarse.k);
-  const alone = divergence(chosen.inside, chosen.chance) + divergence(1 - chosen.inside, 1 - chosen.chance);
-  return cost - edges * saving < chosen.cost - edges * alone;
-}
-
-/**
- * The chosen candidate and the best of the others, coarse to fine. `tested` keeps out those that chance could give,
- * and is off where even the chosen one has not shown that it is more.
- */
-export function chooseLevels(
-  chosen: Candidate,
-  all: readonly Candidate[],
-  edges: number,
-  redundancy: number,
-  tested: boolean,
-): Candidate[] {
-  if (!isAssortative(chosen)) return [chosen];
-  const { exp, log } = portableMath();
-  // Where the model is wrong its test is no last word, and the scale that modularity finds is one that users know.
-  const familiar = redundancy > 1 ? all[argMax(all.map(({ modularity }) => modularity))] : undefined;
-  const passes = (other: Candidate): boolean =>
-    tested ? descriptionLength(other) < 0 && addsToChosen(other, chosen, edges) : other.inside > 0.5;
-  const eligible = all.filter((other) => other === familiar || passes(other));
-  const scales = [chosen, ...eligible].map(({ chance }) => chance);
-  // Where scales span a wide range, levels keep further apart, so that they do not crowd one end of it.
-  const apart = Math.max(DISTINCT, exp(log(Math.max(...scales) / Math.min(...scales)) / (1.5 * MOST_LEVELS)));
-  const distinct = (a: Candidate, b: Candidate): boolean =>
-    a.k > b.k ? distinct(b, a) : b.k >= DISTINCT * a.k && a.chance >= apart * b.chance;
+/** Coarse to fine. The search runs on the communities' own graph, so it costs next to nothing. */
+export async function coarserLevels(model: PlantedModel, chosen: Candidate): Promise<Candidate[]> {
+  if (!isAssortative(chosen) || chosen.k <= 2) return [];
+  const merges = await model.mergesOf(chosen);
   const levels = [chosen];
-  for (const other of eligible.sort((a, b) => descriptionLength(a, redundancy) - descriptionLength(b, redundancy)))
-    if (levels.length < MOST_LEVELS && levels.every((level) => distinct(level, other))) levels.push(other);
-  return levels.sort((a, b) => a.k - b.k);
-}
-
-/** The levels with `own` among them, in place of any with its k, or of the nearest if there is no room. */
-export function levelsWith(own: Level, levels: readonly Level[]): Level[] {
-  const others = levels.filter(({ k }) => k !== own.k);
-  if (others.length === MOST_LEVELS) others.splice(argMax(others.map(({ k }) => Math.min(k / own.k, own.k / k))), 1);
-  return [...others, own].sort((a, b) => a.k - b.k);
-}
-
-/** For a fit that used node data: the links' levels, with its own among them, scored by the links alone. */
-export function withOwnLevel(
-  run: Run,
-  graph: Graph,
-  { k, labels }: Fit,
-  others: readonly Level[] = [],
-): Promise<Pick<DetectFit, "levels" | "level">> {
-  return run.scoped(async () => {
-    const own = { k, labels: labels.slice(), descriptionLength: 0 };
-    if (graph.edgeCount > 0) {
-      const scorer = await Scorer.create(run, new Graph({ rows: withCountWeights(graph) }));
-      own.descriptionLength = descriptionLength(
-        scorer.score([], startingLabels(labels.map((label) => Math.max(0, label)))),
-      );
-    }
-    const levels = levelsWith(
-      own,
-      others.filter((other) => other.k > 1),
+  for (;;) {
+    const [fine] = levels;
+    const above = merges.filter((coarse) => coarse.k < fine.k && gainOf(addedAbove(model, fine, coarse)) > 0);
+    if (above.length === 0) return levels.slice(0, -1);
+    const { groups } = above[argMax(above.map((coarse) => gainOf(addedAbove(model, fine, coarse))))];
+    levels.unshift(
+      model.score(
+        chosen.steps,
+        chosen.labels.map((label) => groups[label]),
+      ),
     );
-    return { levels, level: levels.indexOf(own) };
+  }
+}
+
+/** The ladder tells which resolution is worth a level, and its rung is the start for Leiden inside each community. */
+export async function finerLevels(
+  model: PlantedModel,
+  chosen: Candidate,
+  rungs: readonly Rung[],
+  minSize: number,
+): Promise<Candidate[]> {
+  const { partition } = model;
+  const levels = [chosen];
+  for (let below = rungs; isAssortative(chosen) && levels.length < MOST_LEVELS; ) {
+    const coarse = levels[levels.length - 1];
+    const options = below
+      .map((rung) => ({ rung, ...addedBelow(model, coarse, rung) }))
+      .filter((added) => gainOf(added) > 0);
+    if (options.length === 0) break;
+    const { rung } = bestOf(options).best;
+    below = below.filter(({ resolution }) => resolution > rung.resolution);
+    partition.labels.set(coarse.labels);
+    await partition.withinCommunities(async () => {
+      partition.labels.set(rung.labels);
+      partition.splitPieces();
+      await partition.moveNodes(rung.resolution / partition.volume, { passes: RUNG_PASSES });
+      partition.splitPieces();
+      await mergeSmall(partition, minSize, rung.resolution / partition.volume);
+    });
+    const fine = model.score(["leiden"]);
+    if (gainOf(addedBelow(model, coarse, fine)) > 0) levels.push(fine);
+  }
+  return levels.slice(1);
+}
+
+/** Each divides the communities of the last that have more than `maxSize` nodes, until none has. */
+export async function levelsWithin(model: PlantedModel, chosen: Candidate, maxSize: number): Promise<Candidate[]> {
+  const levels: Candidate[] = [];
+  model.partition.labels.set(chosen.labels);
+  while (await splitLarge(model.partition, maxSize)) levels.push(model.score(["leiden"]));
+  return levels;
+}
+
+/** For a fit that used node data: its communities, and the coarser levels that the links show above them. */
+export function withOwnLevel(run: Run, graph: Graph, fit: Fit): Promise<Pick<DetectFit, "levels" | "level">> {
+  return run.scoped(async () => {
+    const own = { k: fit.k, labels: fit.labels.slice(), descriptionLength: 0 };
+    if (graph.edgeCount === 0) return { levels: [own], level: 0 };
+    const model = await PlantedModel.create(run, asCounts(graph));
+    const scored = model.score([], startingLabels(fit.labels.map((label) => Math.max(0, label))));
+    const coarser = (await coarserLevels(model, scored)).slice(1 - MOST_LEVELS).map((level) => {
+      const labels = level.labels.map((label, node) => (fit.labels[node] < 0 ? -1 : label));
+      renumberBySize(labels, level.k);
+      return { k: level.k, labels, descriptionLength: descriptionLength(level) };
+    });
+    return {
+      levels: withParents([...coarser, { ...own, descriptionLength: descriptionLength(scored) }]),
+      level: coarser.length,
+    };
   });
 }

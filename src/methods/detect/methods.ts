@@ -10,18 +10,18 @@ import {
   steeringOptions,
 } from "../shared-options.js";
 import { detectCommunities } from "./detect.js";
-import { estimateFromGraph } from "./from-graph.js";
+import { estimateFromGraph } from "./from-links.js";
 
 export { detectDescribed } from "./detect.js";
-export { detectFromGraph } from "./from-graph.js";
+export { detectFromGraph } from "./from-links.js";
 export type { Described } from "./node-data.js";
 export type { DetectFit } from "./types.js";
 
 const mostCommunities = (): Option => option(integer(1), "number", "the most communities to return");
 
 /**
- * Finds communities with no option needed: it gathers partitions at every scale, takes the one that describes the graph
- * most briefly, and explains its choice. Covariates, features and known labels are used if given, and so are
+ * Finds communities with no option needed: it gathers partitions at every scale, takes the one that fits the graph
+ * best for its complexity, and nests coarser and finer levels around it. Covariates, features and known labels are used if given, and so are
  * directions and the sides of a two-mode graph.
  */
 export const detect = /* @__PURE__ */ graphMethod(

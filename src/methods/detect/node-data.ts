@@ -1,13 +1,13 @@
 // Communities from the links and from what is known of the nodes.
 
 import { mostLikely, numberInOrder } from "../../algorithms/labels.js";
-import { fitJointly } from "../../algorithms/propagation/joint.js";
+import { fitJointly, type Joint } from "../../algorithms/propagation/joint.js";
 import { strongEdges } from "../../algorithms/strong-edges.js";
 import { type Covariate, describeCovariates, nodeCovariates } from "../../covariates/infer.js";
 import { COVARIATES_ALONE, type Weighed, weighCovariates, withWeight } from "../../covariates/relevance.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { partOf, Run } from "../../engine/run.js";
-import { BlockfitError } from "../../errors.js";
+import { BlockfitError, showSome } from "../../errors.js";
 import { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { type Matrix, rowMaxima } from "../../linalg/matrix.js";
@@ -15,20 +15,37 @@ import { modularityOf } from "../../metrics/modularity.js";
 import { checkRoomFor, finishFit, isolatedNodes, undescribedIsolated, warnOfWeights } from "../fit.js";
 import { type Known, knownLabels } from "../known-labels.js";
 import { keepNumbers, previousLabels } from "../previous.js";
-import { communities, describeNodeData } from "./explain.js";
-import { detectFromGraph } from "./from-graph.js";
+import { communities } from "./explain.js";
+import { detectFromGraph } from "./from-links.js";
 import { withOwnLevel } from "./levels.js";
+import { MOST_CLASSES, MOST_VECTORS, THREADED_BELIEFS } from "./tuning.js";
 import type { DetectFit, DetectOptions } from "./types.js";
-
-/** A message holds a number for each community, so the joint model takes no more than this unasked, or this at all. */
-const USUAL_K = 64;
-const MOST_K = 256;
 
 export interface Described {
   fit: DetectFit;
   covariates: readonly Weighed[];
   /** Where the node data changed the fit: each node's probabilities, with the communities in no order. */
   memberships?: Matrix;
+}
+
+/** `byLinks` is the explanation of the links' own communities, of which there were k. */
+function describeNodeData(
+  byLinks: string | undefined,
+  { outcome, covariates }: Joint,
+  k: number,
+  known: boolean,
+): string {
+  const first = byLinks
+    ? `From the links alone: ${byLinks[0].toLowerCase()}${byLinks.slice(1)}`
+    : "The links show nothing.";
+  if (!outcome) return `${first} The covariates did not explain the links any better, so they changed nothing.`;
+  const names = covariates.filter(({ weight }) => weight > 0).map(({ name }) => name);
+  const used = [
+    ...(names.length > 0 ? [`the covariates ${showSome(names, 8)}`] : []),
+    ...(known ? ["the known labels"] : []),
+  ];
+  const found = outcome.parameters.shares.length;
+  return `${first} Belief propagation then added ${used.join(" and ") || "nothing"}${found > k ? `, which raised that to ${found}` : ""}.`;
 }
 
 /** What the links alone show, at the scale of the known labels unless they plainly show a finer one. `mainland` counts the communities that are not islands. */
@@ -52,7 +69,12 @@ async function fromLinks(
   const { evidence } = fit;
   const found = { links: fit, mainland: fit.sizes.filter(Boolean).length - (evidence?.islands ?? 0) };
   if (!evidence || classes < 2 || (level ?? resolution) !== undefined) return found;
-  if (evidence.k >= classes && evidence.redundancy === 1 && evidence.rule !== "modularity" && evidence.k <= USUAL_K)
+  if (
+    evidence.k >= classes &&
+    evidence.redundancy === 1 &&
+    evidence.rule !== "modularity" &&
+    evidence.k <= MOST_VECTORS
+  )
     return found;
   const given = await detectFromGraph(graph, { ...partOf(options, 0.2, 0.3), k: classes, minSize, previous });
   const explanation = `Chose ${communities(classes)}, as in the known labels.`;
@@ -74,24 +96,24 @@ export async function describedFit(
   options: DetectOptions,
 ): Promise<Described> {
   const classes = known?.classes.length ?? 0;
-  if (classes > Math.min(MOST_K, options.k ?? options.maxK ?? Infinity))
+  if (classes > Math.min(MOST_CLASSES, options.k ?? options.maxK ?? Infinity))
     throw new BlockfitError(
       "invalid-option",
-      `The known labels have ${classes} classes, but k is ${Math.min(MOST_K, options.k ?? options.maxK ?? Infinity)} at most.`,
+      `The known labels have ${classes} classes, but k is ${Math.min(MOST_CLASSES, options.k ?? options.maxK ?? Infinity)} at most.`,
     );
   const unplaced = undescribedIsolated(graph, covariates).filter((node) => !known || known.codes[node] < 0);
   checkRoomFor(graph, options.k ?? 1, unplaced.length);
   const { links, mainland } = await fromLinks(graph, options, classes);
   const steered = (options.k ?? options.level ?? options.resolution) !== undefined;
   const k = options.k ?? Math.max(1, classes, mainland ?? 1);
-  if (links && k > (steered || known ? MOST_K : USUAL_K)) {
-    const warning = `The links show ${communities(k)}, too many to fit together with node data, which was not used. Give a k of at most ${MOST_K}.`;
+  if (links && k > (steered || known ? MOST_CLASSES : MOST_VECTORS)) {
+    const warning = `The links show ${communities(k)}, too many to fit together with node data, which was not used. Give a k of at most ${MOST_CLASSES}.`;
     const unused = withWeight(weighCovariates(graph, covariates, [links.labels]), () => 0);
     return { fit: { ...links, warnings: [...links.warnings, warning] }, covariates: unused };
   }
 
   const order = nodesById(graph.ids);
-  const work = graph.nodeCount > 20_000 ? 100 * k * graph.edgeCount : 0;
+  const work = graph.nodeCount > THREADED_BELIEFS ? 100 * k * graph.edgeCount : 0;
   return Run.start(MODELS_CORE, partOf(options, 0.3, 1), work, async (run) => {
     const joint = await fitJointly(run, {
       graph: new Graph({ rows: strongEdges(rowsOf(graph, order)) }),
@@ -103,7 +125,9 @@ export async function describedFit(
       labels: startFrom(links, order, k),
       k,
       mostK:
-        steered || classes > 1 ? k : Math.min(options.maxK ?? Infinity, USUAL_K, Math.max(k, graph.nodeCount >> 2)),
+        steered || classes > 1
+          ? k
+          : Math.min(options.maxK ?? Infinity, MOST_VECTORS, Math.max(k, graph.nodeCount >> 2)),
       minSize: options.minSize ?? 1,
     });
     const weighed = joint.covariates.map((each, index) => ({ ...each, values: covariates[index].values }));
@@ -136,7 +160,7 @@ export async function describedFit(
         explanation,
         confidence,
         modularity: modularityOf(graph, labels, fit.k),
-        ...(await withOwnLevel(run, graph, fit, links?.levels)),
+        ...(await withOwnLevel(run, graph, fit)),
         ...(links?.evidence && { evidence: links.evidence }),
         ...(links?.embedding && { embedding: links.embedding }),
         ...(known && { classes: named }),

@@ -46,6 +46,8 @@ export interface DetectOptions extends EstimateKOptions, CovariateOptions, EndOp
   resolution?: number;
   /** Smaller communities join a neighbour, and smaller components get the label -1. */
   minSize?: number;
+  /** Larger communities are divided until none is left. Each round of dividing is one of the `levels`. */
+  maxSize?: number;
   /** An earlier result to start from, matched by id. Its community numbers are kept. */
   previous?: PreviousFit;
   /** Labels that some nodes are known to have. */
@@ -66,7 +68,7 @@ export interface DetectFit
   /** Each node's probability of being in its community, under the block model. */
   confidence: Float32Array;
   modularity: number;
-  /** Up to 8 scales, coarse to fine. Their lengths are less that of the undivided components: below 0, they compress the graph. */
+  /** Up to 8 nested scales, coarse to fine. Their lengths are less that of the undivided components: below 0, they compress the graph. */
   levels: Level[];
   /** Which of `levels` holds `labels`. */
   level: number;

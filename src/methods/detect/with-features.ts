@@ -14,13 +14,10 @@ import { checkRoomFor, type Fit, finishFit } from "../fit.js";
 import { type Known, knownLabels } from "../known-labels.js";
 import { fitAmpBp } from "../propagation/methods.js";
 import { communities } from "./explain.js";
-import { estimateFromGraph } from "./from-graph.js";
+import { estimateFromGraph } from "./from-links.js";
 import { withOwnLevel } from "./levels.js";
+import { MOST_CLASSES, MOST_VECTORS } from "./tuning.js";
 import type { DetectFit, DetectOptions } from "./types.js";
-
-const MOST_CLASSES = 256;
-/** The most that the links may ask for, when nothing else sets k. */
-const USUAL_CLASSES = 64;
 
 type Found = Fit & { memberships: Matrix } & Omit<
     DetectFit,
@@ -34,7 +31,7 @@ async function conclude(run: Run, graph: Graph, found: Found): Promise<DetectFit
 
 async function countClasses(graph: Graph, options: DetectOptions, known?: Known): Promise<[k: number, why: string]> {
   const classes = known?.classes.length ?? 0;
-  const { k, maxK = USUAL_CLASSES } = options;
+  const { k, maxK = MOST_VECTORS } = options;
   if (k && classes > 0 && k !== classes && !(k === 2 && classes === 1))
     throw new BlockfitError(
       "invalid-option",

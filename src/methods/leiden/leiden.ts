@@ -3,12 +3,13 @@
 import { communitySizes, renumberBySize } from "../../algorithms/labels.js";
 import { mergeSmall } from "../../algorithms/multilevel/merge.js";
 import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
+import { splitLarge } from "../../algorithms/multilevel/split.js";
 import { BASE_CORE } from "../../engine/cores/base.js";
 import { Run, type RunOptions } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { checkPlaced, checkRoomFor, type Fit, finishFit, isolatedNodes } from "../fit.js";
+import { checkPlaced, checkRoomFor, checkSizeLimits, type Fit, finishFit, isolatedNodes, warnOfSmall } from "../fit.js";
 import { keepNumbers, type PreviousFit, previousLabels, startingLabels } from "../previous.js";
 
 /** The options of {@link leiden}. */
@@ -21,6 +22,8 @@ export interface LeidenOptions extends RunOptions {
   iterations?: number;
   /** Smaller communities join a neighbour. */
   minSize?: number;
+  /** Larger communities are divided until none is left. */
+  maxSize?: number;
   /** An earlier result to start from, matched by id. Its community numbers are kept. */
   previous?: PreviousFit;
 }
@@ -34,7 +37,8 @@ export interface LeidenFit extends Fit {
 }
 
 export async function fitLeiden(graph: Graph, options: LeidenOptions): Promise<LeidenFit> {
-  const { objective = "modularity", iterations = 2, minSize = 1 } = options;
+  const { objective = "modularity", iterations = 2, minSize = 1, maxSize = Infinity } = options;
+  checkSizeLimits(options);
   const unplaced = isolatedNodes(graph);
   checkRoomFor(graph, 1, unplaced.length);
   const earlier = options.previous === undefined ? undefined : previousLabels(graph, options.previous);
@@ -53,15 +57,18 @@ export async function fitLeiden(graph: Graph, options: LeidenOptions): Promise<L
       moves = await partition.iterate(penalty);
     }
 
-    const k = await mergeSmall(partition, minSize, penalty);
+    let k = await mergeSmall(partition, minSize, penalty);
+    // What is still too small is a component of its own.
+    const sizes = communitySizes(partition.labels, k);
+    const dropped = partition.labels.map((label) => Number(sizes[label] < minSize));
+    while (await splitLarge(partition, maxSize)) k = partition.compact();
     const found = partition.labels;
     renumberBySize(found, k);
-    const sizes = communitySizes(found, k);
     const labels = new Int32Array(nodes);
-    for (let place = 0; place < nodes; place++)
-      labels[order[place]] = sizes[found[place]] < minSize ? -1 : found[place];
+    for (let place = 0; place < nodes; place++) labels[order[place]] = dropped[place] ? -1 : found[place];
     checkPlaced(run, graph, labels, minSize);
     const { fit } = finishFit(run, graph, { method: "leiden", k, labels, converged: true, unplaced, numbered: true });
+    warnOfSmall(fit, minSize);
     if (earlier) keepNumbers(fit, earlier);
     return { ...fit, modularity: modularityOf(graph, labels, fit.k), objective, resolution };
   });

@@ -1,12 +1,11 @@
-import type { Graph } from "../../graph/graph.js";
 import { flag, integer, oneOf } from "../../options.js";
 import { graphMethod, option } from "../method.js";
 import { communityCount, degreeCorrection, endOptions, levelOption, startCount } from "../shared-options.js";
 import { sbmJobs } from "./job-checks.js";
 import { WEIGHT_MODELS } from "./network.js";
 import { fitBlockModel } from "./sbm.js";
-import type { SbmFitOptions } from "./types.js";
 
+export { descriptionLength } from "./description-length.js";
 export { fitBlockModel } from "./sbm.js";
 export type { SbmFit } from "./types.js";
 
@@ -36,5 +35,5 @@ export const sbm = /* @__PURE__ */ graphMethod(
     },
     jobs: sbmJobs(),
   }),
-  (graph: Graph, options: SbmFitOptions) => fitBlockModel(graph, options),
+  fitBlockModel,
 );

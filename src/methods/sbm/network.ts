@@ -1,6 +1,6 @@
 // A Graph as the model sees it: its linked nodes in the order of their ids, with directions, sides and weights.
 import { BlockfitError } from "../../errors.js";
-import { degreeOf, type SparseRows } from "../../graph/csr.js";
+import { degreeOf, entryOf, type SparseRows } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { twoColours } from "../../graph/sides.js";
@@ -43,17 +43,7 @@ function multigraphWarning(weights: Float64Array | undefined, listings: number):
   return undefined;
 }
 
-export function entryOf({ indptr, indices }: SparseRows, row: number, column: number): number {
-  let [low, high] = [indptr[row], indptr[row + 1] - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (indices[middle] < column) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-interface WeightedRows {
+export interface WeightedRows {
   indptr: Int32Array;
   keys: Int32Array;
   weights?: Float64Array;

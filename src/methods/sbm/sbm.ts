@@ -9,6 +9,7 @@ import { withoutMerging } from "../../graph/collector.js";
 import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
 import { checkRoomFor, finishFit, isolatedNodes, type Level } from "../fit.js";
+import { withParents } from "../hierarchy.js";
 import { measured } from "./agglomerate.js";
 import { confidenceAround } from "./confidence.js";
 import { apart, blockCount, compacted, type Measured, type Scored, shorter } from "./hierarchy.js";
@@ -63,12 +64,7 @@ async function searchEitherWay(
   return shorter(weighted, await run.steps(measured(bench, levels)));
 }
 
-/** `chooseLevel` gets the number of blocks at each level, coarse to fine. */
-export function fitBlockModel(
-  graph: Graph,
-  options: SbmFitOptions,
-  chooseLevel = (sizes: number[]) => options.level ?? sizes.length - 1,
-): Promise<SbmFit> {
+export function fitBlockModel(graph: Graph, options: SbmFitOptions): Promise<SbmFit> {
   const { k, degreeCorrected = true, nested = true } = options;
   const prepared = prepareNetwork(graph, options);
   const { network, nodes } = prepared;
@@ -97,7 +93,7 @@ export function fitBlockModel(
 
     const finestFirst = flattened(best.levels);
     const sizes = finestFirst.map(blockCount);
-    const level = chooseLevel(sizes.toReversed());
+    const level = options.level ?? sizes.length - 1;
     if (level >= sizes.length)
       throw new BlockfitError(
         "invalid-option",
@@ -142,7 +138,7 @@ export function fitBlockModel(
       explanation:
         explain(sizes, model.sides, oneBlockLength - descriptionLength, oneBlockLength, k !== undefined) +
         (model.graph.scores ? explainWeights(best.usesWeights) : ""),
-      levels,
+      levels: withParents(levels),
       level,
       descriptionLength,
       oneBlockLength,

@@ -5,8 +5,9 @@ import { Strengths } from "../../engine/generated/structs.js";
 import { portableMath } from "../../engine/math.js";
 import type { Steps } from "../../engine/run.js";
 import type { SparseRows } from "../../graph/csr.js";
+import { entryOf } from "../../graph/csr.js";
 import { sum } from "../../linalg/matrix.js";
-import { entryOf, type Network, type PreparedNetwork } from "./network.js";
+import type { Network, PreparedNetwork } from "./network.js";
 
 /** A normal model would give a freak weight blocks of its own. This limit touches 0.3% of normal scores. */
 const LARGEST_SCORE = 3;

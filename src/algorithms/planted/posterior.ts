@@ -2,13 +2,13 @@
 
 import { Posterior } from "../../engine/generated/structs.js";
 import { portableMath } from "../../engine/math.js";
-import { type Candidate, isAssortative, type Scorer } from "./criterion.js";
+import { type Candidate, isAssortative, type PlantedModel } from "./model.js";
 
 /** Up to this many communities, or more that avoid themselves, every two have their own rate. */
 const FEW_BLOCKS = 16;
 const MOST_BLOCKS = 64;
-const FIRST_SWEEPS = 3;
-const FEWEST_SWEEPS = 8;
+const FIRST_SWEEPS = 2;
+const FEWEST_SWEEPS = 5;
 const MOST_SWEEPS = 160;
 /** The chain mixes more slowly as nodes are less sure. A quarter changing in each sweep is near the limit of detection. */
 const SWEEPS_PER_SQUARED_DOUBT = 16 * MOST_SWEEPS;
@@ -48,7 +48,8 @@ export class Marginals {
 }
 
 /** A pair has at most one edge, so where edges are dense each tells more than a Poisson count: by this factor. */
-function oddsOverRates({ graph: { nodeCount, edgeCount } }: Scorer, { inside, pairs }: Candidate): number {
+function oddsOverRates({ graph }: PlantedModel, { inside, pairs }: Candidate): number {
+  const [nodeCount, edgeCount] = [graph.indptr.length - 1, graph.indices.length / 2];
   const { log } = portableMath();
   const within = (inside * edgeCount + 0.5) / (pairs + 1);
   const between = ((1 - inside) * edgeCount + 0.5) / ((nodeCount * (nodeCount - 1)) / 2 - pairs + 1);
@@ -56,11 +57,11 @@ function oddsOverRates({ graph: { nodeCount, edgeCount } }: Scorer, { inside, pa
 }
 
 /** `brief` is for graphs on which the model is plainly wrong, where a long chain would only drift. */
-export function sampleMarginals(scorer: Scorer, candidate: Candidate, brief: boolean): Promise<Marginals> {
-  const { run, base, work, nodes, volume, unit } = scorer.partition;
+export function sampleMarginals(planted: PlantedModel, candidate: Candidate, brief: boolean): Promise<Marginals> {
+  const { run, base, work, nodes, volume, unit } = planted.partition;
   const { arena, kernels } = run;
   const { k, labels } = candidate;
-  const scale = scorer.graph.weights ? Math.max(unit, Number(brief)) : oddsOverRates(scorer, candidate);
+  const scale = planted.graph.weights ? Math.max(unit, Number(brief)) : oddsOverRates(planted, candidate);
   return run.scoped(async () => {
     const width = k <= (isAssortative(candidate) ? FEW_BLOCKS : MOST_BLOCKS) ? 4 * Math.ceil(k / 4) : 0;
     const [slots, votes, resting] = [arena.reserve(16 * nodes), arena.allocate(16 * nodes), arena.allocate(nodes)];
@@ -75,6 +76,7 @@ export function sampleMarginals(scorer: Scorer, candidate: Candidate, brief: boo
       logRates: singles(k * (width || 1)),
       rates: singles(k * (width || 1)),
       field: singles(width),
+      imbalanceField: singles(width),
       shares: singles(k),
       logShares: singles(k),
       scores: singles(k),
@@ -82,9 +84,9 @@ export function sampleMarginals(scorer: Scorer, candidate: Candidate, brief: boo
       votes,
       resting,
     });
-    scorer.partition.labels.set(labels);
+    planted.partition.labels.set(labels);
     kernels.startPosterior(base, work, model);
-    const step = Math.ceil(nodes / Math.ceil((scorer.graph.indices.length + (16 + width) * nodes) / SLICE_ENTRIES));
+    const step = Math.ceil(nodes / Math.ceil((planted.graph.indices.length + (16 + width) * nodes) / SLICE_ENTRIES));
     const sweep = async (count: number, voting: boolean): Promise<void> => {
       arena.view(Uint8Array, resting, nodes).fill(0);
       for (let left = count; left > 0; left--) {

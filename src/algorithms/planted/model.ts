@@ -1,0 +1,158 @@
+// The degree-corrected planted partition model, which has one rate of edges inside communities and one between them
+// (Zhang and Peixoto, "Statistical inference of assortative community structures").
+import { portableMath } from "../../engine/math.js";
+import type { Run } from "../../engine/run.js";
+import { IMBALANCE, INNER_WEIGHT, MASS, Multilevel, NODES, SELF_COST, SUMS } from "../multilevel/multilevel.js";
+import type { CountedRows } from "./counts.js";
+
+/** A partition, and how well the model describes the graph by it. */
+export interface Candidate {
+  k: number;
+  /** Numbered by first appearance. */
+  labels: Int32Array;
+  /** The methods that made it. */
+  steps: string[];
+  /** The share of the weight that is inside communities, and the share that chance would put there. */
+  inside: number;
+  chance: number;
+  modularity: number;
+  /** The pairs of nodes that share a community. */
+  pairs: number;
+  /** In nats: what knowing the partition saves in describing the edges, and what describing it costs. */
+  saving: number;
+  cost: number;
+}
+
+export function undivided(nodes: number): Candidate {
+  const pairs = (nodes * (nodes - 1)) / 2;
+  return {
+    k: 1,
+    labels: new Int32Array(nodes),
+    steps: [],
+    inside: 1,
+    chance: 1,
+    modularity: 0,
+    pairs,
+    saving: 0,
+    cost: 0,
+  };
+}
+
+/** Less that of the undivided graph. `redundancy` edges tell as much as one independent edge. */
+export function descriptionLength({ saving, cost }: Candidate, redundancy = 1): number {
+  return cost - saving / redundancy;
+}
+
+export function isAssortative({ inside, chance }: Candidate): boolean {
+  return inside > chance;
+}
+
+/** share * log(share / expected), which is 0 at 0. */
+export function divergence(share: number, expected: number): number {
+  return share > 0 && expected > 0 ? share * portableMath().log(share / expected) : 0;
+}
+
+/** A grouping of a candidate's communities. */
+export interface Merge extends Pick<Candidate, "k" | "inside" | "chance"> {
+  groups: Int32Array;
+}
+
+function totalsOf(sums: Float64Array): Record<"weight" | "products" | "self" | "pairs" | "orderings", number> {
+  const { logGamma } = portableMath();
+  const total = { weight: 0, products: 0, self: 0, pairs: 0, orderings: 0 };
+  for (let at = 0; at < sums.length; at += SUMS) {
+    total.pairs += (sums[at + NODES] * (sums[at + NODES] - 1)) / 2;
+    total.orderings += logGamma(sums[at + NODES] + 1);
+    total.products += sums[at + MASS] * sums[at + MASS] - sums[at + IMBALANCE] * sums[at + IMBALANCE];
+    total.self += sums[at + SELF_COST];
+    total.weight += sums[at + INNER_WEIGHT];
+  }
+  return total;
+}
+
+/** A graph in the multilevel optimiser, and the model's scores for its partitions. */
+export class PlantedModel {
+  /** How many independent edges the graph's weight is worth. */
+  readonly edges: number;
+
+  private constructor(
+    readonly graph: CountedRows,
+    readonly partition: Multilevel,
+  ) {
+    this.edges = (partition.volume * partition.unit) / (2 * graph.dispersion);
+  }
+
+  static async create(run: Run, graph: CountedRows): Promise<PlantedModel> {
+    return new PlantedModel(graph, await Multilevel.create(run, graph));
+  }
+
+  /** Makes `labels` the partition at hand, if given, and scores it. */
+  score(steps: string[], labels?: Int32Array): Candidate {
+    const { partition, edges } = this;
+    const { log, logGamma } = portableMath();
+    const { nodes, volume } = partition;
+    if (labels) partition.labels.set(labels);
+    const k = partition.compact();
+    if (k === 1) return undivided(nodes);
+    const total = totalsOf(partition.sums(k));
+    const inside = Math.min(1, total.weight / volume);
+    // The graph has no loops, so chance makes none.
+    const chance = Math.max(0, total.products - total.self) / (volume * volume - total.self);
+    const saving = edges * (divergence(inside, chance) + divergence(1 - inside, 1 - chance));
+    // The number of communities, their sizes, their members up to the communities' names, and the rate inside them.
+    const sizes = logGamma(nodes) - logGamma(k) - logGamma(nodes - k + 1);
+    const members = logGamma(nodes + 1) - total.orderings - logGamma(k + 1);
+    const cost = log(nodes) + sizes + members + 0.5 * log(1 + edges);
+    const modularity = inside - total.products / (volume * volume);
+    return { k, labels: partition.labels.slice(), steps, inside, chance, modularity, pairs: total.pairs, saving, cost };
+  }
+
+  /** Ever coarser groupings of a candidate's communities, each inside the next, as the resolution falls by half octaves. */
+  async mergesOf(candidate: Candidate): Promise<Merge[]> {
+    const { partition } = this;
+    const { run, volume } = partition;
+    partition.labels.set(candidate.labels);
+    const { self } = totalsOf(partition.sums(candidate.k));
+    const { indptr, indices, weights, masses, imbalances } = await partition.quotient();
+    const rows = { indptr: indptr.slice(), indices: indices.slice(), weights: Float64Array.from(weights) };
+    const own = { masses: masses.slice(), imbalances: imbalances?.slice() };
+    return run.scoped(async () => {
+      const above = await Multilevel.create(run, { ...rows, orientation: own.imbalances && rows.weights });
+      above.masses.set(own.masses);
+      above.imbalances?.set(own.imbalances ?? []);
+      const merges: Merge[] = [];
+      await above.quotient();
+      // Below the last penalty, a single edge outweighs the product of any two masses.
+      for (let penalty = this.penalty(candidate); penalty * volume * this.edges > 1; penalty /= Math.SQRT2) {
+        if ((await above.mergeCommunities(penalty / above.unit)) === 0) continue;
+        const k = above.compact();
+        const { weight, products } = totalsOf(above.sums(k));
+        const inside = candidate.inside + (weight * above.unit) / volume;
+        merges.push({ k, groups: above.labels.slice(), inside, chance: (products - self) / (volume * volume - self) });
+        if (k <= 2) break;
+      }
+      return merges;
+    });
+  }
+
+  /** The rates inside and between communities, against that of a graph without any. */
+  rates({ inside, chance }: Candidate): [inside: number, between: number] {
+    const prior = 0.5 / this.edges;
+    return [(inside + prior) / (chance + prior), (1 - inside + prior) / (1 - chance + prior)];
+  }
+
+  /** What a node gains, in nats, for each unit of weight that a move brings inside its community. */
+  contrast(candidate: Candidate): number {
+    const [inside, between] = this.rates(candidate);
+    return ((2 * this.edges) / this.partition.volume) * portableMath().log(inside / between);
+  }
+
+  /**
+   * The penalty at which Leiden maximises the likelihood at the candidate's rates (Newman, "Equivalence between
+   * modularity optimization and maximum likelihood methods for community detection").
+   */
+  penalty(candidate: Candidate): number {
+    const [inside, between] = this.rates(candidate);
+    return ((inside - between) / portableMath().log(inside / between) || 1) / this.partition.volume;
+  }
+}

@@ -1,0 +1,52 @@
+// The second stage: partitions of one component at every scale, from a ladder of resolutions and from the spectrum.
+import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
+import type { Spectrum } from "../../algorithms/spectral/signal.js";
+import { FINE_RESOLUTION, ITERATIONS, MANY_COMMUNITIES, NEGLIGIBLE_MOVES, RUNG_PASSES } from "./tuning.js";
+
+export interface Rung extends Candidate {
+  resolution: number;
+}
+
+/** Two linked nodes of mean degree stay apart above the resolution n / degree. This is a power of 2 well below it. */
+export function finestResolution({ partition: { nodes }, graph }: PlantedModel): number {
+  return Math.max(2, 2 ** (30 - Math.clz32((nodes * nodes) / graph.indices.length)));
+}
+
+/** Leiden from single nodes. */
+export async function atPenalty(model: PlantedModel, penalty: number, iterations = ITERATIONS): Promise<Candidate> {
+  model.partition.separate();
+  for (let done = 0; done < iterations; done++) await model.partition.iterate(penalty);
+  return model.score(["leiden"]);
+}
+
+/** From fine to coarse. Each rung merges the last one's communities, and then lets single nodes move. */
+export async function descendLadder(model: PlantedModel, lowest: number): Promise<Rung[]> {
+  const { partition } = model;
+  const { run, volume, nodes } = partition;
+  const rungs: Rung[] = [];
+  // Resolutions are counted in half octaves, so that the ladder meets 1 exactly.
+  const resolutionAt = (step: number): number => 2 ** (step >> 1) * (step & 1 ? Math.SQRT2 : 1);
+  let step = 2 * (31 - Math.clz32(finestResolution(model)));
+  let rung = await atPenalty(model, resolutionAt(step) / volume, 1);
+  for (let moves = 0; rung.k > 1; rung = model.score(["leiden"])) {
+    const resolution = resolutionAt(step);
+    rungs.push({ ...rung, resolution });
+    run.progress("resolutions", (Math.clz32(rung.k) - Math.clz32(nodes)) / (32 - Math.clz32(nodes)));
+    if (moves > NEGLIGIBLE_MOVES * nodes) await partition.quotient();
+    const stride = rung.k <= MANY_COMMUNITIES || resolution < 1.5 ? 1 : resolution > FINE_RESOLUTION ? 4 : 2;
+    do {
+      step -= stride;
+      if (resolutionAt(step) < lowest) return rungs;
+    } while ((await partition.mergeCommunities(resolutionAt(step) / volume)) === 0);
+    moves = await partition.moveNodes(resolutionAt(step) / volume, { passes: RUNG_PASSES });
+  }
+  return rungs;
+}
+
+/** The spectrum's partition, if its groups link to themselves, after its nodes have moved to where they fit best. */
+export async function spectralCandidate(model: PlantedModel, spectrum?: Spectrum): Promise<Candidate | undefined> {
+  const start = spectrum?.labels && model.score(["rsc"], spectrum.labels);
+  if (!start || !isAssortative(start)) return undefined;
+  const moves = await model.partition.moveNodes(model.penalty(start), { keepCount: true });
+  return moves > 0 ? model.score(["rsc", "leiden"]) : start;
+}

@@ -1,0 +1,169 @@
+// The last stage: one component's partition is improved and steered as the options ask, and gets its confidence.
+import { communitySizes } from "../../algorithms/labels.js";
+import { mergeSmall, mergeStrays } from "../../algorithms/multilevel/merge.js";
+import {
+  type Candidate,
+  descriptionLength,
+  isAssortative,
+  PlantedModel,
+  undivided,
+} from "../../algorithms/planted/model.js";
+import { sampleMarginals } from "../../algorithms/planted/posterior.js";
+import type { Run } from "../../engine/run.js";
+import type { Matrix } from "../../linalg/matrix.js";
+import { startingLabels } from "../previous.js";
+import { atPenalty } from "./candidates.js";
+import { divideInto, type Embedded, meets } from "./given-k.js";
+import { coarserLevels, finerLevels, levelsWithin } from "./levels.js";
+import type { Component } from "./prepare.js";
+import type { Selection } from "./select.js";
+import { AS_GOOD, LOYAL_SHARE, LOYALTY } from "./tuning.js";
+
+export interface Request {
+  k?: number;
+  /** The resolution over the whole graph's entries. */
+  penalty?: number;
+  minSize: number;
+  maxSize: number;
+  /** The nodes' previous communities, or -1. */
+  earlier?: Int32Array;
+}
+
+export interface Division {
+  /** Nested, coarse to fine. */
+  levels: Candidate[];
+  /** Which of them is the answer. */
+  level: number;
+  /** Absent if it is 1 for every node. */
+  confidence?: Float32Array;
+  embedding?: Matrix;
+}
+
+/** Rungs are rough, and lie at set resolutions. Full iterations of Leiden at the partition's own may shorten its description. */
+async function improve(model: PlantedModel, { chosen, redundancy }: Selection): Promise<Candidate> {
+  for (let best = chosen; ; ) {
+    model.partition.labels.set(best.labels);
+    await model.partition.iterate(model.penalty(best));
+    const next = model.score([...new Set([...best.steps, "leiden"])]);
+    const gain = descriptionLength(best, redundancy) - descriptionLength(next, redundancy);
+    if (gain > 0) best = next;
+    if (gain <= AS_GOOD * best.cost) return best;
+  }
+}
+
+async function withoutSmall(model: PlantedModel, candidate: Candidate, minSize: number): Promise<Candidate> {
+  if (minSize <= 1) return candidate;
+  model.partition.labels.set(candidate.labels);
+  const k = await mergeSmall(model.partition, minSize, model.penalty(candidate));
+  return k === candidate.k ? candidate : model.score(candidate.steps);
+}
+
+/** A long chain pays only where the communities are all that the spectrum shows. Elsewhere it drifts. */
+function isBrief({ k }: Candidate, selection?: Selection): boolean {
+  return k !== selection?.spectrum?.count;
+}
+
+function isModelled(selection?: Selection): boolean {
+  return selection?.reason === "compression" || selection?.reason === "spectrum";
+}
+
+/** An optimum fits the noise too. This moves each node to its likeliest community, and keeps communities connected. */
+async function settle(
+  model: PlantedModel,
+  start: Candidate,
+  selection: Selection | undefined,
+  request: Request,
+): Promise<[Candidate, Float32Array]> {
+  const marginals = await sampleMarginals(model, start, isBrief(start, selection));
+  const unmoved: [Candidate, Float32Array] = [start, marginals.confidenceOf(start.labels)];
+  if (request.k ? !marginals.weak : request.penalty || !isModelled(selection)) return unmoved;
+  const labels = marginals.corrected(start.labels);
+  // On a small graph the chain may carry a whole community off to another's name, which corrects nothing.
+  const [before, after] = [start.labels, labels].map((each) => communitySizes(each, start.k));
+  if (before.some((size, label) => after[label] === 0 && 2 * size * start.k > labels.length)) return unmoved;
+  if (!request.k && selection?.reason === "compression")
+    await mergeStrays(model.partition, labels, start.k, model.penalty(start));
+  const moved = model.score(start.steps, labels);
+  return meets(moved, request.k ?? Math.max(2, moved.k), request.minSize)
+    ? [moved, marginals.confidenceOf(labels)]
+    : unmoved;
+}
+
+/**
+ * Leiden from the previous communities, with new nodes free and the others slow to move. The result is kept only while
+ * it is as good as a fresh fit, so that no run of updates can decay.
+ */
+async function continued(
+  model: PlantedModel,
+  fresh: Candidate,
+  earlier: Int32Array,
+  request: Request,
+  redundancy = 1,
+): Promise<Candidate | undefined> {
+  const { partition } = model;
+  const start = model.score([], startingLabels(earlier));
+  if (!isAssortative(start) || !isAssortative(fresh)) return undefined;
+  const loyalty = (LOYALTY * redundancy) / model.contrast(start);
+  const friction = partition.masses.map((mass, node) => (earlier[node] < 0 ? 0 : loyalty + LOYAL_SHARE * mass));
+  await partition.withFriction(friction, () => partition.iterate(request.penalty ?? model.penalty(start)));
+  const kept = await withoutSmall(model, model.score(["previous", "leiden"]), request.minSize);
+  if (request.k && !meets(kept, request.k, request.minSize)) return undefined;
+  const resolution = (request.penalty ?? 0) * partition.volume;
+  const loss = resolution
+    ? (fresh.inside - kept.inside - resolution * (fresh.chance - kept.chance)) / fresh.inside
+    : (descriptionLength(kept, redundancy) - descriptionLength(fresh, redundancy)) / (fresh.saving / redundancy);
+  return loss <= AS_GOOD ? kept : undefined;
+}
+
+export async function confidenceOf(
+  run: Run,
+  component: Component,
+  selection: Selection | undefined,
+  candidate: Candidate,
+): Promise<Float32Array | undefined> {
+  if (candidate.k === 1) return undefined;
+  const rows = await component.rows();
+  return run.scoped(async () => {
+    const marginals = await sampleMarginals(
+      await PlantedModel.create(run, rows),
+      candidate,
+      isBrief(candidate, selection),
+    );
+    return marginals.confidenceOf(candidate.labels);
+  });
+}
+
+export async function refine(
+  run: Run,
+  component: Component,
+  selection: Selection | undefined,
+  request: Request,
+): Promise<Division> {
+  const { k, penalty, minSize, maxSize } = request;
+  const whole = undivided(component.nodes.length);
+  if (component.nodes.length <= maxSize && (k ?? (penalty ? 0 : (selection?.chosen.k ?? 1))) === 1)
+    return { levels: [whole], level: 0 };
+  const rows = await component.rows();
+  return run.scoped(async () => {
+    const model = await PlantedModel.create(run, rows);
+    let start: Embedded = selection?.chosen ?? whole;
+    if (k) start = await run.within(0, 0.7, () => divideInto(model, component.twoMode, selection, k, minSize));
+    else if (penalty) start = await atPenalty(model, penalty);
+    else if (selection?.reason === "compression") start = await improve(model, selection);
+    const { embedding } = start;
+    start = await withoutSmall(model, start, minSize);
+    let [chosen, confidence] =
+      start.k === 1 ? [start] : await run.within(0.7, 0.9, () => settle(model, start, selection, request));
+    const earlier = request.earlier?.some((label) => label >= 0) ? request.earlier : undefined;
+    const kept = earlier && (await continued(model, chosen, earlier, request, selection?.redundancy));
+    if (kept) [chosen, confidence] = [kept, undefined];
+
+    const coarser = await coarserLevels(model, chosen);
+    const forced = await levelsWithin(model, chosen, maxSize);
+    const finer = forced.length > 0 || !selection ? forced : await finerLevels(model, chosen, selection.rungs, minSize);
+    const levels = [...coarser, chosen, ...finer];
+    return forced.length > 0
+      ? { levels: levels.filter((level) => level.k > 1), level: levels.length - 1 - Number(chosen.k === 1), embedding }
+      : { levels, level: coarser.length, confidence, embedding };
+  });
+}

@@ -1,0 +1,85 @@
+// Every constant of `detect`, with where it comes from. docs/detect.md states the criterion.
+import { portableMath } from "../../engine/math.js";
+
+/**
+ * A candidate that saves R times its cost pays for itself at any redundancy from 1 (independent edges) up to R. A flat
+ * block model has one best candidate over that whole range, and a real network lies somewhere inside it. The power was
+ * chosen on labelled networks, leaving out one at a time. From 0.4 to 0.67 their mean AMI moves by less than 0.01.
+ */
+const REDUNDANCY_POWER = 0.6;
+
+export function redundancyAt(bestRatio: number): number {
+  const { exp, log } = portableMath();
+  return bestRatio > 1 ? exp(REDUNDANCY_POWER * log(bestRatio)) : bestRatio;
+}
+
+/**
+ * What a last scale must save, for each nat that it adds to the cost. The root is the middle, on a log scale, of the fall
+ * from the best ratio to the 1 at which structure ends. Where scales shade into each other the ratio falls by about half
+ * from one level to the next, so below 2 the last is only where the data runs out.
+ */
+export function lastRedundancyAt(bestRatio: number): number {
+  return Math.max(2, Math.sqrt(bestRatio));
+}
+
+/**
+ * Halves of equal volume have a modularity of 0 at this resolution when a quarter of their edges cross. Below it, only
+ * the few cheapest cuts remain, which a sparse network has whatever its communities are. Those are left to the levels.
+ */
+export const COARSEST_RESOLUTION = 0.5;
+
+/** In standard errors: weights that have nothing to do with the communities pass this about once in 370 graphs. */
+export const RELATED_WEIGHTS = 3;
+
+/** Rungs are half an octave apart, and an octave above this many communities, where scales change smoothly and cost most. */
+export const MANY_COMMUNITIES = 32;
+/** Above this resolution they are two octaves apart. Groups that small are dense enough to hold over a wider range. */
+export const FINE_RESOLUTION = 8;
+/** Passes over the nodes on each rung. What one rung leaves unsettled, the next takes up. */
+export const RUNG_PASSES = 2;
+/** When no more than this share of the nodes has moved, the next rung does without them, and saves aggregating. */
+export const NEGLIGIBLE_MOVES = 0.002;
+/** Iterations of Leiden at one resolution, as in `leiden`. */
+export const ITERATIONS = 2;
+
+/** The eigenvectors found for every graph. Ten cost about as much as one iteration of Leiden. */
+export const FIRST_VECTORS = 10;
+/** The most eigenvectors, and the most communities that node data may ask for. Either costs the square of it. */
+export const MOST_VECTORS = 64;
+/** A belief holds a number for each community on each edge, so node data allows no more than this, even if asked. */
+export const MOST_CLASSES = 256;
+/** Above this many nodes, beliefs repay starting threads. */
+export const THREADED_BELIEFS = 20_000;
+
+/** Up to this many edges, 30 rewired copies take a fraction of a second. Larger graphs have the power of the spectrum. */
+export const MOST_REWIRED_EDGES = 10_000;
+/** A partition that cuts no more than this share of the edges is useful, even if chance could give it. */
+export const FEW_CUTS = 0.25;
+/** With fewer edges than this, no test can tell even plain communities from chance, and the warning says so. */
+export const FEW_EDGES = 100;
+
+/** A component with this share of the nodes is examined as closely as the largest, so at most 16 are. */
+export const MAJOR_SHARE = 1 / 16;
+/** A lesser component is left whole below this many nodes, where even two cliques barely compress. */
+export const SMALLEST_DIVIDED = 32;
+/** Components that together hold less than this share of the nodes cannot claim the communities that the rest needs. */
+export const NEGLIGIBLE_SHARE = 0.01;
+
+/** Given more communities than this, the spectrum adds nothing to a ladder that compresses the graph. */
+export const FEW_COMMUNITIES = 16;
+/** DRSLIM costs several times more than one eigenproblem. Past this many multiply-adds a product, it is left out. */
+export const DRSLIM_WORK = 5e6;
+/**
+ * In shares of the log likelihood, about how far fits from different seeds differ. A partition that is within this of
+ * the best is as good, and then the previous result, or DRSLIM's, is kept.
+ */
+export const AS_GOOD = 0.02;
+/** In nats: a node leaves its previous community only at odds of about 20 to 1. */
+export const LOYALTY = 3;
+/** It must also gain this share of its own edges, since the model misjudges a node in proportion to its degree. */
+export const LOYAL_SHARE = 0.2;
+
+/** As many levels as a picture or a tree of summaries can use. */
+export const MOST_LEVELS = 8;
+/** As for `sbm`, a table of counts between more communities than this is left out. */
+export const MOST_COUNTED = 2000;
