@@ -95,8 +95,7 @@ test("hundreds of uneven groups are all found", async () => {
   const truth = range(400).flatMap((group) => range(Math.floor(20 * 10 ** random())).map(() => group));
   const fit = await detect(simpleGraph(plantedEdges(random, truth, 20, 0.3, 2.5)));
   expect(agreement(truth, fit)).toBeGreaterThan(0.98);
-  // One rate serves all communities, so some of the smallest are joined in pairs.
-  expect(fit.k).toBeGreaterThan(330);
+  expect(fit.k).toBeGreaterThan(370);
 });
 
 describe("components", () => {

@@ -163,7 +163,7 @@ function streetGrid(side) {
   return { graph: Graph.fromEdges(edges) };
 }
 
-export default async function suite({ quick }) {
+async function large(quick) {
   const nodes = quick ? 1e4 : 1e5;
   const designs = {
     "8 groups": () => simulateDcsbm({ nodes, k: 8, meanDegree: 20, mixing: 0.4 }),
@@ -192,7 +192,11 @@ export default async function suite({ quick }) {
     ["", "", "median time", "against Louvain", "peak memory", "K found", "modularity", "AMI"],
     rows,
   );
-  if (!hasData) return console.log(NO_DATA);
-  await real();
-  await byKind();
+}
+
+export default async function suite({ quick }) {
+  if (hasData) await byKind();
+  if (hasData) await real();
+  else console.log(NO_DATA);
+  await large(quick);
 }

@@ -36,13 +36,19 @@ export interface Selection {
   spectrum?: Spectrum;
 }
 
-/** The criterion: the shortest description, once savings are discounted for edges that only repeat each other. */
+/**
+ * The criterion: the shortest description, once savings are discounted for edges that only repeat each other. Among
+ * those that are as good, the plain description length decides, which keeps small groups apart.
+ */
 export function bestOf<Option extends Pick<Candidate, "saving" | "cost">>(
   options: readonly Option[],
 ): { best: Option; ratio: number } {
   const ratio = Math.max(...options.map(({ saving, cost }) => saving / cost));
   const redundancy = redundancyAt(ratio);
-  return { best: options[argMax(options.map(({ saving, cost }) => saving - redundancy * cost))], ratio };
+  const gains = options.map(({ saving, cost }) => saving - redundancy * cost);
+  const top = Math.max(...gains);
+  const tied = options.filter((_, i) => gains[i] >= top - AS_GOOD * Math.abs(top));
+  return { best: tied[argMax(tied.map(({ saving, cost }) => saving - cost))], ratio };
 }
 
 /** The discount stands for structure that goes on at ever finer scales. Where the spectrum shows that it ends, its last scale may be the answer. */

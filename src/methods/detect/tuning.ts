@@ -71,7 +71,7 @@ export const FEW_COMMUNITIES = 16;
 export const DRSLIM_WORK = 5e6;
 /**
  * In shares of the log likelihood, about how far fits from different seeds differ. A partition that is within this of
- * the best is as good, and then the previous result, or DRSLIM's, is kept.
+ * the best is as good, so the previous result, or DRSLIM's, may be kept in its place.
  */
 export const AS_GOOD = 0.02;
 /** In nats: a node leaves its previous community only at odds of about 20 to 1. */
