@@ -2,43 +2,70 @@ import type { Cell } from "./contingency.js";
 
 /**
  * The one-to-one matching of rows to columns with the largest total count: for each row its column, or -1.
- * Shortest augmenting paths over the occupied cells only, so thousands of small communities cost little.
+ * The Hungarian method over the occupied cells, whose counts must be whole. It searches from all waiting rows at once,
+ * because counts tie often, and one search for each row would cross the same ties again and again.
  */
 export function bestMatching(rows: number, columns: number, cells: readonly Cell[]): Int32Array {
   // Each row also has a column of its own, worth nothing, which stands for staying unmatched.
-  const options = Array.from({ length: rows }, (_, row): Cell[] => [{ row, column: columns + row, count: 0 }]);
-  for (const cell of cells) options[cell.row].push(cell);
+  const starts = new Int32Array(rows + 1);
+  for (const { row } of cells) starts[row + 1]++;
+  for (let row = 0; row < rows; row++) starts[row + 1] += starts[row] + 1;
+  const targets = new Int32Array(starts[rows]);
+  const counts = new Float64Array(starts[rows]);
+  const ends = starts.slice(1);
+  for (let row = 0; row < rows; row++) targets[--ends[row]] = columns + row;
+  // A row's profit and a column's price add up to at least their cell's count, and to just that if they are matched.
+  const profits = new Float64Array(rows);
   const prices = new Float64Array(columns + rows);
+  for (const { row, column, count } of cells) {
+    targets[--ends[row]] = column;
+    counts[ends[row]] = count;
+    profits[row] = Math.max(profits[row], count);
+  }
+  const held = new Int32Array(rows).fill(-1);
   const owners = new Int32Array(columns + rows).fill(-1);
-  const held: Cell[] = [];
-  for (let start = 0; start < rows; start++) {
-    const open = new Map<number, { loss: number; via: Cell }>();
-    const closed = new Map<number, { loss: number; via: Cell }>();
-    let [row, base, column, loss] = [start, 0, -1, 0];
-    while (row >= 0) {
-      for (const via of options[row]) {
-        const through = base + prices[via.column] - via.count;
-        if (!closed.has(via.column) && through < (open.get(via.column)?.loss ?? Infinity))
-          open.set(via.column, { loss: through, via });
+  const roots = new Int32Array(rows);
+  const reachedFrom = new Int32Array(columns + rows);
+  const reachedIn = new Int32Array(columns + rows);
+  const slack = (row: number, entry: number): number => profits[row] + prices[targets[entry]] - counts[entry];
+
+  let waiting = Array.from(held.keys());
+  for (let search = 1; waiting.length > 0; search++) {
+    // A tree grows from each waiting row along cells without slack, until it meets a free column.
+    const reached = [...waiting];
+    for (const row of waiting) roots[row] = row;
+    for (const row of reached) {
+      for (let entry = starts[row]; entry < starts[row + 1] && held[roots[row]] < 0; entry++) {
+        const column = targets[entry];
+        if (reachedIn[column] === search || slack(row, entry) > 0) continue;
+        reachedIn[column] = search;
+        reachedFrom[column] = row;
+        if (owners[column] >= 0) {
+          roots[owners[column]] = roots[row];
+          reached.push(owners[column]);
+          continue;
+        }
+        for (let free = column; free >= 0; ) {
+          const taker = reachedFrom[free];
+          owners[free] = taker;
+          [held[taker], free] = [free, held[taker]];
+        }
       }
-      loss = Infinity;
-      for (const [candidate, path] of open) {
-        if (path.loss < loss || (path.loss === loss && owners[candidate] < 0)) [column, loss] = [candidate, path.loss];
-      }
-      closed.set(column, open.get(column) as { loss: number; via: Cell });
-      open.delete(column);
-      row = owners[column];
-      if (row >= 0) base = loss + held[row].count - prices[column];
     }
-    for (const [reached, path] of closed) prices[reached] += loss - path.loss;
-    for (let via = closed.get(column)?.via; via; ) {
-      const released: Cell | undefined = held[via.row];
-      held[via.row] = via;
-      owners[via.column] = via.row;
-      via = released && closed.get(released.column)?.via;
+    const before = waiting.length;
+    waiting = waiting.filter((row) => held[row] < 0);
+    if (waiting.length < before) continue;
+    // Every tree is stuck, so its columns grow dearer until another cell is as good.
+    let step = Infinity;
+    for (const row of reached)
+      for (let entry = starts[row]; entry < starts[row + 1]; entry++)
+        if (reachedIn[targets[entry]] !== search) step = Math.min(step, slack(row, entry));
+    for (const row of reached) {
+      profits[row] -= step;
+      if (held[row] >= 0) prices[held[row]] += step;
     }
   }
-  return Int32Array.from(held, ({ column }) => (column < columns ? column : -1));
+  return held.map((column) => (column < columns ? column : -1));
 }
 
 export function labelCount(labels: Int32Array): number {
