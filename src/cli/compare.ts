@@ -8,8 +8,9 @@ import { jsonPieces } from "../io/json.js";
 import { readPartition } from "../io/label-file.js";
 import { tableText } from "../io/unwrap.js";
 import { compare, type Partition } from "../meaning/compare.js";
+import { checkOutputs } from "./check-outputs.js";
 import { addTableFlags, nameList } from "./flags.js";
-import { checkOutputs, isSvg, print, say, sayWarnings } from "./output.js";
+import { isSvg, print, say, sayWarnings } from "./output.js";
 
 interface CompareFlags extends TableOptions {
   column?: string[];

@@ -9,9 +9,10 @@ import { range } from "../linalg/matrix.js";
 import { profile } from "../meaning/profile.js";
 import type { Fit } from "../methods/fit.js";
 import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
+import { checkOutputs, holdsOnlyResult } from "./check-outputs.js";
 import { addGraphFlags, addRunFlags, type FileFlags, fileOptions } from "./flags.js";
 import { addMethodFlags, methodOption, methodOptions, QUEUED_METHODS, runMethod } from "./methods.js";
-import { checkOutputs, print, printReport, say, sayWarnings, withProgress } from "./output.js";
+import { print, printReport, say, sayWarnings, withProgress } from "./output.js";
 import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
 import { withFiles } from "./side-files.js";
 import { describeFit, describeProfiles } from "./summary.js";
@@ -52,6 +53,8 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   const remote = await redisOptions(flags);
   const format = formatOfName(out ?? "");
   await checkOutputs([out, report], [path, flags.nodes, given.pairCovariates, given.features]);
+  // A result may be brought up to date in place.
+  await checkOutputs([(await holdsOnlyResult(given.previous)) ? undefined : out, report], [given.previous]);
   const graph = await readGraph(path, {
     ...fileOptions(flags),
     keepOriginal: format === "graphml" || format === "gexf",

@@ -1,11 +1,12 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { messageOf } from "../errors.js";
+import { fileError } from "../io/files.js";
 import { needsRestart, restart } from "./address-limit.js";
 import { compareCommand } from "./compare.js";
 import { detectCommand } from "./detect.js";
 import { infoCommand } from "./info.js";
-import { printable, withoutPasswords } from "./output.js";
+import { printable, withoutPasswords, writeOut } from "./output.js";
 import { workerCommand } from "./redis.js";
 import { regressCommand } from "./regress.js";
 import { simulateCommand } from "./simulate.js";
@@ -22,13 +23,15 @@ const program = new Command("blockfit")
   .addCommand(simulateCommand())
   .addCommand(workerCommand(new URL("./job-thread.js", import.meta.url)));
 for (const command of [program, ...program.commands])
-  command.configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) });
+  command.configureOutput({ writeOut, outputError: (text, write) => write(withoutPasswords(text)) });
 
 // A reader such as `head` may close the pipe early, which is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") process.stderr.write(`error: ${error.message}\n`);
+  if (error.code !== "EPIPE") process.stderr.write(`error: ${messageOf(fileError("standard output", error))}\n`);
   process.exit(error.code === "EPIPE" ? 0 : 1);
 });
+// The result is whole even if nobody reads the summary.
+process.stderr.on("error", () => {});
 
 try {
   await (needsRestart() ? restart() : program.parseAsync());

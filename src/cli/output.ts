@@ -1,9 +1,8 @@
 // Results go to standard output or a file; everything for the reader goes to standard error.
 import { once } from "node:events";
-import { stat } from "node:fs/promises";
-import { basename, dirname, resolve } from "node:path";
+import { fstatSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import type { Progress } from "../engine/run.js";
-import { BlockfitError } from "../errors.js";
 import { fileError, writeAtomically } from "../io/files.js";
 import type { Fit } from "../methods/fit.js";
 import type { ReportOptions } from "../report/page.js";
@@ -32,9 +31,22 @@ export function sayWarnings(warnings: readonly string[]): void {
   say(...warnings.map((warning) => `warning: ${warning}`));
 }
 
+/** Returns false if the reader must catch up. */
+export function writeOut(text: string): boolean {
+  const { fd } = process.stdout;
+  if (!fstatSync(fd).isFile()) return process.stdout.write(text);
+  // Node's stream for a file does not notice when a filling disk takes only part of a write.
+  try {
+    writeFileSync(fd, text);
+    return true;
+  } catch (cause) {
+    throw fileError("standard output", cause);
+  }
+}
+
 export async function print(pieces: Iterable<string>, path?: string): Promise<void> {
   if (path !== undefined && path !== "-") return writeAtomically(path, pieces);
-  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, "drain");
+  for (const piece of pieces) if (!writeOut(piece)) await once(process.stdout, "drain");
 }
 
 export function isSvg(path: string): boolean {
@@ -48,36 +60,6 @@ export async function printReport(path: string, input: string, fit: Fit, options
     [(isSvg(path) ? reportSvg : reportHtml)(fit, { ...options, title: input === "-" ? undefined : basename(input) })],
     path,
   );
-}
-
-/** Refuses, before a long fit, outputs that have no folder or would replace an input or each other. */
-export async function checkOutputs(paths: readonly (string | undefined)[], inputs: readonly unknown[]): Promise<void> {
-  const named = paths.filter((path) => path !== undefined);
-  if (new Set(named.map((path) => resolve(path))).size < named.length)
-    throw new BlockfitError("invalid-option", `${named[0]} is named for two outputs. Give each its own file.`);
-  const picture = named.find((path) => /\.(png|jpe?g|pdf)$/i.test(path));
-  if (picture)
-    throw new BlockfitError(
-      "invalid-option",
-      `${picture} cannot be written. A report is .html, or .svg for its main picture.`,
-    );
-  for (const path of named) await checkOutput(path, inputs);
-}
-
-async function checkOutput(path: string, inputs: readonly unknown[]): Promise<void> {
-  if (path === "-") return;
-  await stat(dirname(path)).catch((cause) => Promise.reject(fileError(dirname(path), cause)));
-  const existing = await stat(path).catch(() => undefined);
-  if (existing?.isDirectory()) throw new BlockfitError("invalid-option", `${path} is a folder. Name a file to write.`);
-  for (const input of existing?.isFile() ? inputs : []) {
-    const status = typeof input === "string" ? await stat(input).catch(() => undefined) : undefined;
-    if (status?.ino === existing?.ino && status?.dev === existing?.dev) {
-      throw new BlockfitError(
-        "invalid-option",
-        `${path} is also an input, and would be overwritten. Choose another name.`,
-      );
-    }
-  }
 }
 
 /** Shows a progress bar while the fit runs, if standard error is a terminal. */

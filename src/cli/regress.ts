@@ -8,9 +8,10 @@ import { formatOfName } from "../io/write-graph.js";
 import { range } from "../linalg/matrix.js";
 import { regressNetworks } from "../methods/regression/methods.js";
 import type { RegressionOptions } from "../methods/regression/types.js";
+import { checkOutputs } from "./check-outputs.js";
 import { addRunFlags, addTableFlags } from "./flags.js";
 import { addOptionFlags } from "./methods.js";
-import { checkOutputs, print, printReport, say, sayWarnings, withProgress } from "./output.js";
+import { print, printReport, say, sayWarnings, withProgress } from "./output.js";
 import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
 import { describeRegression, effectsCsv } from "./regress-output.js";
 

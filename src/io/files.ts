@@ -1,6 +1,5 @@
 // Reading and writing files in Node.
-import { chmod, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { open } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { BlockfitError, messageOf, show } from "../errors.js";
 import { checkGraph, type Graph } from "../graph/graph.js";
@@ -12,6 +11,7 @@ import { featuresFromBytes } from "./features.js";
 import { type GraphFileOptions, graphFileChecks, type TableOptions, tableChecks } from "./file-options.js";
 import { graphFromBytes } from "./read-graph.js";
 import { Source } from "./source.js";
+import { replaceFile } from "./write-file.js";
 import { formatOfName, graphPieces } from "./write-graph.js";
 
 /** The options of {@link readGraph}. */
@@ -26,6 +26,8 @@ const REASONS: Record<string, string> = {
   EISDIR: "This is a folder, not a file.",
   EACCES: "Permission is denied.",
   ENOSPC: "The disk is full.",
+  EDQUOT: "The disk quota is used up.",
+  EFBIG: "The file is larger than the system allows.",
 };
 
 export function fileError(name: string, cause: unknown): unknown {
@@ -99,18 +101,6 @@ export async function writeGraph(path: string, graph: Graph, fit: Fit): Promise<
   await writeAtomically(path, graphPieces(graph, fit, formatOfName(path)));
 }
 
-/** Writes beside the file and then renames, so that a failure leaves an existing file untouched. */
 export async function writeAtomically(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
-  const existing = await stat(path).catch(() => undefined);
-  const target = existing?.isFile() ? await realpath(path) : path;
-  const draft = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
-  try {
-    if (existing && !existing.isFile()) return await writeFile(path, pieces);
-    await writeFile(draft, pieces);
-    if (existing) await chmod(draft, existing.mode);
-    await rename(draft, target);
-  } catch (cause) {
-    await rm(draft, { force: true }).catch(() => {});
-    throw fileError(path, cause);
-  }
+  await replaceFile(path, pieces).catch((cause) => Promise.reject(fileError(path, cause)));
 }
