@@ -157,6 +157,7 @@ export interface Heat {
 }
 
 const SHADES = 16;
+const OUTLINE_WIDTH = 0.7;
 
 /** Blue by the square root; or, if signed, purple for negative through white to orange for positive. */
 export function heatMap(
@@ -208,6 +209,8 @@ export function heatMap(
       ),
       boundaries.map((end, label) => {
         const start = boundaries[label - 1] ?? 0;
+        // An outline narrower than its own line shows nothing, and there can be one for every other node.
+        if (x(end) - x(start) < OUTLINE_WIDTH) return false;
         return tag("rect", {
           x: x(start),
           y: y(start),
@@ -215,7 +218,7 @@ export function heatMap(
           height: y(end) - y(start),
           fill: "none",
           stroke: "#222222",
-          "stroke-width": 0.7,
+          "stroke-width": OUTLINE_WIDTH,
         });
       }),
     ],

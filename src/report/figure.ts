@@ -48,12 +48,13 @@ export function sortedPositions({ labels, sizes }: Fit): { positions: Int32Array
   return { boundaries, positions: labels.map((label) => next[label < 0 ? sizes.length : label]++) };
 }
 
-/** A value for each two communities. */
-export function blockFigure(title: string, cells: number[][], caption: string): Figure {
+/** A value for each two communities, or for the first of very many. */
+export function blockFigure(title: string, all: number[][], caption: string): Figure {
+  const cells = all.slice(0, MOST_CELLS).map((row) => row.slice(0, MOST_CELLS));
   const names = communityNames(cells.length);
   return {
     svg: heatMap({ title, xLabel: "community", yLabel: "community" }, { cells, names: { x: names, y: names } }),
-    caption,
+    caption: all.length > MOST_CELLS ? `${caption} These are the first ${MOST_CELLS} communities.` : caption,
   };
 }
 

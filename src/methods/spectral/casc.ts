@@ -43,7 +43,49 @@ export interface CascFit extends SpectralFit {
   covariates: CovariateInfo[];
 }
 
+type Vector = Float32Array | Float64Array;
+
 const GRID_POINTS = 20;
+
+/** Past this many categories, one pass over the nodes is quicker than a column for each. */
+const MOST_DENSE_LEVELS = 32;
+
+/** The matrix X. Covariates with many categories are kept as codes, with each category's share of the known values. */
+interface Design {
+  columns: Span;
+  coded: { codes: Int32Array; shares: Float64Array }[];
+}
+
+function designOf(space: VectorSpace, covariates: readonly Covariate[], standardize: boolean): Design {
+  const isDense = ({ levels }: Covariate): boolean => !levels || levels.length <= MOST_DENSE_LEVELS;
+  const coded = covariates
+    .filter((covariate) => !isDense(covariate))
+    .map(({ values, levels = [], missing }) => {
+      const codes = Int32Array.from(values, (code) => (Number.isNaN(code) ? -1 : code));
+      const counts = new Float64Array(levels.length);
+      for (const code of codes) if (code >= 0) counts[code]++;
+      return { codes, shares: counts.map((count) => count / (codes.length - missing)) };
+    });
+  return { columns: designColumns(space, covariates.filter(isDense), standardize), coded };
+}
+
+/** Adds weight * X X' x for one covariate's centred indicators, without forming them. */
+function addCodedProduct(out: Vector, x: Vector, { codes, shares }: Design["coded"][number], weight: number): void {
+  const dots = new Float64Array(shares.length);
+  let total = 0;
+  for (let node = 0; node < codes.length; node++) {
+    if (codes[node] < 0) continue;
+    dots[codes[node]] += x[node];
+    total += x[node];
+  }
+  let centre = 0;
+  for (let code = 0; code < dots.length; code++) {
+    dots[code] -= shares[code] * total;
+    centre += shares[code] * dots[code];
+  }
+  for (let node = 0; node < codes.length; node++)
+    if (codes[node] >= 0) out[node] += weight * (dots[codes[node]] - centre);
+}
 
 /** Centred columns, one for each number and each category. A missing value is 0, the mean. */
 function designColumns(space: VectorSpace, covariates: readonly Covariate[], standardize: boolean): Span {
@@ -62,15 +104,16 @@ function designColumns(space: VectorSpace, covariates: readonly Covariate[], sta
 }
 
 /** base + weight * X X' */
-function withCovariates(space: VectorSpace, base: Operator, design: Span, weight: number): Operator {
+function withCovariates(space: VectorSpace, base: Operator, { columns, coded }: Design, weight: number): Operator {
   return async (out, x) => {
     await base(out, x);
-    const { dots } = await space.measure(x, design);
+    const { dots } = await space.measure(x, columns);
     await space.subtract(
       out,
-      design.first,
+      columns.first,
       dots.map((dot) => -weight * dot),
     );
+    for (const covariate of coded) addCodedProduct(space.view(out), space.view(x), covariate, weight);
   };
 }
 
@@ -78,7 +121,7 @@ function withCovariates(space: VectorSpace, base: Operator, design: Span, weight
 async function chooseWeight(
   problem: SpectralProblem,
   base: Operator,
-  design: Span,
+  design: Design,
   k: number,
   merit?: (labels: Int32Array) => number,
 ): Promise<number> {
@@ -143,7 +186,7 @@ export async function fitCasc(input: Graph, options: CascOptions): Promise<CascF
       const base: Operator = assortative
         ? laplacian
         : (out, x) => laplacian(halfway, x).then(() => laplacian(out, halfway));
-      const design = designColumns(space, covariates, standardize);
+      const design = designOf(space, covariates, standardize);
       covariateWeight =
         typeof rule === "number"
           ? rule
