@@ -123,7 +123,7 @@ test("a workbook's sheets are chosen by name, and its errors give the row", asyn
 });
 
 test.each([
-  ["PAR1\x15\x04\x15", /Parquet.*read_parquet/],
+  ["ARROW1\0\0", /Feather.*read_feather/],
   ["\x80\x04\x95\x10", /pickle.*write_graphml/],
   ["RDX3\nX\n\0\0", /RData.*write_graph/],
   ["MATLAB 5.0 MAT-file\0\0", /MATLAB.*mmwrite/],
@@ -134,7 +134,7 @@ test.each([
 test.each(
   Object.entries({
     "a zip bomb": () => zip({ "a.csv": new Uint8Array(80 << 20) }),
-    "a stray cell": () => zip({ "xl/workbook.xml": "<a/>", "xl/worksheets/a.xml": '<c r="XFD1048576"/>' }),
+    "a stray cell": () => workbook({ Ties: [...Array(3e4).fill([]), Object.assign([], { 701: "stray" })] }),
     "nested DOT": () => `graph ${"{".repeat(50)}`,
     "DOT's subgraphs": () => `graph { {${range(3000).join(" ")}} -- {${range(3000).join(" ")}} }`,
     "DL's count": () => "dl n=2000000000 format=edgelist1\ndata:\n1 2\n",

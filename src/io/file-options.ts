@@ -6,6 +6,7 @@ export const GRAPH_FORMATS = [
   "edges",
   "matrix",
   "xlsx",
+  "parquet",
   "npz",
   "gexf",
   "graphml",

@@ -24,6 +24,8 @@ export const MAX_NESTING = 100;
 export const MAX_DOT_NESTING = 10;
 /** A sheet's rows times its columns. */
 export const MAX_SHEET_CELLS = 20_000_000;
+/** A Parquet table's rows times its columns. */
+export const MAX_PARQUET_CELLS = 30_000_000;
 /** Nodes that a header may declare beyond those that the rest of the file could mention. */
 const MAX_UNMENTIONED_NODES = 300_000;
 

@@ -18,18 +18,16 @@ import { HEAD_LENGTH, readTextFormat, textFormatOf } from "./formats/index.js";
 import { isNpy, readNpy } from "./formats/npy.js";
 import { arrayGraph, readNpz } from "./formats/npz.js";
 import { NODE_ID_NAMES, readKeyedTable } from "./node-table.js";
+import { openSheet } from "./sheets.js";
 import { Source } from "./source.js";
 import { findColumn, Table } from "./table.js";
 import { type Contents, tableText, unwrap } from "./unwrap.js";
-import { openSheet } from "./workbook.js";
+import { EDGE_TABLES, NODE_TABLES } from "./zip-members.js";
 
 interface Reading {
   format: GraphFormat;
   parts: GraphParts;
 }
-
-const EDGE_SHEETS = ["edges", "links", "edgelist", "ties", "connections"];
-const NODE_SHEETS = ["nodes", "vertices", "nodelist", "attributes"];
 
 function edgeTable(source: Source, text: string): Table {
   const { source: from, target: to } = source.options;
@@ -98,16 +96,17 @@ async function readContents(source: Source, contents: Contents): Promise<Reading
   const { format } = source.options;
   if ("arrays" in contents) return { format: "npz", parts: readNpz(source, contents.arrays) };
   if ("sheets" in contents) {
-    const [sheet, text] = openSheet(source, contents.sheets, EDGE_SHEETS);
+    const [sheet, text] = openSheet(source, contents.sheets, EDGE_TABLES);
     const nominations = textFormatOf(sheet, text.slice(0, HEAD_LENGTH)) === "adjacency-list";
     return {
-      format: "xlsx",
+      format: contents.format,
       parts: nominations ? await readTextFormat("adjacency-list", sheet, text) : readTable(sheet, text).parts,
     };
   }
   const { bytes } = contents;
   if (format === "xlsx" || format === "npz")
     throw source.error(`The file is not .${format}, which is a kind of zip archive.`);
+  if (format === "parquet") throw source.error("The file is not Parquet.");
   if (!isNpy(bytes)) return (await readFast(source, bytes)) ?? readText(source, await decodeText(source, bytes));
   source.notes.push("a NumPy array");
   return { format: "matrix", parts: arrayGraph(source, readNpy(source, bytes)) };
@@ -149,9 +148,9 @@ function withNodeTable(graph: Graph, source: Source, text: string): Graph {
   });
 }
 
-/** `nodes` is the node table. Without one, a workbook's sheet of nodes serves. */
+/** `nodes` is the node table. Without one, a workbook's sheet of nodes or an archive's file of them serves. */
 export async function graphFromBytes(source: Source, packed: Uint8Array, nodes?: [Source, Uint8Array]): Promise<Graph> {
-  const contents = await unwrap(source, packed);
+  const contents = await unwrap(source, packed, EDGE_TABLES, NODE_TABLES);
   const { format, parts: found } = await readContents(source, contents);
   const parts = source.options.twoMode && !found.twoMode ? withSides(found, (message) => source.error(message)) : found;
   warnOfTwins(source, parts.ids ?? []);
@@ -160,11 +159,12 @@ export async function graphFromBytes(source: Source, packed: Uint8Array, nodes?:
     warnings: [...source.warnings, ...(parts.warnings ?? [])],
     origin: { format, notes: source.notes },
   });
-  if (nodes) return withNodeTable(graph, ...(await tableText(...nodes, ...NODE_SHEETS)));
+  const nodeFile = nodes ?? contents.nodes?.();
+  if (nodeFile) return withNodeTable(graph, ...(await tableText(...nodeFile, ...NODE_TABLES)));
   const sheets = "sheets" in contents ? contents.sheets : [];
   const sheetNames = sheets.map(({ name }) => name);
   const paired =
-    findColumn(sheetNames, NODE_SHEETS) >= 0 &&
-    (source.options.sheet !== undefined || findColumn(sheetNames, EDGE_SHEETS) >= 0);
-  return paired ? withNodeTable(graph, ...openSheet(new Source(source.name, {}), sheets, NODE_SHEETS)) : graph;
+    findColumn(sheetNames, NODE_TABLES) >= 0 &&
+    (source.options.sheet !== undefined || findColumn(sheetNames, EDGE_TABLES) >= 0);
+  return paired ? withNodeTable(graph, ...openSheet(new Source(source.name, {}), sheets, NODE_TABLES)) : graph;
 }

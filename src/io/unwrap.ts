@@ -1,17 +1,24 @@
-// From a file as it was saved to what it holds: plain bytes, a workbook's sheets, or NumPy's arrays.
-import { show, showSome } from "../errors.js";
-import { decodeText } from "./bytes.js";
+// From a file as it was saved to what it holds: plain bytes, sheets of cells, or NumPy's arrays.
+import { show } from "../errors.js";
+import { decodeText, startsWith } from "./bytes.js";
 import { gunzipIfNeeded } from "./gzip.js";
-import type { Source } from "./source.js";
-import { isWorkbook, openSheet, readSheets, type Sheet } from "./workbook.js";
+import { openSheet, type Sheet } from "./sheets.js";
+import { Source } from "./source.js";
 import { type Archive, isZip, openZip } from "./zip.js";
+import { chooseMembers } from "./zip-members.js";
 
-export type Contents = { bytes: Uint8Array } | { sheets: Sheet[] } | { arrays: Archive };
+export type Contents = (
+  | { bytes: Uint8Array }
+  | { sheets: Sheet[]; format: "xlsx" | "parquet" }
+  | { arrays: Archive }
+) & {
+  /** Opens the node table that came in the same zip archive. */
+  nodes?: () => [Source, Uint8Array];
+};
 
 const FROM_PANDAS = '.to_csv("edges.csv", index=False)';
 /** By how the file begins, read as Latin-1. */
 const FOREIGN: [start: string[], what: string][] = [
-  [["PAR1"], `Parquet. Convert it in Python: pandas.read_parquet(file)${FROM_PANDAS}`],
   [["ARROW1", "FEA1"], `Arrow or Feather. Convert it in Python: pandas.read_feather(file)${FROM_PANDAS}`],
   [
     ["\x80\x02", "\x80\x03", "\x80\x04", "\x80\x05"],
@@ -59,7 +66,7 @@ const FOREIGN_ZIPS: [member: RegExp, what: string][] = [
 
 function refuseForeign(source: Source, bytes: Uint8Array): void {
   const head = String.fromCharCode(...bytes.subarray(0, 264));
-  // A gene may be called PAR1, so a signature of plain letters counts only where bytes that are not text follow.
+  // A gene may be called FEA1, so a signature of plain letters counts only where bytes that are not text follow.
   const isBinary = bytes.subarray(0, 4096).some((byte) => byte < 9 || (byte > 13 && byte < 26));
   const [, what] =
     FOREIGN.find(([starts]) =>
@@ -70,26 +77,52 @@ function refuseForeign(source: Source, bytes: Uint8Array): void {
     throw source.error("The file is a tar archive. Unpack it first: tar -xf FILE.");
 }
 
-export async function unwrap(source: Source, packed: Uint8Array): Promise<Contents> {
-  let bytes = await gunzipIfNeeded(source, packed);
-  if (isZip(bytes)) {
-    const archive = await openZip(source, bytes);
-    const { names } = archive;
-    if (isWorkbook(archive)) return { sheets: await readSheets(source, archive, bytes) };
-    if (names.length > 0 && names.every((name) => name.endsWith(".npy"))) return { arrays: archive };
-    const [, what] = FOREIGN_ZIPS.find(([member]) => names.some((name) => member.test(name))) ?? [];
-    if (what) throw source.error(`The file is ${what}.`);
-    const data = names.filter((name) => !/readme|licen[cs]e/i.test(name));
-    if (data.length !== 1)
-      throw source.error(`The zip archive holds ${showSome(data) || "no data"}. Unpack it, and give one file.`);
-    source.notes.push(`${show(data[0])} in a zip archive`);
-    source.member = data[0];
-    bytes = archive.read(data[0]);
-  }
+/** A gene may be called PAR1, but no text goes on with a control character or ends its length with a zero byte. */
+function isParquet(bytes: Uint8Array): boolean {
+  return startsWith(bytes, 0x50, 0x41, 0x52, 0x31) && (bytes[4] === 0x15 || bytes.at(-5) === 0);
+}
+
+async function plainContents(source: Source, bytes: Uint8Array): Promise<Contents> {
   refuseForeign(source, bytes);
   if (source.options.sheet !== undefined)
     throw source.error("The file is not a workbook, so it has no sheets. Leave out --sheet.");
-  return { bytes };
+  if (!isParquet(bytes)) return { bytes };
+  const { readParquet } = await import("./parquet.js");
+  return { sheets: [await readParquet(source, bytes)], format: "parquet" };
+}
+
+/** Of several files in a zip archive, `tableNames` finds the one to read, and `nodeNames` its node table. */
+export async function unwrap(
+  source: Source,
+  packed: Uint8Array,
+  tableNames: readonly string[] = [],
+  nodeNames: readonly string[] = [],
+): Promise<Contents> {
+  const bytes = await gunzipIfNeeded(source, packed);
+  if (!isZip(bytes)) return plainContents(source, bytes);
+  const archive = await openZip(source, bytes);
+  const { names } = archive;
+  if (names.includes("xl/workbook.xml")) {
+    const { readSheets } = await import("./workbook.js");
+    return { sheets: readSheets(source, archive), format: "xlsx" };
+  }
+  if (names.length > 0 && names.every((name) => name.endsWith(".npy"))) return { arrays: archive };
+  const [, what] = FOREIGN_ZIPS.find(([member]) => names.some((name) => member.test(name))) ?? [];
+  if (what) throw source.error(`The file is ${what}.`);
+  const { main, nodes } = chooseMembers(source, names, tableNames, nodeNames);
+  source.notes.push(`${show(main)} in a zip archive`);
+  source.member = main;
+  const member = await gunzipIfNeeded(source, archive.read(main));
+  if (isZip(member)) throw source.error(`The zip archive holds another archive, ${show(main)}. Unpack it first.`);
+  const contents = await plainContents(source, member);
+  if (nodes === undefined) return contents;
+  const openNodes = (): [Source, Uint8Array] => {
+    const { encoding, decimal } = source.options;
+    const table = new Source(`${source.name} (${nodes})`, { encoding, decimal });
+    table.notes.push(`${show(nodes)} in the zip archive`);
+    return [table, archive.read(nodes)];
+  };
+  return { ...contents, nodes: openNodes };
 }
 
 /** A table's text, and the source to read it by. In a workbook, a sheet with one of `sheetNames` is preferred. */
@@ -108,5 +141,5 @@ export async function tableText(
   packed: Uint8Array,
   ...sheetNames: string[]
 ): Promise<[Source, string]> {
-  return textOf(source, await unwrap(source, packed), sheetNames);
+  return textOf(source, await unwrap(source, packed, sheetNames), sheetNames);
 }

@@ -11,12 +11,15 @@ export const zip = (members) =>
     ),
   );
 
+const letters = (column) =>
+  (column < 26 ? "" : letters(Math.floor(column / 26) - 1)) + String.fromCharCode(65 + (column % 26));
+
 /** From each sheet's name to its rows. */
 export function workbook(sheets) {
   const names = Object.keys(sheets);
   const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
   const cell = (value, column, row) =>
-    `<c r="${"ABCDEFGH"[column]}${row + 1}"${typeof value === "number" ? `><v>${value}</v>` : ` t="inlineStr"><is><t>${escaped(value)}</t></is>`}</c>`;
+    `<c r="${letters(column)}${row + 1}"${typeof value === "number" ? `><v>${value}</v>` : ` t="inlineStr"><is><t>${escaped(value)}</t></is>`}</c>`;
   const sheet = (rows) =>
     `<worksheet><sheetData>${rows.map((cells, row) => `<row r="${row + 1}">${cells.map((value, column) => cell(value, column, row)).join("")}</row>`).join("")}</sheetData></worksheet>`;
   return zip({
@@ -45,9 +48,9 @@ export function encode(text, encoding) {
 const lines = (items, line) => items.map((item, i) => `${line(item, i)}\n`).join("");
 const outgoing = (edges, id) => edges.filter(([from]) => from === id);
 const incident = (edges, id) =>
-  edges.filter((edge) => edge.slice(0, 2).includes(id)).map(([a, b, weight]) => [a === id ? b : a, weight]);
+  edges.filter((edge) => edge[0] === id || edge[1] === id).map(([a, b, weight]) => [a === id ? b : a, weight]);
 const matrixOf = (ids, edges) =>
-  ids.map((a) => ids.map((b) => incident(edges, a).find(([other]) => other === b)?.[1] ?? 0));
+  ids.map((a) => new Map(incident(edges, a))).map((weights) => ids.map((b) => weights.get(b) ?? 0));
 const records = (edges) => edges.map(([source, target, weight]) => ({ source, target, weight }));
 
 function sparse(ids, edges, prefix) {
@@ -56,7 +59,7 @@ function sparse(ids, edges, prefix) {
   return zip({
     [`${prefix}indptr.npy`]: npy(
       [ids.length + 1],
-      range(ids.length + 1).map((row) => rows.slice(0, row).flat().length),
+      range(ids.length + 1).map((row) => rows.slice(0, row).reduce((sum, { length }) => sum + length, 0)),
       "i4",
     ),
     [`${prefix}indices.npy`]: npy(

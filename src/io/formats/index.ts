@@ -16,7 +16,7 @@ import { isMatrixMarket, readMarketGraph } from "./matrix-market.js";
 import { isMetis, readMetis } from "./metis.js";
 import { isPajek, readPajek } from "./pajek.js";
 
-type TextFormatName = Exclude<GraphFormat, "edges" | "matrix" | "xlsx" | "npz">;
+type TextFormatName = Exclude<GraphFormat, "edges" | "matrix" | "xlsx" | "parquet" | "npz">;
 
 interface TextFormat {
   recognises(glimpse: Glimpse): boolean;

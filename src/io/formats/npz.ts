@@ -1,5 +1,5 @@
 // NumPy arrays as graphs: a dense .npy matrix, and .npz archives of SciPy's sparse matrices or of edge indices.
-import { show, showSome } from "../../errors.js";
+import { counted, show, showSome } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { checkDeclaredNodes } from "../limits.js";
 import type { Source } from "../source.js";
@@ -68,15 +68,21 @@ export class Arrays {
   }
 }
 
-function denseEntries([rows, columns]: number[], values: ArrayLike<number>): SparseEntries {
+function denseEntries(source: Source, [rows, columns]: number[], values: ArrayLike<number>): SparseEntries {
   const entries: Entries & { value: number[] } = { row: [], column: [], value: [] };
+  let missing = 0;
   for (let at = 0; at < values.length; at++) {
     const [row, column] = [Math.floor(at / columns), at % columns];
     if (values[at] === 0 || (row === column && rows === columns && !Number.isFinite(values[at]))) continue;
+    if (Number.isNaN(values[at])) {
+      missing++;
+      continue;
+    }
     entries.row.push(row);
     entries.column.push(column);
     entries.value.push(values[at]);
   }
+  if (missing > 0) source.warn(`Read ${counted(missing, "missing entry", "missing entries")} (NaN) as no edge.`);
   return { rows, columns, mirror: 0, entries };
 }
 
@@ -129,7 +135,7 @@ export function arrayGraph(
     );
   checkDeclaredNodes(source, Math.max(...shape), values.length);
   source.refuseNamedWeight();
-  return entriesGraph(source, denseEntries(shape, values), 0);
+  return entriesGraph(source, denseEntries(source, shape, values), 0);
 }
 
 export function readNpz(source: Source, archive: Archive): GraphParts {
