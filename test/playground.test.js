@@ -124,7 +124,7 @@ describeInChromium("the playground", (open) => {
     await ready(page);
     await page.click("#run");
     await outcome(page);
-    expect(await page.textContent("#explanation")).toMatch(/Used the graph's directions/);
+    expect(await page.textContent("#explanation")).toMatch(/Directions were used/);
     const { y } = await page.locator("#network").boundingBox();
     expect([y > 0, y < 600, await page.evaluate("document.documentElement.scrollWidth")]).toEqual([true, true, 390]);
   });

@@ -4,13 +4,11 @@ import { mergeDownTo, mergeSmall } from "../../algorithms/multilevel/merge.js";
 import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
 import { betheLaplacian, countAbove, leadingSignal } from "../../algorithms/spectral/bethe-hessian.js";
 import { assortativeWeights, clusterAndRefine } from "../../algorithms/spectral/signal.js";
-import { DEFAULT_GAMMA } from "../../algorithms/spectral/slim-operator.js";
 import { BlockfitError } from "../../errors.js";
 import { Graph } from "../../graph/graph.js";
 import type { Eigenpairs } from "../../linalg/eigensolver.js";
 import { argMax, type Matrix, sum } from "../../linalg/matrix.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
-import { slimOperatorOrWarn } from "../spectral-warnings.js";
 import { atPenalty, finestResolution } from "./candidates.js";
 import type { Selection } from "./select.js";
 import { AS_GOOD, DRSLIM_WORK, FEW_COMMUNITIES, MOST_VECTORS, NEGLIGIBLE_SHARE } from "./tuning.js";
@@ -69,7 +67,8 @@ function fromSpectrum(model: PlantedModel, graph: Graph, k: number): Promise<Emb
     if (!graph.twoMode && (graph.edgeCount + k * graph.nodeCount) * k <= DRSLIM_WORK)
       await run.scoped(async () => {
         const regularized = await problem.regularize(2, (_, total) => total / graph.nodeCount);
-        const operator = await slimOperatorOrWarn(problem, regularized, DEFAULT_GAMMA);
+        const { DEFAULT_GAMMA, slimOperator } = await import("../../algorithms/spectral/slim-operator.js");
+        const operator = await slimOperator(problem, regularized, DEFAULT_GAMMA, () => {});
         await add("drslim", await run.within(0, 0.4, () => problem.solve(operator, k, 2)), k + 2);
       });
     const pairs = await run.within(0.4, 0.9, () => leadingSignal(laplacian, wanted));

@@ -3,7 +3,6 @@
 
 import { renumberBySize } from "../../algorithms/labels.js";
 import { mergeSmall } from "../../algorithms/multilevel/merge.js";
-import { splitLarge } from "../../algorithms/multilevel/split.js";
 import { asCounts } from "../../algorithms/planted/counts.js";
 import { type Candidate, descriptionLength, isAssortative, PlantedModel } from "../../algorithms/planted/model.js";
 import { type Addition, addedAbove, addedBelow } from "../../algorithms/planted/nesting.js";
@@ -72,6 +71,8 @@ export async function finerLevels(
 
 /** Each divides the communities of the last that have more than `maxSize` nodes, until none has. */
 export async function levelsWithin(model: PlantedModel, chosen: Candidate, maxSize: number): Promise<Candidate[]> {
+  if (maxSize >= model.partition.nodes) return [];
+  const { splitLarge } = await import("../../algorithms/multilevel/split.js");
   const levels: Candidate[] = [];
   model.partition.labels.set(chosen.labels);
   while (await splitLarge(model.partition, maxSize)) levels.push(model.score(["leiden"]));
