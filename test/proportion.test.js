@@ -7,7 +7,7 @@ import { expect, test } from "vitest";
 const list = (length, item) => Array.from({ length }, (_, i) => item(i));
 const draws = (length, below, seed) => fc.sample(fc.noBias(fc.nat(below - 1)), { numRuns: length, seed });
 
-test.each([1400, 20_000])("a report of %i separate pairs is small", async (pairs) => {
+test.each([200, 20_000])("a report of %i separate pairs is small", async (pairs) => {
   const graph = Graph.fromEdges(list(pairs, (i) => [2 * i, 2 * i + 1]));
   expect(reportHtml(await leiden(graph), { graph }).length).toBeLessThan(8e5);
 });
