@@ -6,6 +6,7 @@ import type { Graph } from "../graph/graph.js";
 import { lookAlikeWarning } from "../graph/look-alike.js";
 import { growingBasis } from "../linalg/basis.js";
 import { range } from "../linalg/matrix.js";
+import { mergeSpellings } from "./spellings.js";
 import { isNameList, nodeColumns, type TableInput } from "./table.js";
 
 /** Whether a covariate is a measurement or a category. */
@@ -77,7 +78,12 @@ function couldBeCodes({ name, levels, values, missing }: Covariate): boolean {
   return values.length - missing >= 2 * new Set(values).size;
 }
 
-function typedColumn(name: string, column: ArrayLike<unknown>, given: CovariateType | undefined): Covariate {
+function typedColumn(
+  name: string,
+  column: ArrayLike<unknown>,
+  given: CovariateType | undefined,
+  warn: (message: string) => void,
+): Covariate {
   const cells = Array.from(column);
   const present = cells.filter((value) => !isMissingValue(value));
   const type = given ?? inferType(name, present);
@@ -90,8 +96,10 @@ function typedColumn(name: string, column: ArrayLike<unknown>, given: CovariateT
     throw new BlockfitError("invalid-data", `The column ${show(name)} holds ${show(bad)}, which is not ${wanted}.`);
   }
   if (type === "continuous") return { name, type, missing, values: new Float64Array(cells.map(numberOf)) };
-  const levels = [...new Set(present.map(String))].sort((a, b) => numberOf(a) - numberOf(b) || (a < b ? -1 : 1));
-  const codes = new Map(levels.map((level, code) => [level, code]));
+  const categories = mergeSpellings(name, present.map(String), warn);
+  const levels = [...new Set(categories.values())].sort((a, b) => numberOf(a) - numberOf(b) || (a < b ? -1 : 1));
+  const positions = new Map(levels.map((level, code) => [level, code]));
+  const codes = new Map([...categories].map(([spelling, level]) => [spelling, positions.get(level)]));
   return {
     name,
     type,
@@ -150,7 +158,7 @@ export function inferCovariates(
   const kept: Covariate[] = [];
   const isCollinear = collinearityTest();
   for (const [name, column] of columns) {
-    const covariate = typedColumn(name, column, given.get(name));
+    const covariate = typedColumn(name, column, given.get(name), warn);
     // With nearly as many columns as rows, collinearity is no fault of the data; with very many, the test is slow.
     const testable = 2 * columns.size < column.length && columns.size ** 2 * column.length < 2e8;
     const repeats = (): boolean =>

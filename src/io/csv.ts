@@ -1,13 +1,22 @@
 import { inLargePieces } from "./json.js";
 
-const FORMULA = /^[=+\-@\t\r]/;
+/** Apostrophes before a formula are guarded too, so that a reader can always take one off. */
+const FORMULA = /^'*[=+\-@\t\r]/;
 const NUMBER = /^[+-]?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 
 /** Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text. */
+function guarded(text: string): string {
+  return FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
+}
+
+/** The text that a written cell stands for. */
+export function unguarded(cell: string): string {
+  return cell.startsWith("'") && guarded(cell.slice(1)) === cell ? cell.slice(1) : cell;
+}
+
 function csvCell(value: unknown): string {
   if (typeof value === "number") return String(value);
-  const text = String(value ?? "");
-  const safe = FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
+  const safe = guarded(String(value ?? ""));
   return /[",;\t\r\n]|^[\s#%]|\s$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 

@@ -75,6 +75,10 @@ export class Table {
   readonly sample: Row[];
   /** The usual number of cells in a row. */
   readonly width: number;
+  /** The words of a comment just above the first row, if it has one for each column. */
+  readonly heading: string[] | undefined;
+  /** Whether the first row was a header behind a comment mark. */
+  readonly markedHeader: boolean;
   private readonly numericIds: boolean;
   private readonly emptyColumns: number;
   private mark: DecimalMark | undefined;
@@ -98,6 +102,12 @@ export class Table {
       isHeader,
     );
     if (this.sample.length === 0) throw source.error("The file has no data.");
+    const [top] = this.sample;
+    const above = rows.findLast(({ line }) => line < top.line);
+    this.markedHeader = COMMENT_MARK.test(top.lead) && top.lead !== top.cells[0];
+    const words = above && this.isComment(above) && source.options.header !== false ? this.unmarked(above) : [];
+    const named = words.length === this.width && words.every((word) => word !== "" && !looksNumeric(word));
+    this.heading = named ? words : undefined;
     this.mark = source.options.decimal;
     if (!source.outer)
       source.notes.push(`cells separated by ${DELIMITERS.get(this.delimiter) ?? show(this.delimiter)}`);
@@ -170,11 +180,12 @@ export class Table {
     return COMMENT_MARK.test(lead) && (SURE_COMMENT.test(lead) || this.numericIds || cells.length !== this.width);
   }
 
+  private unmarked({ cells, lead }: Row): string[] {
+    const first = lead === "" ? cells[0] : lead.replace(/^[#%]+\s*/, "");
+    return first === "" && this.delimiter === SPACES && cells[0] !== "" ? cells.slice(1) : [first, ...cells.slice(1)];
+  }
+
   private skipPreamble(rows: Row[], isHeader: (cells: string[]) => boolean): Row[] {
-    const unmarked = ({ cells, lead }: Row): string[] => {
-      const first = lead === "" ? cells[0] : lead.replace(/^[#%]+\s*/, "");
-      return first === "" && this.delimiter === SPACES && cells[0] !== "" ? cells.slice(1) : [first, ...cells.slice(1)];
-    };
     const data = rows.filter((row) => !this.isComment(row));
     const isTitle = ({ cells }: Row): boolean => {
       const filled = cells.filter(Boolean);
@@ -187,16 +198,19 @@ export class Table {
     const firstRegular = data.find((row) => !isTitle(row));
     const firstNumeric = data.find(({ cells }) => cells.filter(Boolean).every(looksNumeric));
     const lastLine = Math.min(data[5]?.line ?? Infinity, firstNumeric?.line ?? Infinity);
-    const fits = (row: Row): boolean => !this.isComment(row) || unmarked(row).length === this.width;
+    const fits = (row: Row): boolean => !this.isComment(row) || this.unmarked(row).length === this.width;
     const header =
       this.source.options.header === false
         ? undefined
-        : rows.find((row) => row.line <= lastLine && fits(row) && isHeader(unmarked(row)));
+        : rows.find((row) => row.line <= lastLine && fits(row) && isHeader(this.unmarked(row)));
     const start = header ?? firstRegular;
     for (const title of data.filter(({ line }) => start && line < start.line)) {
       this.source.notes.push(`line ${title.line} skipped as a title: ${show(title.cells.filter(Boolean).join(" "))}`);
     }
     if (!start) return data;
-    return [header ? { ...header, cells: unmarked(header) } : start, ...data.filter(({ line }) => line > start.line)];
+    return [
+      header ? { ...header, cells: this.unmarked(header) } : start,
+      ...data.filter(({ line }) => line > start.line),
+    ];
   }
 }

@@ -3,23 +3,14 @@ import { show, showSome } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
 import { findColumn, nameKey, type Table } from "../table.js";
-import { guessEnds, looksLikeTimes } from "./edge-ends.js";
+import { chooseEnds, type Ends, JUDGED_ROWS, looksLikeTimes } from "./edge-ends.js";
+import { namedEnds, namesTime, pairedNames, withoutNeo4jType } from "./end-names.js";
 
-const END_NAMES = [
-  ["source", "target"],
-  ["from", "to"],
-  ["src", "dst"],
-  ["src", "dest"],
-  ["src", "tgt"],
-  ["src", "target"],
-  ["source", "destination"],
-  ["origin", "destination"],
-  ["sender", "receiver"],
-  ["sender", "recipient"],
-  ["ego", "alter"],
-  ["tail", "head"],
-  ["start", "end"],
-];
+export { namedEnds };
+
+/** Words that head columns of nodes, and are seldom the name of one. */
+const KIND_OF_NODE =
+  /^(person|people|wom[ae]n|actor|author|user|member|student|name|event|group|club|paper|movie|film|item|product|company|director|gene|protein|drug|disease|plant|pollinator|species|site|speaker|listener|friend|partner|subject|object|node|vertex)s?(id|name)?$/;
 const WEIGHT_NAMES = ["weight", "weights", "edgeweight", "w", "value", "strength", "count"];
 
 export interface EdgeColumns {
@@ -33,23 +24,23 @@ export interface EdgeColumns {
   firstLine: number;
 }
 
-export function namedEnds(names: readonly string[]): [number, number] | undefined {
-  const spellings = (name: string): string[] => ["", "id", "node", "nodeid", "name"].map((suffix) => name + suffix);
-  for (const [from, to] of END_NAMES) {
-    const ends: [number, number] = [findColumn(names, spellings(from)), findColumn(names, spellings(to))];
-    if (!ends.includes(-1)) return ends;
-  }
-  return undefined;
+function firstRows(table: Table, firstLine: number): string[][] {
+  const rows: string[][] = [];
+  table.forEach(firstLine, ({ cells }) => rows.push(cells) < JUDGED_ROWS);
+  return rows;
 }
 
-/** Names such as node1 and node2, or gene_a and gene_b. They could also be ids. */
-function pairedNames(names: readonly string[]): [number, number] | undefined {
-  const keys = names.map(nameKey);
-  for (const [first, key] of keys.entries()) {
-    const partner = /(.1|..a)$/.test(key) ? keys.indexOf(key.slice(0, -1) + (key.endsWith("1") ? "2" : "b")) : -1;
-    if (partner >= 0) return [first, partner];
-  }
-  return undefined;
+/** Whether words that never recur stand apart from the rows below, as `woman,event` does. */
+function standsApart(cells: readonly string[], rows: readonly string[][]): boolean {
+  const [left, right] = [0, 1].map((column) => rows.map((row) => row[column] ?? ""));
+  const [lefts, rights] = [new Set(left), new Set(right)];
+  const patterns = [/\d/, /^\p{Lu}/u, / /];
+  const unlike = [left, right].some((below, column) =>
+    patterns.some((pattern) => !pattern.test(cells[column]) && below.every((cell) => pattern.test(cell))),
+  );
+  // Where both sides' ids repeat, an edge between two that appear nowhere else is less likely than a header.
+  const twoSided = !left.some((id) => rights.has(id)) && 1.5 * Math.max(lefts.size, rights.size) <= rows.length;
+  return rows.length >= 5 && (unlike || twoSided);
 }
 
 function hasHeader(table: Table): boolean {
@@ -79,7 +70,10 @@ function hasHeader(table: Table): boolean {
     return !recurs;
   });
   if (recurs) return false;
-  const header = pairedNames(cells) !== undefined && !pairedNames(rest[0].cells);
+  const header =
+    (pairedNames(cells).length > 0 && pairedNames(rest[0].cells).length === 0) ||
+    cells.slice(0, 2).every((cell) => KIND_OF_NODE.test(nameKey(cell))) ||
+    standsApart(cells, firstRows(table, line + 1));
   const [reading, flag] = header ? ["column names", "--no-header"] : ["an edge", "--header"];
   table.source.warn(`Line ${line} (${showSome(cells)}) was read as ${reading}. If that is wrong, set ${flag}.`);
   return header;
@@ -90,9 +84,13 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   const { source: file, sample } = table;
   const header = hasHeader(table);
   const body = sample.slice(Number(header));
-  let names = header ? sample[0].cells : undefined;
+  // A comment above the rows may be prose, so it names the columns only if it reads like their names.
+  const { heading } = table;
+  const commented = !header && heading !== undefined && (pairedNames(heading).length > 0 || heading.some(namesTime));
+  let names = header ? sample[0].cells : commented ? heading : undefined;
   // R leaves its column of row names without a heading.
   if (
+    header &&
     names &&
     body.length > 0 &&
     body.every(
@@ -125,40 +123,52 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   const { source: from, target: to, weight: wanted } = file.options;
   if ((from === undefined) !== (to === undefined))
     throw file.error("Give both --source and --target, or neither.", undefined, "invalid-option");
-  const named =
-    from && to
-      ? [columnFor(from, "--source"), columnFor(to, "--target")]
-      : names && (namedEnds(names) ?? pairedNames(names));
+  const plainNames = names?.map(withoutNeo4jType);
   const candidates = free.filter(
-    (column, place) => place < 2 || !WEIGHT_NAMES.includes(nameKey(names?.[column] ?? "")),
+    (column, place) => place < 2 || !WEIGHT_NAMES.includes(nameKey(plainNames?.[column] ?? "")),
   );
-  const { ends, sure } = named ? { ends: named, sure: true } : guessEnds(table, candidates, firstLine, names);
+  const { ends, reason, sure, rival }: Ends =
+    from && to
+      ? { ends: [columnFor(from, "--source"), columnFor(to, "--target")], reason: "they were asked for", sure: true }
+      : chooseEnds(firstRows(table, firstLine), candidates, names, file.options.twoMode);
+  if (rival) {
+    const problem =
+      rival === "none"
+        ? `No two of the columns look like an edge's ends: ${free.slice(0, 12).map(label).join(", ")}`
+        : `The ends of an edge could be ${ends.map(label).join(" and ")}, or ${rival.map(label).join(" and ")}`;
+    throw file.error(`${problem}. Name them with --source and --target.`);
+  }
   const [source, target] = ends;
   if (source === target) throw file.error("--source and --target name the same column.", undefined, "invalid-option");
   if (!sure)
     file.warn(
-      `Edges were read from ${label(source)} to ${label(target)}. If the ends are other columns, set --source and --target.`,
+      `Edges were read from ${label(source)} to ${label(target)}, since ${reason}. If the ends are other columns, set --source and --target.`,
     );
   const others = free.filter((column) => column !== source && column !== target);
 
-  let weight = names
-    ? findColumn(names, WEIGHT_NAMES)
-    : (others.find((column) => column > Math.max(source, target)) ?? -1);
-  if (wanted === null || weight === source || weight === target || (!names && !isNumeric(weight))) weight = -1;
-  const times = !names && !wanted && weight >= 0 && looksLikeTimes(body.map(({ cells }) => cells[weight] ?? ""));
+  let weight = plainNames ? findColumn(plainNames, WEIGHT_NAMES) : -1;
+  // Without a header a weight follows the ends. Two columns after later ends describe those, as classes do.
+  const after = others.filter((column) => column > Math.max(source, target));
+  const byPlace = !header && weight < 0 && (source + target === 1 || (!names && after.length === 1));
+  if (byPlace && !namesTime(names?.[after[0]] ?? "")) weight = after[0] ?? -1;
+  if (wanted === null || weight === source || weight === target || (byPlace && !isNumeric(weight))) weight = -1;
+  const times = byPlace && !wanted && weight >= 0 && looksLikeTimes(body.map(({ cells }) => cells[weight] ?? ""));
   if (times)
     file.warn(
       `The numbers in ${label(weight)} look like times, and were ignored. If they are weights, set --weight ${weight + 1}.`,
     );
   if (wanted || times) weight = wanted ? columnFor(wanted, "--weight") : -1;
   const unused = others.filter((column) => column !== weight);
-  const couldWeigh = unused.find((column) => isNumeric(column) && nameKey(names?.[column] ?? "") !== "id");
+  const couldWeigh = unused.find(
+    (column) => isNumeric(column) && nameKey(plainNames?.[column] ?? "") !== "id" && (names || column > source),
+  );
   if (weight < 0 && wanted !== null && !times && couldWeigh !== undefined)
     file.warn(`The numbers in ${label(couldWeigh)} were ignored. If they are weights, name the column with --weight.`);
-  file.notes.push(header ? `header on line ${sample[0].line}` : "no header");
+  file.notes.push(header ? `header on line ${sample[0].line}` : commented ? "column names in a comment" : "no header");
   file.notes.push(
     `edges from ${label(source)} to ${label(target)}, ${weight < 0 ? "unweighted" : `weights in ${label(weight)}`}`,
   );
+  if (source + target > 1 && !from) file.notes.push(`those columns were taken since ${reason}`);
   if (unused.length > 0) file.notes.push(`ignored: ${unused.map(label).join(", ")}`);
   const type = names ? findColumn(names, ["type"]) : -1;
   return {

@@ -1,75 +1,241 @@
-// Which two columns hold an edge's ends, when their names do not say. Both name nodes, so their values overlap.
-import { looksNumeric } from "../numbers.js";
-import type { Table } from "../table.js";
+// Which two columns hold an edge's ends. Every kind of table is judged here, from its names and its first rows.
+//
+// The ends draw on one set of ids, so their values overlap. Other columns overlap too: the classes of two pupils, or
+// two small counts. But those agree within a row as often as chance has it, and the ends hardly ever do, because few
+// nodes are linked to themselves. Times and measurements are no ids, however they overlap.
+import { isMissing, looksNumeric } from "../numbers.js";
+import { nameKey } from "../table.js";
+import { type ColumnPair, namedEnds, namesMeasure, namesTime, pairedNames } from "./end-names.js";
 
-/** More than the table's sample, since in a sorted file the first rows share few nodes. */
-const ROWS = 5000;
-const MOST_COLUMNS = 30;
+/** How many rows to judge by. In a sorted file the first few share few nodes. */
+export const JUDGED_ROWS = 5000;
+const MOST_COLUMNS = 40;
+/** With fewer rows, numbers overlap or fail to by accident. */
+const ENOUGH_ROWS = 20;
 /** Of the larger column's distinct values. */
 const SOME_OVERLAP = 0.1;
 const CLEAR_OVERLAP = 0.4;
+const WHOLE = /^-?\d+(\.0)?$/;
+const DATE_OR_CLOCK =
+  /^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?\/\d\d?\/\d\d|\d\d?:\d\d(:\d\d)?)($|[T .]\d)/;
+const ROW_NUMBER_NAME = /^(|no?|id|index|row|unnamed0|edge(id)?)$/;
 
 interface Column {
   index: number;
-  values: Set<string>;
+  cells: string[];
+  /** How often each value occurs. */
+  tally: Map<string, number>;
   numeric: boolean;
-  /** Whether it only numbers the rows. */
-  counts: boolean;
+  rising: boolean;
+  /** The least and greatest number. */
+  span: [number, number];
+  /** Whether it holds times, measurements or the rows' numbers, which are no ids. */
+  unfit: boolean;
+}
+
+interface Pair {
+  a: Column;
+  b: Column;
+  /** How many distinct values the two hold. */
+  ids: number;
+  share: number;
+  /** Whether the two agree within a row far less often than chance has it, or about as often. */
+  avoids: boolean;
+  collides: boolean;
 }
 
 export interface Ends {
-  ends: [source: number, target: number];
+  ends: ColumnPair;
+  /** Why these, in words for the user. */
+  reason: string;
   /** False if another pair could be meant. */
   sure: boolean;
-}
-
-function overlap(a: Column, b: Column): number {
-  const shared = [...a.values].filter((value) => b.values.has(value)).length;
-  return shared < 2 ? 0 : shared / Math.max(a.values.size, b.values.size);
-}
-
-/** `free` has at least two columns. The first two stand unless they are plainly not both nodes. */
-export function guessEnds(table: Table, free: readonly number[], firstLine: number, names?: readonly string[]): Ends {
-  if (free.length === 2) return { ends: [free[0], free[1]], sure: true };
-  const rows: string[][] = [];
-  table.forEach(firstLine, ({ cells }) => rows.push(cells) < ROWS);
-  const columns = free.slice(0, MOST_COLUMNS).map((index): Column => {
-    const cells = rows.map((row) => row[index] ?? "");
-    const values = new Set(cells.filter(Boolean));
-    const counts = cells.length > 3 && cells.every((cell, row) => cell === String(Number(cells[0]) + row));
-    return { index, values, counts, numeric: [...values].every(looksNumeric) };
-  });
-  const [first, second] = columns;
-  const couldName = ({ values, numeric }: Column): boolean =>
-    !numeric || [...values].every((value) => /^\d+$/.test(value));
-  const pairs = columns
-    .filter(couldName)
-    .flatMap((a, at, all) => all.slice(at + 1).map((b) => ({ a, b, share: overlap(a, b) })));
-  const [best] = pairs.filter(({ a, b }) => !a.counts && !b.counts).sort((x, y) => y.share - x.share);
-  const usual: Ends["ends"] = [first.index, second.index];
-  const numbersRows = first.counts && /^(|#|no?\.?|id|index|row|edge.?(id)?)$/i.test(names?.[first.index] ?? "?");
-  if (numbersRows) return guessEnds(table, free.slice(1), firstLine, names);
-  if (!best || best.share < SOME_OVERLAP)
-    return { ends: usual, sure: overlap(first, second) > 0 || columns.filter(({ numeric }) => !numeric).length < 3 };
-  if (best.a === first && best.b === second) return { ends: usual, sure: true };
-  if (overlap(first, second) > 0)
-    return {
-      ends: usual,
-      sure:
-        !(first.counts && best.share >= CLEAR_OVERLAP && rows.length > 20) &&
-        (best.a.numeric || best.share < 2 * overlap(first, second)),
-    };
-  // Numbers overlap by chance, as ratings do with the ids of the first few users.
-  const telling =
-    !best.a.numeric ||
-    first.numeric !== second.numeric ||
-    (best.a !== first && best.share >= CLEAR_OVERLAP && names !== undefined);
-  if (!telling) return { ends: usual, sure: best.share < CLEAR_OVERLAP };
-  return { ends: [best.a.index, best.b.index], sure: !best.a.numeric && best.share >= CLEAR_OVERLAP };
+  /** A pair that fits as well, or "none" if not even this one fits. The table must then be refused. */
+  rival?: ColumnPair | "none";
 }
 
 /** Whether whole numbers all look like years, dates such as 20240131, or Unix times in seconds or milliseconds. */
 export function looksLikeTimes(cells: readonly string[]): boolean {
   const kinds = [/^(19|20)\d\d$/, /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/, /^([6-9]\d{8}|[12]\d{9})(\d{3}|\.\d+)?$/];
   return kinds.some((kind, index) => cells.length > (index === 0 ? 4 : 1) && cells.every((cell) => kind.test(cell)));
+}
+
+function describe(index: number, rows: readonly (readonly string[])[], name?: string): Column {
+  const cells = rows.map((row) => row[index] ?? "");
+  const tally = new Map<string, number>();
+  for (const cell of cells) if (cell !== "-" && !isMissing(cell)) tally.set(cell, (tally.get(cell) ?? 0) + 1);
+  const values = [...tally.keys()];
+  const numeric = values.every(looksNumeric);
+  const numbers = numeric ? values.map(Number) : [];
+  const counts = cells.length > 3 && cells.every((cell, row) => cell === String(Number(cells[0]) + row));
+  const byName =
+    name !== undefined &&
+    (namesTime(name) || (numeric && namesMeasure(name)) || (counts && ROW_NUMBER_NAME.test(nameKey(name))));
+  const byValue = numeric
+    ? !values.every((cell) => WHOLE.test(cell))
+    : values.every((cell) => DATE_OR_CLOCK.test(cell));
+  return {
+    index,
+    cells,
+    tally,
+    numeric,
+    rising: numeric && cells.every((cell, row) => row === 0 || Number(cell) >= Number(cells[row - 1])),
+    span: [Math.min(...numbers), Math.max(...numbers)],
+    unfit: byName || byValue || (values.length === 0 && rows.length > 0),
+  };
+}
+
+/** The first rows of a large graph repeat few ids, but numbers from one set still cover one range. */
+function sameRange(a: Column, b: Column): boolean {
+  const common = Math.min(a.span[1], b.span[1]) - Math.max(a.span[0], b.span[0]);
+  const whole = Math.max(a.span[1], b.span[1]) - Math.min(a.span[0], b.span[0]);
+  return a.numeric && b.numeric && Math.min(a.tally.size, b.tally.size) > 500 && common > 0.95 * whole;
+}
+
+function compare(a: Column, b: Column): Pair {
+  let [shared, byChance] = [0, 0];
+  for (const [value, count] of a.tally) {
+    shared += Number(b.tally.has(value));
+    byChance += (count * (b.tally.get(value) ?? 0)) / a.cells.length;
+  }
+  const equal = shared === 0 ? 0 : a.cells.filter((cell, row) => cell === b.cells[row] && a.tally.has(cell)).length;
+  const overlap = shared < 2 ? 0 : shared / Math.max(a.tally.size, b.tally.size);
+  const share = sameRange(a, b) ? Math.max(overlap, CLEAR_OVERLAP) : overlap;
+  return {
+    a,
+    b,
+    ids: a.tally.size + b.tally.size - shared,
+    share,
+    avoids: share >= CLEAR_OVERLAP && byChance >= 4 && equal <= byChance / 8,
+    collides: equal >= Math.max(3, byChance / 2),
+  };
+}
+
+const isFit = ({ a, b }: Pair): boolean => !a.unfit && !b.unfit;
+const isText = ({ a, b }: Pair): boolean => !a.numeric && !b.numeric;
+const endsOf = ({ a, b }: Pair): ColumnPair => [a.index, b.index];
+const isApart = (x: Pair, y: Pair): boolean => !endsOf(x).some((column) => endsOf(y).includes(column));
+/** Two pairs with as many ids are the same nodes, once by number and once by name. */
+const hasMoreIds = (x: Pair, y: Pair): boolean => x.ids > 1.25 * y.ids;
+/** A spell never ends before it starts. */
+const couldBeSpells = ({ a, b }: Pair): boolean =>
+  a.numeric && b.numeric && a.cells.every((cell, row) => !(Number(cell) > Number(b.cells[row] || cell)));
+const taken = (pair: Pair, reason: string, sure = true): Ends => ({ ends: endsOf(pair), reason, sure });
+
+/** The pairs that overlap, likeliest first. Text overlaps by design and numbers often by chance. */
+function overlapping(columns: readonly Column[]): Pair[] {
+  const rank = (pair: Pair): number => 4 * Number(pair.avoids) + 2 * Number(!pair.collides) + Number(isText(pair));
+  return columns
+    .filter(({ unfit }) => !unfit)
+    .flatMap((a, at, fit) => fit.slice(at + 1).map((b) => compare(a, b)))
+    .filter(({ share }) => share >= SOME_OVERLAP)
+    .sort((x, y) => rank(y) - rank(x) || (x.avoids ? 0 : y.share - x.share));
+}
+
+/** The pair that the names point to, unless its values are times or only describe the nodes of `best`. */
+function byNames(names: readonly string[], pairAt: (ends: ColumnPair) => Pair, found: () => Pair[]): Pair | undefined {
+  const usual = namedEnds(names);
+  const exact = usual && pairAt(usual);
+  const paired = pairedNames(names)
+    .map(pairAt)
+    .filter((pair) => isFit(pair) && (!exact || isApart(pair, exact)));
+  if (exact) {
+    // Only these names are also those of a spell's two times.
+    const word = names[exact.a.index].toLowerCase();
+    const timed = !isFit(exact) || looksLikeTimes(exact.a.cells);
+    if (!(word === "start" ? timed || couldBeSpells(exact) : word === "from" && timed)) return exact;
+    const others = found().filter((pair) => isApart(pair, exact) && !pair.collides);
+    if (paired.length === 0) return others.some((pair) => timed || pair.avoids || isText(pair)) ? undefined : exact;
+  }
+  const fullest = paired.find(
+    (pair) => !paired.some((other) => hasMoreIds(other, pair) && isText(other) >= isText(pair)),
+  );
+  const outdone = (pair: Pair): boolean =>
+    !pair.avoids &&
+    found().some(
+      (other) =>
+        other.avoids &&
+        isApart(other, pair) &&
+        (hasMoreIds(other, pair) || pair.share === 0 || isText(other) > isText(pair)),
+    );
+  return fullest && !outdone(fullest) ? fullest : undefined;
+}
+
+/** The first two columns stand unless the values speak against them. */
+function byValues(columns: readonly Column[], found: readonly Pair[], hasNames: boolean): Ends {
+  const fit = columns.filter(({ unfit }) => !unfit);
+  const leading = compare(columns[0], columns[1]);
+  const enough = columns[0].cells.length >= ENOUGH_ROWS;
+  const first = isFit(leading) || fit.length < 2 ? leading : compare(fit[0], fit[1]);
+  const place = first === leading ? "they come first" : "they come first after times, measurements and row numbers";
+  // Unnamed numbers are ends only side by side: in a sorted list the first sources overlap with small weights.
+  const [best, ...others] = found.filter(
+    (pair) => isText(pair) || pair.b.index === pair.a.index + 1 || (hasNames && pair.avoids),
+  );
+  if (
+    fit.length < 2 &&
+    enough &&
+    leading.share < SOME_OVERLAP &&
+    [leading.a, leading.b].some((each) => each.unfit && each.numeric)
+  )
+    return { ...taken(leading, place), rival: "none" };
+  if (!best) {
+    const timed = first.a.rising && looksLikeTimes(first.a.cells);
+    const choices = fit.filter(({ numeric }) => !numeric).length > 2 || (hasNames && enough && fit.length > 2);
+    return taken(first, place, first.share > 0 || !(choices || timed || (first !== leading && enough)));
+  }
+  const oneSet = "they draw on one set of ids";
+  if (best.a === first.a && best.b === first.b) {
+    const rival = others.find(
+      (pair) => pair.avoids && isApart(pair, best) && (hasMoreIds(pair, best) || hasMoreIds(best, pair)),
+    );
+    if (rival && best.a.rising && couldBeSpells(best)) return { ...taken(best, oneSet), rival: endsOf(rival) };
+    return taken(best, oneSet, !rival);
+  }
+  if (best.avoids) {
+    const sameNodes = isApart(best, first) && !hasMoreIds(best, first) && !hasMoreIds(first, best);
+    const stands = first.share >= best.share / 2 && !first.collides;
+    if (stands && isApart(best, first) && !sameNodes && first.a.rising && couldBeSpells(first))
+      return { ...taken(best, oneSet), rival: endsOf(first) };
+    if (stands || (sameNodes && first.share >= CLEAR_OVERLAP)) return taken(first, oneSet, sameNodes || !isText(best));
+    const rival = others.find(
+      (pair) =>
+        pair.avoids &&
+        isApart(pair, best) &&
+        isText(pair) === isText(best) &&
+        (hasMoreIds(pair, best) || hasMoreIds(best, pair)),
+    );
+    return { ...taken(best, oneSet, hasNames || isText(best)), rival: rival && endsOf(rival) };
+  }
+  const clear = best.share >= CLEAR_OVERLAP;
+  if (first.share > 0 && !(clear && !best.collides && (first.collides || best.share > 4 * first.share)))
+    return taken(first, oneSet, !isText(best) || best.collides || best.share < 2 * first.share);
+  if (isText(best) && !best.collides) return taken(best, oneSet, clear);
+  // Numbers overlap by chance, as ratings do with the ids of a few items.
+  if (best.collides) return taken(first, place, !clear);
+  const timed = first.a.rising && looksLikeTimes(first.a.cells);
+  if (timed || first.a.numeric !== first.b.numeric || (clear && hasNames)) return taken(best, oneSet, false);
+  return { ...taken(first, place, !clear), rival: clear && enough ? endsOf(best) : undefined };
+}
+
+/** `free` lists the columns that may be taken, at least two. The two sides of a two-mode graph share no ids. */
+export function chooseEnds(
+  rows: readonly (readonly string[])[],
+  free: readonly number[],
+  names?: readonly string[],
+  twoMode = false,
+): Ends {
+  const described = new Map<number, Column>();
+  const columnAt = (index: number): Column => {
+    const column = described.get(index) ?? describe(index, rows, names?.[index]);
+    described.set(index, column);
+    return column;
+  };
+  const columns = (): Column[] => free.slice(0, MOST_COLUMNS).map(columnAt);
+  let pairs: Pair[] | undefined;
+  const found = (): Pair[] => (pairs ??= twoMode ? [] : overlapping(columns()));
+  const named = names && byNames(names, ([a, b]) => compare(columnAt(a), columnAt(b)), found);
+  if (named) return taken(named, "their names say so");
+  if (free.length === 2) return { ends: [free[0], free[1]], reason: "there are no others", sure: true };
+  return byValues(columns(), found(), names !== undefined);
 }

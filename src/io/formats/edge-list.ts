@@ -1,6 +1,7 @@
 import { show } from "../../errors.js";
-import type { GraphParts } from "../../graph/collector.js";
+import type { Collector, GraphParts } from "../../graph/collector.js";
 import { SIDES } from "../../graph/sides.js";
+import { isMissing } from "../numbers.js";
 import type { Table } from "../table.js";
 import { edgeColumns } from "./edge-columns.js";
 
@@ -17,6 +18,17 @@ export function withoutPythonDicts(text: string, weight: string | null = "weight
   });
 }
 
+/** Neo4j exports a whole graph as one table, in which a node's row has an `_id` and an edge's has none. */
+function declareNeo4jNodes(table: Table, names: readonly string[], firstLine: number, collector: Collector): void {
+  const id = names.indexOf("_id");
+  table.forEach(firstLine, ({ cells, line }) => {
+    if (!cells[id] || cells[names.indexOf("_start")]) return;
+    const values = names.map((name, column): [string, string] => [name, cells[column] ?? ""]);
+    const attributes = new Map(values.filter(([name, value]) => name !== "_id" && !isMissing(value)));
+    table.source.at(line, () => collector.declare(cells[id], attributes));
+  });
+}
+
 export function readEdgeList(table: Table): GraphParts {
   const { source: file } = table;
   const { source, target, weight, type, width, firstLine, names } = edgeColumns(table);
@@ -26,13 +38,16 @@ export function readEdgeList(table: Table): GraphParts {
   if (left) file.notes.push("bipartite: ids are prefixed with left: and right:");
   collector.directed = /^% *asym\b/.test(table.text);
   if (weight !== undefined) table.decimalMark(firstLine, (column) => column === weight);
+  const listsNodes = names?.[source] === "_start" && names.includes("_id");
+  if (listsNodes) declareNeo4jNodes(table, names, firstLine, collector);
   table.forEach(firstLine, (row) => {
     const { cells, line } = row;
+    if (listsNodes && !cells[source] && !cells[target]) return;
     table.checkWidth(row, width, " If each row is a node and its neighbours, set --format adjacency-list.");
     if (!cells[source] || !cells[target])
       throw file.error(`The ${cells[source] ? "target" : "source"} id is empty. Every edge needs both ends.`, line);
     const value =
-      weight === undefined
+      weight === undefined || (listsNodes && !cells[weight])
         ? undefined
         : table.number(
             cells[weight],

@@ -9,6 +9,7 @@ import { buildRows, checkSize } from "../../graph/csr.js";
 import { parseNumber } from "../numbers.js";
 import type { Table } from "../table.js";
 import type { EdgeColumns } from "./edge-columns.js";
+import { namedEnds } from "./end-names.js";
 import { dataLines } from "./fast-edge-list.js";
 
 const WINDOW_BYTES = 1 << 17;
@@ -138,6 +139,8 @@ export function readNamedEdges(head: Table, columns: EdgeColumns, bytes: Uint8Ar
     const scanned = await scanNamedLines(run, head, { ...columns, accepts }, bytes);
     if (!scanned) return undefined;
     const { ids, edges, loops, ends, weights } = scanned;
+    // The first lines may pass an edge off as a header, which an id further down gives away.
+    if (ids.some((id) => columns.names?.includes(id)) && !namedEnds(columns.names ?? [])) return undefined;
     const built = await run.steps(buildRows(run.arena, 1, { nodes: ids.length, edges, ends, weights }));
     return { rows: built.rows, ids, warnings: describeRepairs(built, loops, "list") };
   });
