@@ -2,9 +2,9 @@
 import { detect } from "blockfit";
 import { formatGraph, readGraph } from "blockfit/io";
 import { expect, test } from "vitest";
-import { inferCovariates } from "../dist/covariates/infer.js";
-import { readPartition } from "../dist/io/label-file.js";
-import { Source } from "../dist/io/source.js";
+import { inferCovariates } from "../src/covariates/infer.ts";
+import { readPartition } from "../src/io/label-file.ts";
+import { Source } from "../src/io/source.ts";
 
 test.each([
   [["female", "FEMALE", " Female", "male", "female"], ["female", "male"], /merged/],

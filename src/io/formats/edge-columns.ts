@@ -160,7 +160,10 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   if (wanted || times) weight = wanted ? columnFor(wanted, "--weight") : -1;
   const unused = others.filter((column) => column !== weight);
   const couldWeigh = unused.find(
-    (column) => isNumeric(column) && nameKey(plainNames?.[column] ?? "") !== "id" && (names || column > source),
+    (column) =>
+      isNumeric(column) &&
+      nameKey(plainNames?.[column] ?? "") !== "id" &&
+      (names ? !namesTime(names[column]) : column > source),
   );
   if (weight < 0 && wanted !== null && !times && couldWeigh !== undefined)
     file.warn(`The numbers in ${label(couldWeigh)} were ignored. If they are weights, name the column with --weight.`);

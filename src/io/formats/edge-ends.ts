@@ -189,7 +189,8 @@ function byValues(columns: readonly Column[], found: readonly Pair[], hasNames: 
     const rival = others.find(
       (pair) => pair.avoids && isApart(pair, best) && (hasMoreIds(pair, best) || hasMoreIds(best, pair)),
     );
-    if (rival && best.a.rising && couldBeSpells(best)) return { ...taken(best, oneSet), rival: endsOf(rival) };
+    if (rival && ((first !== leading && isText(rival) >= isText(best)) || (best.a.rising && couldBeSpells(best))))
+      return { ...taken(best, oneSet), rival: endsOf(rival) };
     return taken(best, oneSet, !rival);
   }
   if (best.avoids) {
@@ -237,5 +238,9 @@ export function chooseEnds(
   const named = names && byNames(names, ([a, b]) => compare(columnAt(a), columnAt(b)), found);
   if (named) return taken(named, "their names say so");
   if (free.length === 2) return { ends: [free[0], free[1]], reason: "there are no others", sure: true };
-  return byValues(columns(), found(), names !== undefined);
+  // Usual names that were passed over are those of a spell's times.
+  const spell: readonly number[] = (names && namedEnds(names)) ?? [];
+  const rest = columns().filter(({ index }) => !spell.includes(index));
+  const among = found().filter(({ a, b }) => rest.includes(a) && rest.includes(b));
+  return byValues(rest, among, names !== undefined);
 }
