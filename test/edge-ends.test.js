@@ -126,3 +126,14 @@ test("node tables are keyed as Netzschleuder and Neo4j key them", async () => {
   const whole = await readGraph("_id,_labels,name,_start,_end,_type\n0,:P,a,,,\n1,:P,b,,,\n2,:P,c,,,\n,,,0,1,KNOWS\n");
   expect([edgeSet(whole), whole.attributes.get("name")]).toEqual([["0~1:1"], ["a", "b", "c"]]);
 });
+
+test("a doubtful reading is a warning", async () => {
+  const said = async (text) => (await readGraph(text)).warnings.join();
+  expect(await said(table("date,price", (u, _, t) => [`2020-01-${10 + (t % 20)}`, u + 0.5]))).toContain("--source");
+  expect(await said(table("", (u, v, t) => [u, v, 20 + 20 * t], " "))).toContain("--unweighted");
+  expect(await said(table("", (u, v, t) => [u, v, 1 + (t % 30)], " "))).not.toMatch(/--source|--unweighted/);
+});
+
+test("numbered measurements are not the ends of a small table", async () => {
+  expect(await edgesOf("who,whom,wave1,wave2\na,b,1,0\nb,c,0,5\nc,a,2,3\n")).toEqual(["a~b:1", "a~c:1", "b~c:1"]);
+});

@@ -157,6 +157,12 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
     file.warn(
       `The numbers in ${label(weight)} look like times, and were ignored. If they are weights, set --weight ${weight + 1}.`,
     );
+  const numbers = body.map(({ cells }) => Number(cells[weight]));
+  const rises = new Set(numbers).size > 10 && numbers.every((number, row) => row === 0 || number >= numbers[row - 1]);
+  if (byPlace && !wanted && !times && rises && numbers.every(Number.isInteger))
+    file.warn(
+      `The numbers in ${label(weight)} were read as weights, but rise as times do. If they are times, set --unweighted.`,
+    );
   if (wanted || times) weight = wanted ? columnFor(wanted, "--weight") : -1;
   const unused = others.filter((column) => column !== weight);
   const couldWeigh = unused.find(

@@ -158,7 +158,12 @@ function byNames(names: readonly string[], pairAt: (ends: ColumnPair) => Pair, f
         isApart(other, pair) &&
         (hasMoreIds(other, pair) || pair.share === 0 || isText(other) > isText(pair)),
     );
-  return fullest && !outdone(fullest) ? fullest : undefined;
+  // Numbers such as wave1 and wave2 describe the two names before them.
+  const describes = (pair: Pair): boolean =>
+    pair.a.numeric &&
+    !pair.avoids &&
+    found().some((other) => other.b.index === 1 && isText(other) && !other.collides && other.share > pair.share);
+  return fullest && !outdone(fullest) && !describes(fullest) ? fullest : undefined;
 }
 
 /** The first two columns stand unless the values speak against them. */
@@ -182,7 +187,12 @@ function byValues(columns: readonly Column[], found: readonly Pair[], hasNames: 
   if (!best) {
     const timed = first.a.rising && looksLikeTimes(first.a.cells);
     const choices = fit.filter(({ numeric }) => !numeric).length > 2 || (hasNames && enough && fit.length > 2);
-    return taken(first, place, first.share > 0 || !(choices || timed || (first !== leading && enough)));
+    if (!isFit(first) && enough) return taken(first, place, first.share >= SOME_OVERLAP);
+    return taken(
+      first,
+      place,
+      first.share >= SOME_OVERLAP / 10 || !(choices || timed || (first !== leading && enough)),
+    );
   }
   const oneSet = "they draw on one set of ids";
   if (best.a === first.a && best.b === first.b) {
@@ -237,7 +247,14 @@ export function chooseEnds(
   const found = (): Pair[] => (pairs ??= twoMode ? [] : overlapping(columns()));
   const named = names && byNames(names, ([a, b]) => compare(columnAt(a), columnAt(b)), found);
   if (named) return taken(named, "their names say so");
-  if (free.length === 2) return { ends: [free[0], free[1]], reason: "there are no others", sure: true };
+  const [first, second] = free.slice(0, 2).map(columnAt);
+  const long = rows.length >= ENOUGH_ROWS;
+  if (free.length === 2) {
+    const pair = compare(first, second);
+    return taken(pair, "there are no others", !long || twoMode || isFit(pair) || pair.share >= SOME_OVERLAP);
+  }
+  // The second side may well be dates, as when people attend meetings.
+  if (twoMode && !first.unfit && !second.numeric) return taken(compare(first, second), "they come first");
   // Usual names that were passed over are those of a spell's times.
   const spell: readonly number[] = (names && namedEnds(names)) ?? [];
   const rest = columns().filter(({ index }) => !spell.includes(index));
