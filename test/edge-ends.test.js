@@ -127,6 +127,11 @@ test("node tables are keyed as Netzschleuder and Neo4j key them", async () => {
   expect([edgeSet(whole), whole.attributes.get("name")]).toEqual([["0~1:1"], ["a", "b", "c"]]);
 });
 
+test("ids that a spreadsheet grouped in thousands are still ids", async () => {
+  const text = table("time,wearer,seen", (u, v, t) => [t, `"1,${100 + u}"`, `"1,${100 + v}"`]);
+  expect((await readGraph(text)).nodeCount).toBe(40);
+});
+
 test("a doubtful reading is a warning", async () => {
   const said = async (text) => (await readGraph(text)).warnings.join();
   expect(await said(table("date,price", (u, _, t) => [`2020-01-${10 + (t % 20)}`, u + 0.5]))).toContain("--source");

@@ -15,7 +15,7 @@ const ENOUGH_ROWS = 20;
 /** Of the larger column's distinct values. */
 const SOME_OVERLAP = 0.1;
 const CLEAR_OVERLAP = 0.4;
-const WHOLE = /^-?\d+(\.0)?$/;
+const WHOLE = /^-?(\d+(\.0+)?|[1-9]\d{0,2}([,'\s]\d{3})+)$/;
 const DATE_OR_CLOCK =
   /^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?\/\d\d?\/\d\d|\d\d?:\d\d(:\d\d)?)($|[T .]\d)/;
 const ROW_NUMBER_NAME = /^(|no?|id|index|row|unnamed0|edge(id)?)$/;
