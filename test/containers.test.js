@@ -88,6 +88,11 @@ describe("a workbook", () => {
     expect([edgeSet(graph), graph.warnings]).toEqual([EDGES, []]);
   });
 
+  test("is read from its first table, past a cover sheet", async () => {
+    const graph = await readGraph(workbook({ Notes: [["Ties"], ["Collected in May"]], Data: [HEADER, ...ROWS] }));
+    expect([edgeSet(graph), graph.warnings]).toEqual([EDGES, [expect.stringMatching(/Read the sheet "Data"/)]]);
+  });
+
   test.each([
     ["0", 44256],
     ["false", 44256],

@@ -45,13 +45,23 @@ export class SheetText {
   }
 }
 
-/** The sheet that the options name, or one with a usual name, or the first. It comes with a source that knows its dialect. */
+/** A cover sheet has notes, and no run of rows with two cells. */
+function isTable({ text }: Sheet): boolean {
+  const rows = text.split("\n", 50).filter((row) => row.trim() !== "");
+  return rows.length > 1 && 2 * rows.filter((row) => row.trim().includes("\t")).length > rows.length;
+}
+
+/** The sheet that the options name, or one with a usual name, or the first table. It comes with a source that knows its dialect. */
 export function openSheet(source: Source, sheets: readonly Sheet[], usualNames: readonly string[]): [Source, string] {
   const names = sheets.map(({ name }) => name);
   const { sheet: wanted, decimal = ".", header, source: from, target: to } = source.options;
   const usual = findColumn(names, usualNames);
   const index =
-    wanted === undefined ? Math.max(0, usual) : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
+    wanted === undefined
+      ? usual >= 0
+        ? usual
+        : Math.max(0, sheets.findIndex(isTable))
+      : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
   if (!sheets[index])
     throw source.error(
       wanted === undefined
@@ -59,7 +69,7 @@ export function openSheet(source: Source, sheets: readonly Sheet[], usualNames: 
         : `There is no sheet ${show(wanted)} with data. The sheets are ${showSome(names, 20)}.`,
     );
   if (wanted === undefined && usual < 0 && sheets.length > 1)
-    source.warn(`Read the sheet ${show(names[0])}, of ${showSome(names, 20)}. For another, set --sheet.`);
+    source.warn(`Read the sheet ${show(names[index])}, of ${showSome(names, 20)}. For another, set --sheet.`);
   const { name, text, layout } = sheets[index];
   if (name) source.notes.push(`sheet ${show(name)}`);
   const settled = { ...((from ?? to) === undefined && layout), header: header ?? layout?.header };
