@@ -2,6 +2,7 @@
 import { BlockfitError, show } from "../errors.js";
 import { isList } from "../options.js";
 import { Collector, checkId, type GraphParts, type NodeId } from "./collector.js";
+import { idOf, positionsOfEnds } from "./link-ends.js";
 import { SIDES } from "./sides.js";
 
 /** An edge as `[source, target, weight?]` or `{ source, target, weight? }`. A numeric `value` also serves as the weight. */
@@ -122,11 +123,6 @@ function flattened(record: Fields): Fields {
   return isFields(attributes) ? { ...attributes, ...rest } : record;
 }
 
-/** NetworkX writes a tuple id as an array. */
-function idOf(value: unknown): unknown {
-  return Array.isArray(value) ? JSON.stringify(value) : value;
-}
-
 /** The field that names the nodes. Without one, their positions do. */
 export function idFieldOf(nodes: readonly Fields[]): string | undefined {
   const namesAreIds = (): boolean =>
@@ -148,9 +144,10 @@ export function partsFromNodeLink(
   const idField = idFieldOf(records);
   // d3's force layout leaves its own fields on the nodes.
   const isLayout = (name: string, node: Fields): boolean => "vx" in node && /^(index|[vf]?[xy])$/.test(name);
+  const ids = records.map((node, position) => (idField ? idOf(node[idField]) : position));
   for (const [position, node] of records.entries()) {
     const attributes = Object.entries(flattened(node)).filter(([name]) => name !== idField && !isLayout(name, node));
-    collector.declare(idField ? idOf(node[idField]) : position, attributes);
+    collector.declare(ids[position], attributes);
   }
 
   const positions = new Map(idField ? [] : nodes.map((node, position) => [node, position]));
@@ -158,17 +155,20 @@ export function partsFromNodeLink(
     const edge = isFields(link) ? flattened(link) : {};
     const ends = [edge.source ?? edge.from, edge.target ?? edge.to].map((end) =>
       // d3's force layout replaces each end by its node.
-      isFields(end) ? (idField ? end[idField] : positions.get(end)) : idOf(end),
+      isFields(end) ? (idField ? idOf(end[idField]) : positions.get(end)) : idOf(end),
     );
     if (ends.includes(undefined)) throw invalid(`Link ${position} needs a source and a target.`);
+    for (const end of ends) checkId(end);
     return { ends: ends as NodeId[], edge };
   });
-  const isPosition = (end: NodeId): boolean => /^\d+$/.test(String(end)) && Number(end) < nodes.length;
-  const unlisted = edges.flatMap(({ ends }) => ends).filter((end) => !collector.has(end));
-  const byPosition = unlisted.length > 0 && edges.every(({ ends }) => ends.every(isPosition));
-  if (nodes.length > 0 && unlisted.length > 0 && !byPosition) {
-    collector.warnings.push(`Links name nodes that are not listed, such as ${show(unlisted[0])}; they were added.`);
-  }
+  const allEnds = edges.flatMap(({ ends }) => ends);
+  const meant = positionsOfEnds(records.map(flattened), ids.map(String), allEnds.map(String), (message) =>
+    collector.warnings.push(message),
+  );
+  const idMeant = (end: NodeId): NodeId => (ids[meant?.get(String(end)) ?? -1] as NodeId | undefined) ?? end;
+  const unlisted = allEnds.find((end) => !collector.has(idMeant(end)));
+  if (nodes.length > 0 && unlisted !== undefined)
+    collector.warnings.push(`Links name nodes that are not listed, such as ${show(unlisted)}; they were added.`);
 
   const has = (name: string): boolean => edges.some(({ edge }) => edge[name] !== undefined);
   const isNumeric = (name: string): boolean =>
@@ -193,8 +193,7 @@ export function partsFromNodeLink(
       attributes,
       directed: edge.undirected === true || data.directed === false || type === "undirected" ? false : undefined,
     };
-    if (byPosition) collector.link(Number(ends[0]), Number(ends[1]), value, details);
-    else collector.addEdge(ends[0], ends[1], value, details);
+    collector.addEdge(idMeant(ends[0]), idMeant(ends[1]), value, details);
   }
   const weighted = Boolean(weightField && has(weightField));
   return checkWeightSeen(weight, weighted, collector.finish("list", weighted));

@@ -8,7 +8,7 @@ const GROUPED = {
   ".": /^[+-]?[1-9]\d{0,2}([,'’ \u00a0\u202f]\d{3})+(\.\d*)?$/,
   ",": /^[+-]?[1-9]\d{0,2}([.'’ \u00a0\u202f]\d{3})+(,\d*)?$/,
 };
-const MISSING = /^(|na|n\/a|#n\/a|nan|null|<na>|\\n|\?|\.)$/i;
+const MISSING = /^(|na|n\/a|#n\/a|-?nan|null|<na>|\\n|\?|\.)$/i;
 /** These can be real categories, so they count as missing only among numbers. */
 const MISSING_NUMBER = /^(none|nil|missing|unknown|n\.a\.?|-+|[–—]|#[a-z/0]+[!?]?)$/i;
 

@@ -53,6 +53,8 @@ const matrixOf = (ids, edges) =>
   ids.map((a) => new Map(incident(edges, a))).map((weights) => ids.map((b) => weights.get(b) ?? 0));
 const records = (edges) => edges.map(([source, target, weight]) => ({ source, target, weight }));
 
+const vertices = (ids) => `*Vertices ${ids.length}\n${lines(ids, (id, i) => `${i + 1} "${id}"`)}`;
+
 function sparse(ids, edges, prefix) {
   const rows = ids.map((id) => incident(edges, id));
   const entries = rows.flat();
@@ -173,6 +175,79 @@ export const WRITERS = {
         network: {
           items: ids.map((id) => ({ id })),
           links: edges.map(([a, b, strength]) => ({ source_id: a, target_id: b, strength })),
+        },
+      }),
+  },
+  GML: {
+    write: (ids, edges) =>
+      `graph [\n${lines(ids, (id, i) => `node [ id ${i} label "${escaped(id)}" ]`)}${lines(edges, ([a, b, weight]) => `edge [ source ${ids.indexOf(a)} target ${ids.indexOf(b)} weight ${weight} ]`)}]`,
+  },
+  GraphML: {
+    write: (ids, edges) =>
+      `<graphml><key id="w" for="edge" attr.name="weight" attr.type="double"/><graph edgedefault="undirected">${lines(ids, (id) => `<node id="${escaped(id)}"/>`)}${lines(edges, ([a, b, weight]) => `<edge target="${escaped(b)}" source="${escaped(a)}"><data key="w">${weight}</data></edge>`)}</graph></graphml>`,
+  },
+  GEXF: {
+    write: (ids, edges) =>
+      `<gexf><graph><nodes>${lines(ids, (id) => `<node id="${escaped(id)}"/>`)}</nodes><edges>${lines(edges, ([a, b, weight]) => `<edge weight="${weight}" source="${escaped(a)}" target="${escaped(b)}"/>`)}</edges></graph></gexf>`,
+  },
+  "Matrix Market": {
+    numberedFrom: 1,
+    write: (ids, edges) =>
+      `%%MatrixMarket matrix coordinate real general\n${ids.length} ${ids.length} ${edges.length}\n${lines(edges, (edge) => edge.join(" "))}`,
+  },
+  Pajek: {
+    write: (ids, edges) =>
+      `# note\n${vertices(ids)}*Edges\n${lines(edges, ([a, b, weight]) => `${ids.indexOf(a) + 1} ${ids.indexOf(b) + 1} ${weight} c Blue`)}`,
+  },
+  "Pajek in layers": {
+    write: (ids, edges) =>
+      `${vertices(ids)}*Intra\n${[1, 2].map((layer) => lines(edges, ([a, b, weight]) => `${layer} ${ids.indexOf(a) + 1} ${ids.indexOf(b) + 1} ${weight / 2}`)).join("")}`,
+  },
+  "DL matrix with column labels": {
+    write: (ids, edges) =>
+      `dl n=${ids.length}\ncolumn labels:\n${ids.map((id) => `"${id}"`)}\ndata:\n${lines(matrixOf(ids, edges), (row) => row.join(" "))}`,
+  },
+  "matrix with missing entries": {
+    write: (ids, edges) =>
+      `,${ids}\n${lines(matrixOf(ids, edges), (row, i) => [ids[i], ...row.map((entry, j) => entry || ((i + j) % 3 ? 0 : "NA"))])}`,
+  },
+  "node-link JSON by position": {
+    write: (ids, edges) =>
+      JSON.stringify({
+        nodes: ids.map((name) => ({ name })),
+        links: edges.map(([a, b, value]) => ({ value, target: ids.indexOf(b), source: ids.indexOf(a) })),
+      }),
+  },
+  "Kumu blueprint": {
+    write: (ids, edges) =>
+      JSON.stringify({
+        elements: ids.map((label) => ({ type: "Person", label })),
+        connections: edges.map(([from, to, weight]) => ({ type: "Knows", to, weight, from })),
+      }),
+  },
+  "Kumu project": {
+    write: (ids, edges) =>
+      JSON.stringify({
+        elements: ids.map((_id) => ({ _id, attributes: { label: "Someone" } })),
+        connections: edges.map(([from, to, weight]) => ({ direction: "mutual", attributes: { weight }, from, to })),
+      }),
+  },
+  "Neo4j's JSON Lines": {
+    write: (ids, edges) =>
+      lines(ids, (id) => JSON.stringify({ type: "node", id, labels: ["Person"] })) +
+      lines(edges, ([a, b, weight], id) =>
+        JSON.stringify({ type: "relationship", id, properties: { weight }, start: { id: a }, end: { id: b } }),
+      ),
+  },
+  "Gephi Lite": {
+    write: (ids, edges) =>
+      JSON.stringify({
+        graphDataset: {
+          edgeData: Object.fromEntries(edges.map(([, , weight], key) => [key, { weight }])),
+          fullGraph: {
+            nodes: ids.map((key) => ({ key })),
+            edges: edges.map(([source, target], key) => ({ key, source, target })),
+          },
         },
       }),
   },

@@ -5,6 +5,7 @@ import { isMissing, looksNumeric, parseFlag } from "../numbers.js";
 import type { Row } from "../rows.js";
 import type { Table } from "../table.js";
 import { namedEnds } from "./edge-columns.js";
+import { warnOfMissing } from "./entries.js";
 
 export interface MatrixLayout {
   ids: string[];
@@ -143,11 +144,12 @@ export function isMatrix(table: Table, layout: MatrixLayout | undefined): layout
   );
 }
 
-/** Visits every entry that is not zero or blank. */
+/** Visits every entry that is not zero or blank. Without `onMissing`, a missing one off the diagonal is an error. */
 export function forEachEntry(
   table: Table,
   layout: MatrixLayout,
   visit: (row: number, column: number, value: number, line: number) => void,
+  onMissing?: () => void,
 ): void {
   const { ids, firstLine } = layout;
   const skip = Number(layout.rowNames);
@@ -166,6 +168,10 @@ export function forEachEntry(
       const cell = cells[column + skip];
       if (cell === "0" || cell === "" || (column === own && (isMissing(cell, true) || /^[+-]?inf$/i.test(cell))))
         continue;
+      if (onMissing && isMissing(cell, true)) {
+        onMissing();
+        continue;
+      }
       const value =
         parseFlag(cell) ?? table.number(cell, line, () => `The entry from ${show(ids[index])} to ${show(ids[column])}`);
       if (value !== 0) visit(index, layout.columns?.[column] ?? column, value, line);
@@ -182,6 +188,13 @@ export function readAdjacency(table: Table, layout: MatrixLayout): GraphParts {
     layout.rowNames || layout.firstLine > table.sample[0].line ? "nodes named in the table" : "nodes numbered from 0",
   );
   source.refuseNamedWeight();
-  forEachEntry(table, layout, (row, column, value, line) => source.at(line, () => collector.link(row, column, value)));
+  let missing = 0;
+  forEachEntry(
+    table,
+    layout,
+    (row, column, value, line) => source.at(line, () => collector.link(row, column, value)),
+    () => missing++,
+  );
+  warnOfMissing(source, missing);
   return collector.finish("matrix");
 }

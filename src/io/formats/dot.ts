@@ -1,129 +1,167 @@
-// Graphviz DOT. The parser is loaded only for it.
-import type { Attr, Graph as DotGraph, NodeId as DotNode, Stmt, Subgraph } from "dotparser";
-import { BlockfitError, messageOf } from "../../errors.js";
+// Graphviz DOT, read in one pass. Only subgraphs recurse, so a chain of edges may be of any length.
 import type { GraphParts } from "../../graph/collector.js";
 import { MAX_DOT_NESTING, MAX_EXPANSION } from "../limits.js";
 import type { Source } from "../source.js";
+import { DotTokens, skipBlanks } from "./dot-tokens.js";
 import type { Glimpse } from "./glimpse.js";
-import { type NodeRecord, Records } from "./records.js";
+import { type EdgeRecord, type NodeRecord, Records } from "./records.js";
 
-type Fields = [name: string, value: string][];
+type Fields = Map<string, string>;
 
-const COMMENT = /\/\/.*|^#.*|\/\*[\s\S]*?(?:\*\/|$(?!\n))/gm;
-const TOKEN = new RegExp(
-  `${COMMENT.source}|"[^"\\\\]*(?:\\\\[\\s\\S][^"\\\\]*)*"?|--|->|[{}<>]|[\\w\\u0080-\\uffff.]+|-[\\d.]+`,
-  "gm",
-);
+/** A graph or subgraph. Its defaults hold for what is made in it after them. */
+interface Scope {
+  members: Set<string>;
+  node: Fields;
+  edge: Fields;
+}
+
+const newScope = (): Scope => ({ members: new Set(), node: new Map(), edge: new Map() });
 
 export function isDot({ head }: Glimpse): boolean {
-  return /^\s*(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s{["]+)?\s*\{/i.test(head.replace(COMMENT, ""));
+  let at = 0;
+  const skip = (word: RegExp): boolean => {
+    at = skipBlanks(head, at);
+    const found = head.slice(at).match(word);
+    at += found?.[0].length ?? 0;
+    return found !== null;
+  };
+  skip(/^strict\b/i);
+  if (!skip(/^(di)?graph\b/i)) return false;
+  skip(/^("(\\.|[^"\\])*"|[^\s{["]+)/);
+  return skip(/^\{/);
 }
 
-/** Quotes the numerals, which the parser would turn into numbers, making 1.10 into 1.1. Also checks the nesting. */
-function prepared(source: Source, text: string): string {
-  let [braces, angles] = [0, 0];
-  return text.replace(TOKEN, (token) => {
-    angles += Number(token === "<") - Number(token === ">" || (token === "->" && angles > 0));
-    braces += angles > 0 ? 0 : Number(token === "{") - Number(token === "}");
-    if (Math.max(braces, angles) > MAX_DOT_NESTING)
-      throw source.error(`The DOT is nested more than ${MAX_DOT_NESTING} deep.`, undefined, "too-large");
-    return angles <= 0 && /^-?(\d+\.?\d*|\.\d+)$/.test(token) ? `"${token}"` : token;
-  });
-}
-
-function textOf(value: Attr["eq"] | number | boolean): string {
-  return typeof value === "object" && value !== null ? value.value : String(value);
-}
-
-function fieldsOf(attributes: readonly Attr[]): Fields {
-  return attributes.map(({ id, eq }) => [textOf(id), textOf(eq)]);
-}
-
-class DotWalk {
+class DotReader {
   readonly records: Records;
   private readonly nodes = new Map<string, NodeRecord>();
-  private readonly pairs = new Map<string, ReturnType<Records["addEdge"]>>();
+  private readonly pairs = new Map<string, EdgeRecord>();
+  private readonly subgraphs = new Map<string, Scope>();
+  /** The graph, and the subgraphs that are open in it. */
+  private readonly open: Scope[] = [];
+  private readonly strict: boolean;
+  private readonly directed: boolean;
+  /** Edges made so far, with a strict graph's repeats. */
+  private made = 0;
 
   constructor(
     private readonly source: Source,
-    private readonly graph: DotGraph,
+    private readonly tokens: DotTokens,
     private readonly mostEdges: number,
   ) {
     this.records = new Records(source);
+    this.strict = tokens.accept("strict");
+    this.directed = tokens.accept("digraph");
+    if (!this.directed) tokens.expect("graph");
+    if (tokens.kind === "id") tokens.id();
+    this.body(newScope());
   }
 
-  /** Returns the nodes named. Defaults hold for what is made after them, and end with their subgraph. */
-  walk(statements: readonly Stmt[], outer: Record<"node" | "edge", Fields>): string[] {
-    const defaults = { ...outer };
-    const named = new Set<string>();
-    const endOf = (end: DotNode | Subgraph): string[] => {
-      const keys =
-        end.type === "subgraph" ? this.walk(end.children ?? [], defaults) : [this.node(end, defaults.node).key];
-      for (const key of keys) named.add(key);
-      return keys;
-    };
-    for (const statement of statements) {
-      if (statement.type === "subgraph") endOf(statement);
-      if (statement.type === "attr_stmt") {
-        const target = statement.target.toLowerCase();
-        if (target === "node" || target === "edge")
-          defaults[target] = [...new Map([...defaults[target], ...fieldsOf(statement.attr_list)])];
-      }
-      if (statement.type === "node_stmt") {
-        const [key] = endOf(statement.node_id);
-        for (const [name, value] of fieldsOf(statement.attr_list)) this.nodes.get(key)?.attributes.set(name, value);
-      }
-      if (statement.type !== "edge_stmt") continue;
-      const ends = statement.edge_list.map(endOf);
-      for (let step = 1; step < ends.length; step++)
-        this.link(ends[step - 1], ends[step], [...defaults.edge, ...fieldsOf(statement.attr_list)]);
+  private body(scope: Scope): void {
+    const { tokens, open } = this;
+    if (open.push(scope) > MAX_DOT_NESTING)
+      throw this.source.error(`The DOT is nested more than ${MAX_DOT_NESTING} deep.`, tokens.line, "too-large");
+    tokens.expect("{");
+    while (!tokens.accept("}")) if (!tokens.accept(";")) this.statement(scope);
+    open.pop();
+  }
+
+  private statement(scope: Scope): void {
+    const { tokens } = this;
+    const { kind, line } = tokens;
+    if (kind === "graph" || kind === "node" || kind === "edge") {
+      tokens.expect(kind);
+      this.attributes(kind === "graph" ? new Map() : scope[kind]);
+      return;
     }
-    return [...named];
+    const first = kind === "id" ? tokens.id() : undefined;
+    if (first !== undefined && tokens.accept("=")) {
+      tokens.id();
+      return;
+    }
+    const ends = [this.end(first)];
+    while (tokens.accept("--") || tokens.accept("->")) ends.push(this.end());
+    const fields = this.attributes(new Map());
+    if (ends.length === 1 && first !== undefined)
+      for (const key of ends[0]) for (const field of fields) this.nodes.get(key)?.attributes.set(...field);
+    for (let step = 1; step < ends.length; step++) this.link(ends[step - 1], ends[step], fields, line);
   }
 
-  private node({ id }: DotNode, defaults: Fields): NodeRecord {
-    const key = textOf(id);
-    const record = this.nodes.get(key) ?? { key, attributes: new Map(defaults.filter(([, value]) => value !== "\\N")) };
-    if (!this.nodes.has(key)) this.records.nodes.push(record);
-    this.nodes.set(key, record);
-    return record;
+  private attributes(fields: Fields): Fields {
+    const { tokens } = this;
+    while (tokens.accept("["))
+      while (!tokens.accept("]"))
+        if (!tokens.accept(",") && !tokens.accept(";"))
+          fields.set(tokens.id(), tokens.accept("=") ? tokens.id() : "true");
+    return fields;
   }
 
-  /** In a strict graph a repeated edge is the same edge. */
-  private link(sources: string[], targets: string[], fields: Fields): void {
-    if (this.records.edges.length + sources.length * targets.length > this.mostEdges)
+  /** A subgraph's nodes, or a list of nodes. A port only says where on its node an edge is drawn. */
+  private end(first?: string): Set<string> {
+    const { tokens } = this;
+    if (first === undefined && (tokens.kind === "subgraph" || tokens.kind === "{")) return this.subgraph();
+    const keys = new Set<string>();
+    do {
+      keys.add(this.node(keys.size === 0 && first !== undefined ? first : tokens.id()));
+      while (tokens.accept(":")) tokens.id();
+    } while (tokens.accept(","));
+    return keys;
+  }
+
+  /** A name that was used before opens the same subgraph again. */
+  private subgraph(): Set<string> {
+    const { tokens, subgraphs } = this;
+    const name = tokens.accept("subgraph") && tokens.kind === "id" ? tokens.id() : undefined;
+    const scope = (name === undefined ? undefined : subgraphs.get(name)) ?? newScope();
+    if (name !== undefined) subgraphs.set(name, scope);
+    if (name === undefined || tokens.kind === "{") this.body(scope);
+    return scope.members;
+  }
+
+  private defaults(kind: "node" | "edge"): [string, string][] {
+    return this.open.flatMap((scope) => [...scope[kind]]);
+  }
+
+  private node(key: string): string {
+    if (!this.nodes.has(key)) {
+      const attributes = new Map(this.defaults("node"));
+      for (const [name, value] of attributes) if (value === "\\N") attributes.delete(name);
+      const record = { key, attributes, line: this.tokens.line };
+      this.nodes.set(key, record);
+      this.records.nodes.push(record);
+    }
+    for (const { members } of this.open.slice(1)) members.add(key);
+    return key;
+  }
+
+  /** In a strict graph a repeated edge is the same edge. Graphviz writes an attribute that is not set as "". */
+  private link(sources: Set<string>, targets: Set<string>, fields: Fields, line: number): void {
+    const { directed, records, pairs } = this;
+    this.made += sources.size * targets.size;
+    if (this.made > this.mostEdges)
       throw this.source.error(
         `Its subgraphs expand to more than ${this.mostEdges} edges, the limit for a file of this size.`,
-        undefined,
+        line,
         "too-large",
       );
-    const directed = this.graph.type.toLowerCase() === "digraph";
+    const withDefaults = new Map([...this.defaults("edge"), ...fields]);
     for (const from of sources) {
       for (const to of targets) {
-        const pair = this.graph.strict ? JSON.stringify(directed || from < to ? [from, to] : [to, from]) : undefined;
-        const edge = this.pairs.get(pair ?? "") ?? this.records.addEdge(from, to, undefined, directed);
-        if (pair) this.pairs.set(pair, edge);
-        for (const field of fields) edge.set(...field);
+        const pair = this.strict ? JSON.stringify(directed || from < to ? [from, to] : [to, from]) : undefined;
+        const earlier = pairs.get(pair ?? "");
+        const edge = earlier ?? records.addEdge(from, to, line, directed);
+        if (pair) pairs.set(pair, edge);
+        for (const [name, value] of earlier ? fields : withDefaults) if (value !== "") edge.set(name, value);
       }
     }
   }
 }
 
-export async function readDot(source: Source, text: string): Promise<GraphParts> {
-  const { default: parse } = await import("dotparser");
-  let graphs: DotGraph[];
-  try {
-    graphs = parse(prepared(source, text));
-  } catch (error) {
-    if (error instanceof BlockfitError) throw error;
-    const { location, found } = error as { location?: { start: { line: number } }; found?: string };
-    throw source.error(
-      `The DOT is not valid: ${location ? `${found ? JSON.stringify(found) : "the end"} is unexpected` : messageOf(error)}.`,
-      location?.start.line,
-    );
-  }
-  if (graphs.length > 1) source.warn(`The file holds ${graphs.length} graphs, and only the first was read.`);
-  const walk = new DotWalk(source, graphs[0], (MAX_EXPANSION * text.length) / 10 + 1e6);
-  walk.walk(graphs[0].children ?? [], { node: [], edge: [] });
-  return walk.records.finish();
+export function readDot(source: Source, text: string): GraphParts {
+  const tokens = new DotTokens(source, text);
+  const { records } = new DotReader(source, tokens, (MAX_EXPANSION * text.length) / 10 + 1e6);
+  tokens.accept(";");
+  if (/^(strict|graph|digraph)$/.test(tokens.kind))
+    source.warn("The file holds several graphs, and only the first was read.");
+  else tokens.expect("end");
+  return records.finish();
 }

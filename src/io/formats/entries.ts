@@ -18,6 +18,11 @@ export interface SparseEntries {
   entries: Entries;
 }
 
+/** A missing entry of a matrix is no edge. It may be a tie that nobody recorded, so the user is told. */
+export function warnOfMissing(source: Source, count: number): void {
+  if (count > 0) source.warn(`Read ${counted(count, "missing entry", "missing entries")} of the matrix as no edge.`);
+}
+
 /** Entries at one place add up, as in SciPy. */
 export function withRepeatsAdded(source: Source, matrix: SparseEntries): SparseEntries {
   const { row, column, value } = matrix.entries;
@@ -45,11 +50,13 @@ export function entriesGraph(source: Source, matrix: SparseEntries, first: numbe
   for (let column = 0; twoMode && column < columns; column++) collector.declare(`${right}${column + first}`);
   if (rows !== columns) source.notes.push("not square, so rows and columns are the two sides of a bipartite graph");
   if (mirror < 0) source.warn("The matrix is skew-symmetric, so each pair was read as an edge of its positive entry.");
+  warnOfMissing(source, entries.value?.filter(Number.isNaN).length ?? 0);
   source.at(undefined, () => {
     for (const [i, row] of entries.row.entries()) {
       const [column, value] = [(twoMode ? rows : 0) + entries.column[i], entries.value?.[i] ?? 1];
       if (mirror < 0 && value < 0) collector.link(column, row, -value);
-      else if (value !== 0) collector.link(row, column, value, { directed: mirror > 0 ? false : undefined });
+      else if (value !== 0 && !Number.isNaN(value))
+        collector.link(row, column, value, { directed: mirror > 0 ? false : undefined });
     }
   });
   return { ...collector.finish(mirror !== 0 || twoMode ? "list" : "matrix"), twoMode };

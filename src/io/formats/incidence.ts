@@ -5,6 +5,7 @@ import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric, parseFlag } from "../numbers.js";
 import type { Table } from "../table.js";
 import { namedEnds } from "./edge-columns.js";
+import { warnOfMissing } from "./entries.js";
 
 export interface IncidenceLayout {
   columns: string[];
@@ -61,13 +62,19 @@ export function readIncidence(table: Table, { columns, rowNames, firstLine }: In
   const total = [rows.at(-1)?.cells[0], columns.at(-1)].find((name) => /^(grand )?(total|sum)s?$/i.test(name ?? ""));
   if (total) source.warn(`${show(total)} was read as a node. If it only adds up the others, delete it.`);
   for (const name of columns) source.at(table.sample[0].line, () => collector.declare(`right:${name}`));
+  let missing = 0;
   for (const [index, row] of rows.entries()) {
     table.checkWidth(row, columns.length + skip);
     for (const [column, cell] of row.cells.slice(skip, columns.length + skip).entries()) {
+      if (entryValue(cell) === undefined && isMissing(cell, true)) {
+        missing++;
+        continue;
+      }
       const value = entryValue(cell) ?? table.number(cell, row.line, () => `The entry under ${show(columns[column])}`);
       if (value !== 0) source.at(row.line, () => collector.link(index, rows.length + column, value));
     }
   }
+  warnOfMissing(source, missing);
   source.notes.push("rows and columns are the two sides");
   source.refuseNamedWeight();
   return { ...collector.finish("list"), twoMode: true };

@@ -2,13 +2,18 @@
 
 import { showSome } from "../../errors.js";
 import { type GraphParts, orderIds } from "../../graph/collector.js";
-import { type Fields, isFields, type NodeLinkInput, partsFromNodeLink } from "../../graph/from-objects.js";
+import { type Fields, idFieldOf, isFields, type NodeLinkInput, partsFromNodeLink } from "../../graph/from-objects.js";
 import { isEdgeRecord } from "../../graph/input.js";
+import { fieldHolding, keyOf } from "../../graph/link-ends.js";
 import { parseJson, parseJsonLines } from "../parse-json.js";
 import type { Source } from "../source.js";
 import { namedEnds } from "./edge-columns.js";
 import type { Glimpse } from "./glimpse.js";
+import { fromGephiLite, fromKumu, fromNeo4j, recordList } from "./json-exports.js";
 import { arrayGraph } from "./npz.js";
+
+const LINK_KEYS = ["links", "edges", "relationships", "relations", "connections", "rels", "ties", "arcs"];
+const NODE_KEYS = ["nodes", "vertices", "entities"];
 
 export function isJson({ head }: Glimpse): boolean {
   // JSON has no comments, but a file that begins with one should be told so, and not be read as a table.
@@ -84,18 +89,29 @@ function fromAdjacency({ nodes, adjacency, directed }: Fields): NodeLinkInput {
   return { nodes: records, links, directed: directed === true };
 }
 
+/** The first of `keys` that the object has, in any case. */
+function under(data: Fields, keys: readonly string[]): unknown {
+  const own = Object.keys(data).filter((key) => data[key] !== null);
+  const [key] = keys.flatMap((wanted) => own.filter((name) => name.toLowerCase() === wanted));
+  return key === undefined ? undefined : data[key];
+}
+
 function asNodeLink(data: unknown): NodeLinkInput {
+  const neo4j = fromNeo4j(data);
+  if (neo4j) return neo4j;
   if (Array.isArray(data))
     return data.some((item) => isFields(item) && isFields(item.data)) ? fromCytoscape(data) : { links: data };
   if (!isFields(data)) return {};
+  if (isFields(data.graphDataset)) return fromGephiLite(data.graphDataset);
+  if (Array.isArray(data.elements) && Array.isArray(data.connections)) return fromKumu(data);
   if (data.elements) return fromCytoscape(data.elements);
   if (isFields(data.network) && Array.isArray(data.network.links)) return fromVosViewer(data.network);
   if (Array.isArray(data.adjacency) && data.nodes) return fromAdjacency(data);
-  const links = data.links ?? data.edges;
+  const [links, nodes] = [under(data, LINK_KEYS), under(data, NODE_KEYS)];
   if (Array.isArray(links) && links.every((link) => typeof link === "object"))
     return links.some((link) => isFields(link?.data) && "source" in link.data)
-      ? fromCytoscape({ nodes: data.nodes, edges: links })
-      : data;
+      ? fromCytoscape({ nodes, edges: links })
+      : { ...data, nodes: isFields(nodes) ? recordList(nodes) : (nodes as unknown[]), links };
   if (isFields(data.graph) && (data.graph.links ?? data.graph.edges)) return asNodeLink(data.graph);
   if (
     Object.keys(data).length > 0 &&
@@ -104,6 +120,16 @@ function asNodeLink(data: unknown): NodeLinkInput {
   )
     return fromNeighbours(data);
   return "source" in data ? { links: [data] } : data;
+}
+
+/** Nodes with no `id`, `key` or `name` take the field that the links use. */
+function withIds(nodes: NodeLinkInput["nodes"], links: readonly unknown[] = []): NodeLinkInput["nodes"] {
+  if (!Array.isArray(nodes) || !nodes.every(isFields) || idFieldOf(nodes)) return nodes;
+  const ends = links
+    .filter(isFields)
+    .flatMap(({ source, target }) => [source, target].flatMap((end) => keyOf(end) ?? []));
+  const field = fieldHolding(nodes, new Set(ends));
+  return field === undefined ? nodes : nodes.map(({ [field]: id, ...rest }) => ({ id, ...rest }));
 }
 
 function graphOf(source: Source, data: unknown): GraphParts {
@@ -134,7 +160,11 @@ function graphOf(source: Source, data: unknown): GraphParts {
       isFields(link) ? { ...link, source: `left:${link.source}`, target: `right:${link.target}` } : link,
     );
   const parts = source.at(undefined, () =>
-    partsFromNodeLink({ ...graph, links, edges: undefined }, { weight }, source.collector()),
+    partsFromNodeLink(
+      { ...graph, nodes: withIds(graph.nodes, links), links, edges: undefined },
+      { weight },
+      source.collector(),
+    ),
   );
   return { ...parts, ids: parts.ids?.map(String), twoMode: apart };
 }
@@ -144,5 +174,6 @@ export function readJsonGraph(source: Source, text: string): GraphParts {
 }
 
 export function readJsonLines(source: Source, text: string): GraphParts {
-  return graphOf(source, { links: parseJsonLines(source, text) });
+  const records = parseJsonLines(source, text);
+  return graphOf(source, fromNeo4j(records) ?? { links: records });
 }

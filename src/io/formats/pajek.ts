@@ -1,16 +1,28 @@
 // Pajek networks (.net) and projects (.paj). A project's partitions and vectors become attributes.
+// Infomap's dialect adds layers and # comments, and need not count or list its vertices.
 import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
+import { SIDES } from "../../graph/sides.js";
 import { checkDeclaredNodes } from "../limits.js";
-import { parseNumber } from "../numbers.js";
+import { isMissing, parseNumber } from "../numbers.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
+import { warnOfMissing } from "./entries.js";
 import type { Glimpse } from "./glimpse.js";
-import { Records } from "./records.js";
+import { type NodeRecord, Records } from "./records.js";
+
+/** For each section of layered links, the places in a line of the two vertices. The weight follows the second. */
+const LAYERED = new Map([
+  ["intra", [1, 2]],
+  ["multilayer", [1, 3]],
+  ["multiplex", [1, 3]],
+]);
+const LINK_SECTION = /^((arcs|edges)(list)?|links|bipartite|intra|inter|multilayer|multiplex)$/;
 
 export function isPajek({ head }: Glimpse): boolean {
-  return /^\s*\*\s*(vertices|network|partition|vector|permutation|cluster|hierarchy|description)\b/i.test(
-    head.replace(/^[ \t]*%.*$/gm, ""),
+  const first = head.match(/^[ \t]*[^\s%#].*/m)?.[0] ?? "";
+  return /^\s*\*\s*((vertices|network|partition|vector|permutation|cluster|hierarchy|description)\b|(arcs|edges|links|intra|multilayer|multiplex|bipartite)[\s\d]*$)/i.test(
+    first,
   );
 }
 
@@ -30,7 +42,16 @@ class PajekReader {
   /** The number of vertices in each network. */
   private readonly sizes: number[] = [];
   private cursor = 0;
-  firstMode = 0;
+  private firstMode = 0;
+  /** In Infomap's two-mode files, the first vertex number of the second mode. */
+  private secondModeFrom: number | undefined;
+  /** The first vertex's number. Some programs count from 0. */
+  private base = 1;
+  private described = false;
+  private layered = false;
+  private missing = 0;
+  /** The vertices so far, where no count declares them. */
+  private uncounted: Map<string, NodeRecord> | undefined;
 
   constructor(
     private readonly source: Source,
@@ -42,7 +63,7 @@ class PajekReader {
   heading(keyword: string, rest: string, line: number): void {
     const { records, source, sizes } = this;
     this.finishSection(line);
-    const [count, firstMode = 0] = splitWords(rest).map(Number);
+    const [count, firstMode = 0] = splitWords(rest.replace(/[%#].*/, "")).map(Number);
     if (keyword === "partition" || keyword === "vector") {
       const name = rest.replace(/^"|"$|\.(clu|vec)\b.*/g, "") || keyword;
       this.columns.push({ name, size: 0, values: [], networks: sizes.length });
@@ -54,6 +75,13 @@ class PajekReader {
     } else if (keyword === "vertices" && (this.section === "column" || this.section === "other")) {
       if (this.section === "column") this.columns[this.columns.length - 1].size = count;
       this.section = this.section === "column" ? "values" : "skipped";
+    } else if (
+      sizes.length === 0 &&
+      ((keyword === "vertices" && /^([%#]|$)/.test(rest)) || LINK_SECTION.test(keyword))
+    ) {
+      this.uncounted = new Map();
+      sizes.push(0);
+      this.section = keyword;
     } else if (keyword === "vertices") {
       if (!Number.isInteger(count) || count < 0 || !(firstMode >= 0 && firstMode <= count))
         throw source.error("Expected the number of vertices after *Vertices.", line);
@@ -62,15 +90,17 @@ class PajekReader {
       checkDeclaredNodes(source, count, this.size / 4, line);
       for (let node = 1; node <= count; node++) records.nodes.push({ key: String(node), attributes: new Map(), line });
       this.firstMode = firstMode;
-    } else if (/^(matrix|(arcs|edges)(list)?)$/.test(keyword) && sizes.length > 0) {
+    } else if ((keyword === "matrix" || LINK_SECTION.test(keyword)) && sizes.length > 0) {
       this.section = sizes.length > 1 ? "skipped" : keyword;
     } else {
       throw source.error(`The section *${keyword} cannot be read here. A network begins with *Vertices.`, line);
     }
+    if (this.section === "bipartite") this.secondModeFrom = count;
+    this.layered ||= LAYERED.has(this.section);
   }
 
   /** A column does not say whose it is. It is the first network's if it has that size, unless a network since has too. */
-  attachColumns(): void {
+  private attachColumns(): void {
     const {
       records: { nodes },
       sizes,
@@ -91,7 +121,7 @@ class PajekReader {
   }
 
   /** Checks that a matrix was complete. */
-  finishSection(line?: number): void {
+  private finishSection(line?: number): void {
     const { length } = this.records.nodes;
     const expected = (this.firstMode || length) * (length - this.firstMode);
     if (this.section === "matrix" && this.cursor !== expected)
@@ -99,11 +129,19 @@ class PajekReader {
     this.cursor = 0;
   }
 
-  content(words: string[], line: number): void {
-    const { records, section } = this;
+  content(all: string[], line: number): void {
+    const { records, section, base } = this;
+    const comment = section === "vertices" ? -1 : all.findIndex((word) => /^[%#]/.test(word));
+    const words = comment > 0 ? all.slice(0, comment) : all;
+    const places = LAYERED.get(section);
     const { nodes } = records;
     if (section === "vertices") {
-      const { attributes } = nodes[Number(this.vertex(words[0], line)) - 1];
+      if (!this.described && !this.uncounted && words[0] === "0") {
+        this.base = 0;
+        for (const [position, node] of nodes.entries()) node.key = String(position);
+      }
+      this.described = true;
+      const { attributes } = this.vertex(words[0], line);
       if (words.length > 1) attributes.set("label", words[1]);
       for (let i = 0; i < 3 && parseNumber(words[2 + i] ?? "") !== undefined; i++)
         attributes.set("xyz"[i], parseNumber(words[2 + i]));
@@ -113,28 +151,61 @@ class PajekReader {
       const columns = nodes.length - this.firstMode;
       for (const word of words) {
         const [row, column] = [Math.floor(this.cursor / columns), this.firstMode + (this.cursor++ % columns)];
-        if (parseNumber(word) !== 0) this.link(String(row + 1), String(column + 1), word, line);
+        if (isMissing(word, true)) this.missing += Number(row !== column);
+        else if (parseNumber(word) !== 0) this.link(String(row + base), String(column + base), word, line);
       }
     } else if (section.endsWith("list")) {
       for (const word of words.slice(1)) this.link(words[0].replace(/^-/, ""), word.replace(/^-/, ""), undefined, line);
-    } else if (section === "arcs" || section === "edges") {
+    } else if (places) {
+      const [from = "", to = "", weight = "1"] = [...places, places[1] + 1].map((place) => words[place]);
+      // A link from a node to itself in another layer is no edge once the layers are merged.
+      if (section === "intra" || from !== to || from === "") this.link(from, to, weight, line);
+    } else if (/^(arcs|edges|links|bipartite)$/.test(section)) {
       // A relation's number may lead the line, and drawing options or times may follow the ends.
-      const [from, to = "", weight] = words[0].endsWith(":") ? words.slice(1) : words;
+      const [from = "", to = "", weight] = words[0].endsWith(":") ? words.slice(1) : words;
       this.link(from, to, /^(nan|-?inf|[\d+.-])/i.test(weight ?? "") ? weight : undefined, line);
     } else if (section === "") {
       throw this.source.error("Expected a *Vertices line.", line);
     }
   }
 
-  private link(from: string, to: string, weight: string | undefined, line: number): void {
-    const directed = this.section === "matrix" ? undefined : this.section.startsWith("arcs");
-    this.records.addEdge(this.vertex(from, line), this.vertex(to, line), line, directed).set("weight", weight);
+  finish(): GraphParts {
+    const { records, source } = this;
+    this.finishSection();
+    if (this.uncounted) records.nodes.sort((a, b) => Number(a.key) - Number(b.key));
+    this.attachColumns();
+    warnOfMissing(source, this.missing);
+    if (this.layered) source.warn("The network has layers, which were merged: a pair's weights add up.");
+    const from = this.secondModeFrom ?? this.firstMode + this.base;
+    const sideOf = (key: string): number => Number(Number(key) >= from);
+    const sides = records.nodes.map(({ key }) => sideOf(key));
+    const parts = records.finish("label");
+    if (!sides.includes(0) || !sides.includes(1) || source.options.twoMode === false) return parts;
+    const within = records.edges.find((edge) => sideOf(edge.source) === sideOf(edge.target));
+    if (!within) return { ...parts, ids: parts.ids?.map((id, node) => SIDES[sides[node]] + id), twoMode: true };
+    source.warn(`The network declares two modes, but line ${within.line} links two vertices of the same one.`);
+    return parts;
   }
 
-  private vertex(word: string, line: number): string {
-    const { length } = this.records.nodes;
-    if (/^\d+$/.test(word) && Number(word) >= 1 && Number(word) <= length) return String(Number(word));
-    throw this.source.error(`${show(word)} is not a vertex number from 1 to ${length}.`, line);
+  private link(from: string, to: string, weight: string | undefined, line: number): void {
+    const directed = /^(arcs|edges)/.test(this.section) ? this.section.startsWith("arcs") : undefined;
+    this.records.addEdge(this.vertex(from, line).key, this.vertex(to, line).key, line, directed).set("weight", weight);
+  }
+
+  private vertex(word: string, line: number): NodeRecord {
+    const { base, uncounted } = this;
+    const { nodes } = this.records;
+    const number = /^\d{1,15}$/.test(word) ? Number(word) : Number.NaN;
+    const key = String(number);
+    if (uncounted && number >= 0 && !uncounted.has(key)) {
+      const record = { key, attributes: new Map(), line };
+      uncounted.set(key, record);
+      nodes.push(record);
+    }
+    const node = uncounted ? uncounted.get(key) : nodes[number - base];
+    if (node) return node;
+    const range = uncounted ? "" : ` from ${base} to ${nodes.length - 1 + base}`;
+    throw this.source.error(`${show(word)} is not a vertex number${range}.`, line);
   }
 }
 
@@ -143,12 +214,7 @@ export function readPajek(source: Source, text: string): GraphParts {
   forEachLine(source, text, (content, line) => {
     const heading = content.match(/^\s*\*\s*([a-z]+)(.*)$/i);
     if (heading) reader.heading(heading[1].toLowerCase(), heading[2].trim(), line);
-    else if (!/^\s*(%|$)/.test(content)) reader.content(splitWords(content), line);
+    else if (!/^\s*([%#]|$)/.test(content)) reader.content(splitWords(content), line);
   });
-  reader.finishSection();
-  reader.attachColumns();
-  if (source.options.twoMode && reader.firstMode > 0)
-    for (const [node, { attributes }] of reader.records.nodes.entries())
-      attributes.set("bipartite", Number(node >= reader.firstMode));
-  return reader.records.finish("label");
+  return reader.finish();
 }
