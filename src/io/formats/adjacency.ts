@@ -92,6 +92,7 @@ export function matrixLayout(table: Table): MatrixLayout | undefined {
   const mostlyEntries = ({ cells }: Row): boolean => cells.filter(isEntry).length >= 0.6 * width;
   if (
     width > 3 &&
+    !mostlyEntries(first) &&
     top.slice(1, 20).filter(namesRow).length >= 2 &&
     rest.filter(mostlyEntries).length >= 0.6 * rest.length
   ) {
