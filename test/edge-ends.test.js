@@ -28,6 +28,7 @@ test.each(
     "a time first": table("", (u, v, t) => [20 * t, u, v], " "),
     "small steps of time first": table("", (u, v, t) => [t >> 3, u, v], " "),
     "numbered classes after": table("", (u, v, t) => [900 + 20 * t, u, v, u % 4, v % 4], "\t"),
+    "named classes after": table("", (u, v, t) => [20 * t, u, v, ["MED", "ADM"][u % 2], ["MED", "ADM"][v % 2]], " "),
     "t, i and j": table("t,i,j,Ci,Cj", (u, v, t) => [20 * t, u, v, `c${u % 3}`, `c${v % 3}`]),
     spells: table("start,end,actor,partner", (u, v, t) => [t >> 1, (t >> 1) + 1 + (t % 3), u, v]),
     "years from and to": table("from,to,firm,ally", (u, v, t) => [1990 + (t % 9), 1995 + (t % 20), u, v]),

@@ -56,7 +56,7 @@ test.each([
   ["%%MatrixMarket matrix coordinate pattern general\n1 2 2\n1 1\n1 2\n", ["column:1~row:1:1", "column:2~row:1:1"]],
   ["%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 -4.5\n2 3 1D1\n", ["1~2:1", "2~3:1"]],
   ["*Vertices 3\n*Matrix\n0 2 0\n2 0 1\n0 1 0\n", ["1~2:2", "2~3:1"]],
-  ["*Vertices 3 1\n*Matrix\n4 5\n", ["left:1~right:2:4", "left:1~right:3:5"]],
+  ["*Vertices 3 1\n*Matrix\n4 5\n", ["1~2:4", "1~3:5"]],
   ['*vertices 2\n1 "same"\n2 "same"\n*arcs :1 "likes"\n1 2\n', ["1~2:1"]],
   ["% bip unweighted\n1 1\n1 2\n", ["left:1~right:1:1", "left:1~right:2:1"]],
   [

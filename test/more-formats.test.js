@@ -135,7 +135,7 @@ test.each(
   Object.entries({
     "a zip bomb": () => zip({ "a.csv": new Uint8Array(80 << 20) }),
     "a stray cell": () => workbook({ Ties: [...Array(3e4).fill([]), Object.assign([], { 701: "stray" })] }),
-    "nested DOT": () => `graph ${"{".repeat(50)}`,
+    "nested DOT": () => `graph ${"{".repeat(200)}`,
     "DOT's subgraphs": () => `graph { {${range(3000).join(" ")}} -- {${range(3000).join(" ")}} }`,
     "DL's count": () => "dl n=2000000000 format=edgelist1\ndata:\n1 2\n",
     "a sparse matrix's shape": () =>

@@ -18,10 +18,8 @@ export function mebibytes(bytes: number): string {
   return `${Math.round(bytes / MIB)} MiB`;
 }
 
-/** Levels of XML, JSON or GML. */
+/** Levels of XML, JSON, GML or DOT. */
 export const MAX_NESTING = 100;
-/** Levels of DOT, whose parser reads each one twice over. */
-export const MAX_DOT_NESTING = 10;
 /** A sheet's rows times its columns. */
 export const MAX_SHEET_CELLS = 20_000_000;
 /** A Parquet table's rows times its columns. */

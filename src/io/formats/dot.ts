@@ -1,6 +1,6 @@
 // Graphviz DOT, read in one pass. Only subgraphs recurse, so a chain of edges may be of any length.
 import type { GraphParts } from "../../graph/collector.js";
-import { MAX_DOT_NESTING, MAX_EXPANSION } from "../limits.js";
+import { MAX_EXPANSION, MAX_NESTING } from "../limits.js";
 import type { Source } from "../source.js";
 import { DotTokens, skipBlanks } from "./dot-tokens.js";
 import type { Glimpse } from "./glimpse.js";
@@ -58,8 +58,8 @@ class DotReader {
 
   private body(scope: Scope): void {
     const { tokens, open } = this;
-    if (open.push(scope) > MAX_DOT_NESTING)
-      throw this.source.error(`The DOT is nested more than ${MAX_DOT_NESTING} deep.`, tokens.line, "too-large");
+    if (open.push(scope) > MAX_NESTING)
+      throw this.source.error(`The DOT is nested more than ${MAX_NESTING} deep.`, tokens.line, "too-large");
     tokens.expect("{");
     while (!tokens.accept("}")) if (!tokens.accept(";")) this.statement(scope);
     open.pop();

@@ -41,7 +41,7 @@ function columnOf(declaration: string): Column {
 }
 
 export function readGdf(source: Source, text: string): GraphParts {
-  const records = new Records(source, { listsNodes: /^\s*nodedef/im.test(text) });
+  const records = new Records(source, { listsNodes: /^[ \t]*nodedef/im.test(text) });
   let [section, columns] = ["", [] as Column[]];
   forEachLine(source, text, (content, line) => {
     const heading = content.match(/^\s*(node|edge)def\s*>(.*)/i);

@@ -9,7 +9,7 @@ import { addVisuals, Records } from "./records.js";
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 export function isGml({ head }: Glimpse): boolean {
-  return /(^|[\s\]])graph\s*\[(\s|$|\]|\w+[\s[])/i.test(head.replace(/^\s*#.*$/gm, "").replace(/"[^"]*"/g, " "));
+  return /(^|[\s\]])graph\s*\[(\s|$|\]|\w+[\s[])/i.test(head.replace(/^[ \t]*#.*$/gm, "").replace(/"[^"]*"/g, " "));
 }
 
 function scalar(token: string, unescaped: (text: string) => string): unknown {

@@ -182,7 +182,9 @@ class PajekReader {
     const parts = records.finish("label");
     if (!sides.includes(0) || !sides.includes(1) || source.options.twoMode === false) return parts;
     const within = records.edges.find((edge) => sideOf(edge.source) === sideOf(edge.target));
-    if (!within) return { ...parts, ids: parts.ids?.map((id, node) => SIDES[sides[node]] + id), twoMode: true };
+    // Each vertex has an id of its own, so the sides are written into the ids only on request.
+    const ids = source.options.twoMode ? parts.ids?.map((id, node) => SIDES[sides[node]] + id) : parts.ids;
+    if (!within) return { ...parts, ids, twoMode: true };
     source.warn(`The network declares two modes, but line ${within.line} links two vertices of the same one.`);
     return parts;
   }

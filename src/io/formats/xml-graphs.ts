@@ -135,7 +135,10 @@ function graphMlVisitor(graph: XmlGraph): XmlVisitor {
       if (name === "data" && parent && isItem(parent) && declaration?.name !== "")
         graph.set(declaration ?? { name: attributes.key ?? "data", type: undefined }, text);
       if (name === "NodeLabel" && text.trim() && !graph.node?.attributes.has("label")) {
-        graph.set({ name: "label", type: undefined }, text.trim().replace(/\s*\n\s*/g, " "));
+        graph.set(
+          { name: "label", type: undefined },
+          text.trim().replace(/\s+/g, (gap) => (gap.includes("\n") ? " " : gap)),
+        );
         graph.drawn = true;
       }
       if (isItem(element)) graph.end();
