@@ -40,7 +40,7 @@ describe("with labels fixed, it is a logistic regression", () => {
       ]),
       pairsOf(70).map(([i, j]) => adjacency[i][j]),
     );
-  const fixed = (options) => mcem(graph, { k: 2, start: labels, fixLabels: true, ...options });
+  const fixed = (options) => mcem(graph, { k: 2, start: labels, fixLabels: true, standardErrors: "model", ...options });
 
   test.each([
     [
@@ -165,8 +165,15 @@ test("with hubs, intervals cover at the defaults, and those of the plain model d
   const covered = { default: 0, plain: 0 };
   for (const seed of range(50)) {
     const { graph, covariates } = busyOffice(180, seed, -1.8);
-    for (const [name, degreeCorrected] of [["default"], ["plain", false]]) {
-      const { beta } = await mcem(graph, { k: 3, covariates, degreeCorrected, starts: 1, finalSweeps: 8 });
+    for (const [name, degreeCorrected, standardErrors] of [["default"], ["plain", false, "model"]]) {
+      const { beta } = await mcem(graph, {
+        k: 3,
+        covariates,
+        degreeCorrected,
+        standardErrors,
+        starts: 1,
+        finalSweeps: 8,
+      });
       covered[name] += beta.filter(
         ({ lower, upper }, dim) => lower < [0, -0.03][dim] && [0, -0.03][dim] < upper,
       ).length;

@@ -21,6 +21,7 @@ export { offsetNodeEffects, startNodeEffects, stepNodeEffects, tabulateMoments }
 export { gatherTypeHalves } from "../models/mcem/by-type";
 export { expectDegreeHalves } from "../models/mcem/degrees";
 export { sweepLabels } from "../models/mcem/gibbs";
+export { pullHalves } from "../models/mcem/influence";
 export { indexLabels, tabulate } from "../models/mcem/labelling";
 export { applyStep, newtonStep } from "../models/mcem/newton";
 export { discountEdges, findPatterns, measurePairs, sumOverEdges } from "../models/mcem/pairs";

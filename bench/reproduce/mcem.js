@@ -169,7 +169,13 @@ async function rice(quick) {
     unconstrained: {},
     "with node effects": { degreeCorrected: true },
   })) {
-    const { beta, labels } = await mcem(graph, { k: 20, covariates, degreeCorrected: false, ...options });
+    const { beta, labels } = await mcem(graph, {
+      k: 20,
+      covariates,
+      degreeCorrected: false,
+      standardErrors: "model",
+      ...options,
+    });
     const effects = beta.map(({ estimate, standardError }) => `${estimate.toFixed(3)} ± ${standardError.toFixed(3)}`);
     rows.push([name, ...effects, nmi(labels, plain.labels).toFixed(2)]);
   }

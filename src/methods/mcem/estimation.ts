@@ -4,25 +4,30 @@ import { needsDegreeCorrection } from "../../algorithms/degree-correction.js";
 import { refineLabels } from "../../algorithms/refine.js";
 import { spectralStart } from "../../algorithms/spectral/start.js";
 import { PairModel } from "../../engine/generated/structs.js";
-import type { Run } from "../../engine/run.js";
+import type { Run, Steps } from "../../engine/run.js";
 import { BlockfitError, show } from "../../errors.js";
 import { type JobRunner, jobRunner } from "../../executors/executor.js";
 import type { Graph } from "../../graph/graph.js";
 import { argMax, sum } from "../../linalg/matrix.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
 import { givenLabels } from "../fit.js";
+import { varianceInflations } from "./dependence.js";
 import { type EmResult, type EmTask, expectDegrees } from "./em.js";
 import type { Inference } from "./inference.js";
 import { type GraphTask, graphJob } from "./jobs.js";
 import { type LoadedPairs, loadPairs, type PairData } from "./pair-data.js";
 import { type Plan, planFit } from "./plan.js";
-import type { SamplerSetup } from "./sampler.js";
+import { type Parameters, Sampler, type SamplerSetup } from "./sampler.js";
 import { fitOnShards } from "./shards.js";
-import { initialParameters, startingLabels } from "./starts.js";
+import { bisect, doubled, gainsFromCuts } from "./splits.js";
+import { discountedWeights, initialParameters, startingLabels } from "./starts.js";
 import type { McemFit, McemOptions } from "./types.js";
 
 /** Enough that the error in a node's expected degree is small beside the scatter of its degree. */
 const EXPOSURE_CONTROLS = 1000;
+/** The checks of a fit take, from each block, this many controls for each neighbour, and never fewer than the second. */
+const CHECK_RATIO = 2;
+const FEWEST_CHECK_CONTROLS = 50;
 
 export class Estimation {
   readonly pairs: LoadedPairs;
@@ -136,6 +141,54 @@ export class Estimation {
       inference: { ...this.setup(parameters.shares.length), parameters, sweeps, burnIn, pathSampling },
     }));
     return (await this.runJobs(jobs, "inference")) as Inference[];
+  }
+
+  /** What each effect's variance is multiplied by, to allow for dependence between pairs that share a node. */
+  inflations(labels: Int32Array, parameters: Parameters): Promise<number[]> {
+    const exact = this.options.fixLabels && this.algorithm === "full" && this.pairs.nodes <= 10_000;
+    const controls = exact ? this.pairs.nodes : this.checkControls;
+    return this.examine(labels, parameters, controls, false, (sampler) =>
+      varianceInflations(sampler, parameters.effects.length),
+    );
+  }
+
+  /** Whether the model would rather have some community as two. */
+  async hasTooFewCommunities(labels: Int32Array, parameters: Parameters): Promise<boolean> {
+    const { run, graph, pairs } = this;
+    // The plain edges show groups that a covariate follows, and the discounted ones groups that it hides.
+    for (const discounted of [false, true]) {
+      const weights = discounted ? discountedWeights(run, pairs, parameters.effects) : undefined;
+      const halves = await run.within(0, 0, () => bisect(run, graph, labels, parameters.shares.length, weights));
+      const controls = Math.ceil(this.checkControls / 2);
+      const tally = await this.examine(halves, doubled(parameters), controls, true, function* (sampler) {
+        yield* sampler.gather();
+        return sampler.tally();
+      });
+      if (gainsFromCuts(run, tally).some((gain) => gain > 0)) return true;
+    }
+    return false;
+  }
+
+  private get checkControls(): number {
+    return Math.max(FEWEST_CHECK_CONTROLS, Math.ceil((CHECK_RATIO * 2 * this.pairs.edges) / this.pairs.nodes));
+  }
+
+  /** Runs `look` here, on a sampler that holds these labels and parameters. */
+  private examine<Result>(
+    labels: Int32Array,
+    parameters: Parameters,
+    controls: number,
+    mayUseWindows: boolean,
+    look: (sampler: Sampler) => Steps<Result>,
+  ): Promise<Result> {
+    const { run, pairs } = this;
+    const setup = { ...this.setup(parameters.shares.length), controls, quickSweeps: false };
+    return run.scoped(async () => {
+      const context = { arena: run.arena, threads: run.threads, report() {} };
+      const sampler = new Sampler(context, pairs, setup, labels, mayUseWindows);
+      await run.steps(sampler.begin(parameters));
+      return run.steps(look(sampler));
+    });
   }
 
   /** EM on the whole graph is what subsamples avoid, so their start is chosen by pseudo-likelihood. */

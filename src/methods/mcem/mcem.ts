@@ -111,9 +111,19 @@ export async function fitMcem(input: Graph, given: McemOptions): Promise<McemFit
         );
       if (!converged) run.warn(`EM had not settled after ${logLikelihoods.length} iterations. Raise maxIterations.`);
 
+      const hasEffects = data.columns.length > 0;
+      const { standardErrors = "dyadic" } = options;
+      const inflations =
+        hasEffects && standardErrors === "dyadic" ? await estimation.inflations(labels, parameters) : [];
+      const endsRange = ks.length > 1 && k === mostK;
+      if (hasEffects && !options.fixLabels && !endsRange && (await estimation.hasTooFewCommunities(labels, parameters)))
+        run.warn(
+          `k = ${k} is too small for this network: the model fits better with a community cut in two. A covariate that only follows the missing groups will seem to have an effect. Raise k, and trust the effects that stay.`,
+        );
+
       const beta = data.columns.map(({ name, rule }, dim): Effect => {
-        const [estimate, standardError] = [parameters.effects[dim], Math.sqrt(variances[dim])];
-        if (standardError * estimation.pairs.spreads[dim] > VAGUE) {
+        const [estimate, standardError] = [parameters.effects[dim], Math.sqrt(variances[dim] * (inflations[dim] ?? 1))];
+        if (Math.sqrt(variances[dim]) * estimation.pairs.spreads[dim] > VAGUE) {
           run.warn(
             `The effect of ${show(name)} has no finite estimate: it separates edges from non-edges, or is collinear with the communities${degreeCorrected ? " or the node effects" : ""}.`,
           );

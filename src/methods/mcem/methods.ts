@@ -3,7 +3,7 @@ import { graphMethod, option } from "../method.js";
 import { covariateOptions, degreeCorrection, iterationLimit, startCount, startOption } from "../shared-options.js";
 import { mcemJobs } from "./job-checks.js";
 import { fitMcem } from "./mcem.js";
-import { ALGORITHMS, PAIR_RULES } from "./types.js";
+import { ALGORITHMS, PAIR_RULES, STANDARD_ERRORS } from "./types.js";
 
 /** The block model with pair covariates, by Monte Carlo EM: the communities that remain, and each covariate's effect. */
 export const mcem = /* @__PURE__ */ graphMethod(
@@ -33,6 +33,12 @@ export const mcem = /* @__PURE__ */ graphMethod(
       degreeCorrected: degreeCorrection(),
       criterion: option(oneOf("bic", "icl"), "name", "how to choose among several k", "bic"),
       sumToZero: option(flag, "on", "constrain the effects to sum to zero", "false"),
+      standardErrors: option(
+        oneOf(...STANDARD_ERRORS),
+        "name",
+        "whether pairs that share a node may be dependent (dyadic) or not (model)",
+        "dyadic",
+      ),
       algorithm: option(oneOf(...ALGORITHMS), "name", "the algorithm", "by size"),
       controlRatio: option(
         positive,

@@ -37,6 +37,21 @@ export interface NewtonStep {
   variances: number[];
 }
 
+/** Sums over the pairs between two blocks. `cross` is of variance times each covariate. */
+export interface BlockSums {
+  edges: number;
+  expected: number;
+  variance: number;
+  cross: number[];
+}
+
+export interface Tally {
+  block(a: number, b: number): BlockSums;
+  /** Of the effects, were the blocks' log-odds known. */
+  information: number[][];
+  sizes: number[];
+}
+
 /** Pairs visited in one kernel call: few enough not to delay an abort. */
 const SLICE_PAIRS = 1e6;
 /** From this many nodes for each neighbour, and without node effects, pairs are sampled in plain windows. */
@@ -71,6 +86,7 @@ export class Sampler {
     private readonly pairs: LoadedPairs,
     private readonly setup: SamplerSetup,
     labels: Int32Array,
+    mayUseWindows = true,
   ) {
     const { model, nodes, edges, typeCount, patternCount, centres } = pairs;
     const { k, controls } = setup;
@@ -79,6 +95,7 @@ export class Sampler {
       setup.nodeEffects === "none" ? undefined : new NodeState(arena, pairs, k, setup.quickSweeps, !controls);
     const counted = !controls && !this.nodes && countsByPattern(pairs, k);
     const windowed =
+      mayUseWindows &&
       controls > 0 &&
       !this.nodes &&
       !pairs.explicit &&
@@ -225,6 +242,36 @@ export class Sampler {
     for (const [from, to] of this.slices())
       if (twin) yield [2, "expectDegreeHalves", state, twin.state, from, to, seed, degrees];
     return arena.read(Float64Array, degrees, this.pairs.nodes);
+  }
+
+  /** What one `gather` found, with sampled controls. */
+  tally(): Tally {
+    const [{ k }, dims] = [this.setup, this.pairs.centres.length];
+    const values = this.statisticsView().slice();
+    const totals = k * k * (4 + dims);
+    return {
+      block(a, b) {
+        const at = (Math.max(a, b) * k + Math.min(a, b)) * (4 + dims);
+        const cross = range(dims).map((dim) => values[at + 4 + dim]);
+        return { edges: values[at], expected: values[at + 2], variance: values[at + 3], cross };
+      },
+      information: range(dims).map((a) =>
+        range(dims).map((b) => values[totals + (Math.max(a, b) + 1) * dims + Math.min(a, b)]),
+      ),
+      sizes: range(k).map((block) => values[totals + dims * (dims + 1) + block]),
+    };
+  }
+
+  /** After one `gather`, with controls and without windows: the sums of assembly/models/mcem/influence.ts. */
+  *pulls(): Steps<Float64Array> {
+    const { arena, state, twin, statistics, step } = this;
+    const [{ k, sumToZero }, dims] = [this.setup, this.pairs.centres.length];
+    const length = 4 * dims * this.pairs.nodes;
+    const [sums, seed] = [arena.allocate(8 * length), this.nextSeed()];
+    arena.kernels.newtonStep(state, statistics, 1, sumToZero, step);
+    for (const [from, to] of this.slices())
+      if (twin) yield [2, "pullHalves", state, twin.state, from, to, seed, statistics, step + 8 * (k * k + dims), sums];
+    return arena.read(Float64Array, sums, length);
   }
 
   /** Newton's step from the statistics gathered, which are then forgotten. With `take`, the parameters follow it. */

@@ -29,7 +29,7 @@ export function initialParameters(
 }
 
 /** Weights that undo the covariates' effects, so that spectral clustering does not simply find the covariates. */
-function discountedWeights({ arena, kernels }: Run, pairs: LoadedPairs, effects: number[]): Float64Array {
+export function discountedWeights({ arena, kernels }: Run, pairs: LoadedPairs, effects: number[]): Float64Array {
   const top = arena.top;
   const weights = arena.reserve(16 * pairs.edges);
   kernels.discountEdges(pairs.model, arena.reserve(8 * effects.length), arena.write(Float64Array, effects), weights);

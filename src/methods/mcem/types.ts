@@ -5,6 +5,7 @@ import type { Matrix } from "../../linalg/matrix.js";
 import type { Fit } from "../fit.js";
 
 export const ALGORITHMS = ["full", "case-control", "independent", "communicating"] as const;
+export const STANDARD_ERRORS = ["dyadic", "model"] as const;
 export const PAIR_RULES = ["same", "difference", "product"] as const;
 
 /** How two nodes' values make a pair's covariate. */
@@ -27,6 +28,8 @@ export interface McemOptions extends JobOptions, CovariateOptions {
   degreeCorrected?: boolean;
   /** Constrain the effects to sum to zero. Default false. */
   sumToZero?: boolean;
+  /** `dyadic`, the default, lets pairs that share a node be dependent. `model` takes all pairs to be independent. */
+  standardErrors?: (typeof STANDARD_ERRORS)[number];
   /** The paper's Algorithms 1 to 4. Default: `full` where that is cheap, and otherwise `case-control`. */
   algorithm?: (typeof ALGORITHMS)[number];
   /** Non-neighbours sampled from each block, over the mean degree. Default 7, and 3 above 5,000 nodes. */
@@ -54,7 +57,7 @@ export interface Effect {
   name: string;
   rule: PairRule | "given";
   estimate: number;
-  /** It allows for uncertain labels. */
+  /** It allows for uncertain labels and, by default, for dependence between pairs that share a node. */
   standardError: number;
   /** A 95% interval. */
   lower: number;
