@@ -76,7 +76,10 @@ export function describeFit(
       `effect of ${name} (${rule}): ${estimate.toPrecision(4)}, 95% interval ${lower.toPrecision(4)} to ${upper.toPrecision(4)}`,
     );
   }
-  if (fit.bic !== undefined) lines.push(`BIC ${fit.bic.toFixed(1)}`);
+  if (fit.bic !== undefined) {
+    const model = fit.degreeCorrected ? `degree-corrected model; ${fit.plainBic?.toFixed(1)} under the plain` : "plain";
+    lines.push(`BIC ${fit.bic.toFixed(1)}${fit.plainBic === undefined ? "" : ` under the ${model} block model`}`);
+  }
   return lines;
 }
 

@@ -1,8 +1,9 @@
 import { portableMath } from "../engine/math.js";
 import { BlockfitError } from "../errors.js";
-import type { SparseRows } from "../graph/csr.js";
+import { degreeOf, type SparseRows } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import { sum } from "../linalg/matrix.js";
+import { checkOptions, flag } from "../options.js";
 import type { Labels } from "./contingency.js";
 import { encodeNodeLabels } from "./modularity.js";
 
@@ -36,23 +37,62 @@ export function blockCounts(
   return { edges, sizes };
 }
 
-/**
- * The exact Bayesian information criterion of a partition under the stochastic block model: -2 times the log
- * probability of the graph and the labels, with uniform priors integrated out. Lower is better. Weights are ignored.
- */
-export function bic(graph: Graph, labels: Labels): number {
-  const { codes, values } = encodeNodeLabels(graph, labels, "bic");
-  const k = values.length;
-  const { edges, sizes } = blockCounts(graph, codes, k);
-  const { logBeta, logGamma } = portableMath();
-  let logProbability = k && sum(sizes.map((size) => logGamma(size + 1))) - logGamma(graph.nodeCount + k);
+/** Each two blocks have a link probability, uniform between 0 and 1. */
+function plainLogProbability(edges: Float64Array, sizes: Float64Array): number {
+  const { logBeta } = portableMath();
+  const k = sizes.length;
+  let total = 0;
   for (let a = 0; a < k; a++) {
     for (let b = 0; b <= a; b++) {
       const pairs = a === b ? (sizes[a] * (sizes[a] - 1)) / 2 : sizes[a] * sizes[b];
-      logProbability += logBeta(edges[a * k + b] + 1, pairs - edges[a * k + b] + 1);
+      total += logBeta(edges[a * k + b] + 1, pairs - edges[a * k + b] + 1);
     }
   }
-  return -2 * logProbability;
+  return total;
+}
+
+/**
+ * Links are Poisson. Each two blocks have a rate, exponential around the graph's density, and each node has a share of
+ * its block's links, uniform on the simplex. Integrating the shares out charges the model for the degrees that it fits.
+ */
+function correctedLogProbability(graph: Graph, labels: Int32Array, edges: Float64Array, sizes: Float64Array): number {
+  if (graph.edgeCount === 0) return 0;
+  const { log, logGamma } = portableMath();
+  const k = sizes.length;
+  const pairsPerEdge = (graph.nodeCount * graph.nodeCount) / (2 * graph.edgeCount);
+  const volumes = new Float64Array(k);
+  let total = 0;
+  for (const [node, label] of labels.entries()) {
+    volumes[label] += degreeOf(graph, node);
+    total += logGamma(degreeOf(graph, node) + 1);
+  }
+  for (let a = 0; a < k; a++) {
+    total += volumes[a] * log(sizes[a]) + logGamma(sizes[a]) - logGamma(sizes[a] + volumes[a]);
+    for (let b = 0; b <= a; b++) {
+      const pairs = (sizes[a] * sizes[b]) / (a === b ? 2 : 1);
+      const links = edges[a * k + b];
+      total += log(pairsPerEdge) + logGamma(links + 1) - (links + 1) * log(pairs + pairsPerEdge);
+    }
+  }
+  return total;
+}
+
+/**
+ * The exact Bayesian information criterion of a partition under the stochastic block model, plain unless
+ * `degreeCorrected`: -2 times the log probability of the graph and the labels, with the parameters integrated out.
+ * Lower is better, and the two models can be compared. Weights are ignored.
+ */
+export function bic(graph: Graph, labels: Labels, options: { degreeCorrected?: boolean } = {}): number {
+  checkOptions("bic", options, { degreeCorrected: flag });
+  const { codes, values } = encodeNodeLabels(graph, labels, "bic");
+  const k = values.length;
+  const { edges, sizes } = blockCounts(graph, codes, k);
+  const { logGamma } = portableMath();
+  const ofLabels = k && sum(sizes.map((size) => logGamma(size + 1))) - logGamma(graph.nodeCount + k);
+  const ofLinks = options.degreeCorrected
+    ? correctedLogProbability(graph, codes, edges, sizes)
+    : plainLogProbability(edges, sizes);
+  return -2 * (ofLabels + ofLinks);
 }
 
 /** The degree-corrected block model's log likelihood at its maximum, less its value for one community. */

@@ -168,7 +168,8 @@ export async function samplePosterior(method: string, input: Graph, options: Bcd
       trace,
       rHat,
       effectiveSampleSize,
-      bic: bic(graph, fit.labels),
+      bic: bic(graph, fit.labels, { degreeCorrected }),
+      plainBic: bic(graph, fit.labels),
       ...(wanted > 0 && { draws: results.flatMap((chain) => thinned(chain.draws)) }),
     };
   });

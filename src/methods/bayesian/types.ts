@@ -69,8 +69,10 @@ export interface BayesianFit extends Fit {
   rHat: number;
   /** Of the log posterior, over all chains. */
   effectiveSampleSize: number;
-  /** The exact BIC of the labels. */
+  /** The exact BIC of the links and labels under the model that was fitted: degree-corrected if `degreeCorrected`. Covariates do not count. */
   bic: number;
+  /** The same under the plain block model, as in the paper. A saved result without it has this as its `bic`. */
+  plainBic?: number;
   /** On request: the chains' partitions, one chain after another. Their community numbers are arbitrary. */
   draws?: Int32Array[];
 }
