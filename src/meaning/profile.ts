@@ -9,7 +9,7 @@ import { range, sum } from "../linalg/matrix.js";
 import { checkFit, type Fit } from "../methods/fit.js";
 import { checkedLater, checkOptions, integer, oneOf, recordOf } from "../options.js";
 import { type Links, linksOf, Tally } from "./links.js";
-import { type Trait, traitsOf } from "./traits.js";
+import { candidatesOf, type Trait, traitsAmong } from "./traits.js";
 
 /** The options of {@link profile}. */
 export interface ProfileOptions {
@@ -31,7 +31,7 @@ export interface CommunityProfile {
   internalShare: number;
   /** The communities that get most of the rest, each with its share of the whole. */
   closest: { community: number; share: number }[];
-  /** Strongest first. */
+  /** Strongest first. If no column bears on the communities, at most 5% of calls show any trait in any of them. */
   traits: Trait[];
 }
 
@@ -52,6 +52,8 @@ export interface Profiles {
   bridges: Bridge[];
   /** The columns that only tell nodes apart, such as names, and those that a later column repeats. */
   skippedColumns: string[];
+  /** Present if a category was spelt in several ways: what was merged, or kept apart. */
+  spellingNotes?: string[];
 }
 
 const [MOST_TRAITS, MOST_CLOSEST, MOST_BRIDGES] = [6, 3, 10];
@@ -120,12 +122,14 @@ export function profileFrom(
   const nameOf = nodeNames(graph, fit);
   const all = new Map([...graph.attributes, ...(attributes ? nodeColumns(graph, attributes).columns : [])]);
   const given = new Map(Object.entries(types).map(([name, type]) => [columnNamed(all, name), type]));
+  const spellingNotes: string[] = [];
   const columns = [...all].map(([name, cells], place, list) => ({
     name,
-    traits: list.slice(place + 1).some(([, other]) => isCopy(cells, other))
+    candidates: list.slice(place + 1).some(([, other]) => isCopy(cells, other))
       ? undefined
-      : traitsOf(name, cells, fit.labels, fit.k, given.get(cells)),
+      : candidatesOf(name, cells, fit.labels, fit.k, given.get(cells), (note) => spellingNotes.push(note)),
   }));
+  const tried = columns.flatMap(({ candidates }) => candidates ?? []);
   const profiles = links.members.map((nodes, community): CommunityProfile => {
     const central = centralMembers(links, community, members);
     const volume = sum(nodes.map((node) => links.strengths[node])) || 1;
@@ -137,8 +141,7 @@ export function profileFrom(
       closest: links.between[community]
         .slice(0, MOST_CLOSEST)
         .map(({ community: other, weight }) => ({ community: other, share: weight / volume })),
-      traits: columns
-        .flatMap(({ traits }) => traits?.[community] ?? [])
+      traits: traitsAmong(tried, community)
         .sort((a, b) => b.evidence - a.evidence)
         .slice(0, MOST_TRAITS),
     };
@@ -146,7 +149,8 @@ export function profileFrom(
   return {
     profiles,
     bridges: bridgesOf(graph, fit, links, nameOf),
-    skippedColumns: columns.filter(({ traits }) => !traits).map(({ name }) => name),
+    skippedColumns: columns.filter(({ candidates }) => !candidates).map(({ name }) => name),
+    ...(spellingNotes.length > 0 && { spellingNotes }),
   };
 }
 

@@ -1,11 +1,13 @@
 // The node attributes that set a community apart from all other nodes, by more than chance would.
 import { numberOf } from "../covariates/infer.js";
+import { mergeSpellings } from "../covariates/spellings.js";
 import { isMissingValue } from "../graph/columns.js";
 import { range } from "../linalg/matrix.js";
+import { enrichmentEvidence, logFactorials, type RankBin, rankEvidence } from "./tails.js";
 
 interface TraitBase {
   column: string;
-  /** About minus the logarithm of the chance of so large a difference. Comparable between columns of either type. */
+  /** Minus the logarithm of its p-value, before allowing for the other tests. Comparable between columns of either type. */
   evidence: number;
 }
 
@@ -16,7 +18,7 @@ export type Trait = TraitBase &
     | { type: "continuous"; direction: "higher" | "lower"; median: number; medianOverall: number }
   );
 
-/** The chance of showing any trait of a column that has nothing to do with the communities. */
+/** The chance of showing any trait at all, if no column has anything to do with the communities. */
 const FALSE_ALARM = 0.05;
 const VALUES_PER_COLUMN = 3;
 /** A value that fewer members have, or that is less enriched, says little of the community however sure it is. */
@@ -26,22 +28,25 @@ const LEAST_SHIFT = 0.06;
 /** Numbers with so few distinct values are only ever taken as codes. */
 const FEW_VALUES = 6;
 const ID_NAME = /(^|[^a-z])(id|key|index|uuid|guid)$|[a-z]Id$/;
+const RANK_BINS = 64;
 
-const entropyTerm = (count: number, expected: number): number => (count > 0 ? count * Math.log(count / expected) : 0);
+/** One reading of a column: each community's candidate traits, and how many tests were made to find them. */
+export interface Candidates {
+  traits: Trait[][];
+  tests: number;
+}
 
-/** Half the likelihood-ratio statistic of a two-by-two table, which bounds the hypergeometric tail. */
-function enrichment(both: number, members: number, holders: number, all: number): number {
-  const cell = (count: number, row: number, column: number): number => entropyTerm(count, (row * column) / all);
-  const [others, rest] = [all - members, all - holders];
-  return (
-    cell(both, members, holders) +
-    cell(members - both, members, rest) +
-    cell(holders - both, others, holders) +
-    cell(rest - members + both, others, rest)
+/** Bonferroni's bound. */
+const leastEvidence = (tests: number): number => Math.log(tests / FALSE_ALARM);
+
+/** A community's traits. The columns share the chance of a false alarm equally, and a column's tests share its part. */
+export function traitsAmong(columns: readonly Candidates[], community: number): Trait[] {
+  return columns.flatMap(({ traits, tests }) =>
+    traits[community].filter(({ evidence }) => evidence > leastEvidence(columns.length * tests)),
   );
 }
 
-function categoricalTraits(column: string, texts: string[], labels: number[], k: number): Trait[][] {
+function categoricalTraits(column: string, texts: string[], labels: number[], k: number): Candidates {
   const [holders, counts] = [new Map<string, number>(), range(k).map(() => new Map<string, number>())];
   const members = new Int32Array(k);
   for (const [i, text] of texts.entries()) {
@@ -49,45 +54,51 @@ function categoricalTraits(column: string, texts: string[], labels: number[], k:
     counts[labels[i]].set(text, (counts[labels[i]].get(text) ?? 0) + 1);
     members[labels[i]]++;
   }
-  const least = Math.log((k * holders.size) / FALSE_ALARM);
-  return counts.map((own, label) =>
+  const tests = k * holders.size;
+  const factorials = logFactorials(texts.length);
+  const traits = counts.map((own, label) =>
     [...own]
       .flatMap(([value, count]): Trait[] => {
         const total = holders.get(value) ?? 0;
         const [share, shareElsewhere] = [count / members[label], (total - count) / (texts.length - members[label])];
         if (!(share >= Math.max(LEAST_SHARE, Math.min(LEAST_LIFT * shareElsewhere, shareElsewhere + 0.1)))) return [];
-        const evidence = enrichment(count, members[label], total, texts.length);
-        return evidence > least - 1
+        const evidence = enrichmentEvidence(count, members[label], total, factorials);
+        return evidence > leastEvidence(tests)
           ? [{ column, type: "categorical", value, count, share, shareElsewhere, evidence }]
           : [];
       })
       .sort((a, b) => b.evidence - a.evidence)
       .slice(0, VALUES_PER_COLUMN),
   );
+  return { traits, tests };
 }
 
 /** By Mann and Whitney's rank test, which no outlier or skew can mislead. */
-function continuousTraits(column: string, numbers: Float64Array, labels: number[], k: number): Trait[][] {
+function continuousTraits(column: string, numbers: Float64Array, labels: number[], k: number): Candidates {
   const order = Int32Array.from(labels.keys()).sort((a, b) => numbers[a] - numbers[b]);
   const all = order.length;
   const [rankSums, sorted] = [new Float64Array(k), range(k).map((): number[] => [])];
+  const bins: RankBin[] = [];
   let squares = 0;
   for (let from = 0, to = 0; from < all; from = to) {
     while (to < all && numbers[order[to]] === numbers[order[from]]) to++;
     const centred = (from + to - all) / 2;
     squares += (to - from) * centred * centred;
+    if (from === 0 || bins[bins.length - 1].count + to - from > all / RANK_BINS) bins.push({ count: 0, total: 0 });
+    bins[bins.length - 1].count += to - from;
+    bins[bins.length - 1].total += (to - from) * centred;
     for (let place = from; place < to; place++) {
       rankSums[labels[order[place]]] += centred;
       sorted[labels[order[place]]].push(numbers[order[place]]);
     }
   }
   const medianOverall = numbers[order[all >> 1]];
-  return sorted.map((own, label) => {
+  const traits = sorted.map((own, label): Trait[] => {
     const pairs = own.length * (all - own.length);
-    const evidence = rankSums[label] ** 2 / ((2 * pairs * squares) / (all * (all - 1)));
     const median = own[own.length >> 1];
     const telling = Math.abs(rankSums[label]) >= LEAST_SHIFT * pairs && (median - medianOverall) * rankSums[label] > 0;
-    if (!telling || !(evidence > Math.log(k / FALSE_ALARM) - 1)) return [];
+    const evidence = telling ? rankEvidence(rankSums[label], own.length, { all, squares, bins }) : 0;
+    if (!(evidence > leastEvidence(k))) return [];
     return [
       {
         column,
@@ -99,22 +110,25 @@ function continuousTraits(column: string, numbers: Float64Array, labels: number[
       },
     ];
   });
+  return { traits, tests: k };
 }
 
-/** Each community's traits in one column, or undefined if the column only tells nodes apart. */
-export function traitsOf(
+/** Each community's candidate traits in one column, or undefined if the column only tells nodes apart. */
+export function candidatesOf(
   column: string,
   cells: ArrayLike<unknown>,
   allLabels: Int32Array,
   k: number,
-  type?: Trait["type"],
-): Trait[][] | undefined {
+  type: Trait["type"] | undefined,
+  warn: (message: string) => void,
+): Candidates | undefined {
   const nodes = range(allLabels.length).filter(
     (node) => allLabels[node] >= 0 && !isMissingValue(cells[node]) && typeof cells[node] !== "object",
   );
   const [labels, texts] = [nodes.map((node) => allLabels[node]), nodes.map((node) => String(cells[node]))];
   const numbers = Float64Array.from(nodes, (node) => numberOf(cells[node]));
-  const [distinct, numeric] = [new Set(texts).size, numbers.every(Number.isFinite)];
+  const numeric = numbers.every(Number.isFinite);
+  const distinct = new Set(numeric ? texts : texts.map((text) => text.trim().toLowerCase())).size;
   const whole = numbers.every(Number.isInteger);
   const repeats = 2 * distinct <= nodes.length;
   const span = numbers.reduce((a, b) => Math.max(a, b), -Infinity) - numbers.reduce((a, b) => Math.min(a, b), Infinity);
@@ -125,12 +139,15 @@ export function traitsOf(
   if (!type && (numeric ? counter : !repeats)) return undefined;
   const asCodes = type === "categorical" || !numeric || (!type && whole && repeats);
   const asAmounts = numeric && type !== "categorical" && (!asCodes || distinct > FEW_VALUES);
-  const none = range(k).map((): Trait[] => []);
-  const [codes, amounts] = [
-    asCodes ? categoricalTraits(column, texts, labels, k) : none,
-    asAmounts ? continuousTraits(column, numbers, labels, k) : none,
-  ];
+  if (!asCodes) return continuousTraits(column, numbers, labels, k);
+  const spellings = mergeSpellings(column, texts, warn);
+  const categories = texts.map((text) => spellings.get(text) ?? text);
+  const codes = categoricalTraits(column, categories, labels, k);
+  if (!asAmounts) return codes;
   // Whole numbers may be codes or amounts. One reading serves all communities: the one that says more.
-  const strength = (traits: Trait[][]): number => traits.reduce((total, [first]) => total + (first?.evidence ?? 0), 0);
-  return strength(amounts) > strength(codes) ? amounts : codes;
+  const amounts = continuousTraits(column, numbers, labels, k);
+  const strength = ({ traits }: Candidates): number =>
+    traits.reduce((total, [first]) => total + (first?.evidence ?? 0), 0);
+  const { traits, tests } = strength(amounts) > strength(codes) ? amounts : codes;
+  return { traits, tests: 2 * tests };
 }
