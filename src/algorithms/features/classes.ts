@@ -54,8 +54,12 @@ async function selfTrain(
   return chancesOf(scores, k, high);
 }
 
-/** Nodes by k. Those with a label are certain of it, and those with -1 are predicted. */
-export async function predictClasses(similarity: Similarity, labels: Int32Array, k: number): Promise<Float32Array> {
+/** `chances` is nodes by k: those with a label are certain of it, and those with -1 are predicted. `loss` is the mean log loss on labels held out. */
+export async function predictClasses(
+  similarity: Similarity,
+  labels: Int32Array,
+  k: number,
+): Promise<{ chances: Float32Array; loss: number }> {
   const { run } = similarity;
   const known = labels.filter((label) => label >= 0).length;
   const attempt = (index: number): Promise<Regression> =>
@@ -71,7 +75,7 @@ export async function predictClasses(similarity: Similarity, labels: Int32Array,
       : chancesOf(best.scores, k);
   for (const [node, label] of labels.entries())
     if (label >= 0) values.fill(0, node * k, (node + 1) * k)[node * k + label] = 1;
-  return values;
+  return { chances: values, loss: best.loss };
 }
 
 /** Nodes by k, with no label known: clusters, and how surely the other nodes' clusters predict each node's. */

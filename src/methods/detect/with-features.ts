@@ -4,7 +4,7 @@ import { discoverClasses, predictClasses, trainClassifier } from "../../algorith
 import { Similarity } from "../../algorithms/features/similarity.js";
 import { mostLikely } from "../../algorithms/labels.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
-import { partOf, Run } from "../../engine/run.js";
+import { partOf, Run, type RunOptions } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { type Matrix, reorderColumns, rowMaxima } from "../../linalg/matrix.js";
@@ -12,7 +12,7 @@ import { modularityOf } from "../../metrics/modularity.js";
 import { type Features, featureRows } from "../feature-input.js";
 import { checkRoomFor, type Fit, finishFit } from "../fit.js";
 import { type Known, knownLabels } from "../known-labels.js";
-import { fitAmpBp } from "../propagation/methods.js";
+import { ampBpHeldOutLoss, fitAmpBp } from "../propagation/methods.js";
 import { communities } from "./explain.js";
 import { estimateFromGraph } from "./from-links.js";
 import { withOwnLevel } from "./levels.js";
@@ -23,6 +23,8 @@ type Found = Fit & { memberships: Matrix } & Omit<
     DetectFit,
     keyof Fit | "levels" | "level" | "modularity" | "confidence"
   >;
+
+const UNCHECKED = "Without known labels of both classes its confidence cannot be checked, and is often too high.";
 
 async function conclude(run: Run, graph: Graph, found: Found): Promise<DetectFit> {
   const modularity = modularityOf(graph, found.labels, found.k);
@@ -45,25 +47,28 @@ async function countClasses(graph: Graph, options: DetectOptions, known?: Known)
     : [2, "Chose 2 communities, since the links show no more"];
 }
 
+/** `loss` is the mean log loss on known labels that were held out. */
 function bySmoothing(
   graph: Graph,
   features: Features,
   k: number,
   known: Known | undefined,
   why: string,
-  options: DetectOptions,
-): Promise<DetectFit> {
+  options: RunOptions,
+): Promise<{ fit: DetectFit; loss: number }> {
   const rows = featureRows(features, graph.nodeCount);
   const entries = graph.indices.length + (rows.sparse?.indices.length ?? rows.rows * rows.columns);
-  return Run.start(MODELS_CORE, partOf(options, 0.5, 1), 20 * k * entries, async (run) => {
+  return Run.start(MODELS_CORE, options, 20 * k * entries, async (run) => {
     const similarity = new Similarity(run, graph, rows);
     const labelled = known !== undefined && known.classes.length === k;
-    const chances = await run.within(0, 0.85, () =>
-      labelled ? predictClasses(similarity, known.codes, k) : discoverClasses(similarity, k),
+    const { chances, loss } = await run.within(0, 0.85, async () =>
+      labelled
+        ? predictClasses(similarity, known.codes, k)
+        : { chances: await discoverClasses(similarity, k), loss: Infinity },
     );
     const labels = mostLikely(chances, k);
     const { fit, order } = finishFit(run, graph, { method: "detect", k, labels, converged: true, unplaced: [] });
-    return conclude(run, graph, {
+    const concluded = await conclude(run, graph, {
       ...fit,
       steps: ["smoothedFeatures"],
       explanation: `${why}; they come from the features, spread along the links by personalised PageRank.`,
@@ -71,7 +76,26 @@ function bySmoothing(
       classifier: await run.within(0.85, 1, () => trainClassifier(similarity, labels, k)),
       ...(labelled && { classes: order.map((code) => known.classes[code]) }),
     });
+    return { fit: concluded, loss };
   });
+}
+
+async function byAmpBp(graph: Graph, features: Features, why: string, options: DetectOptions): Promise<DetectFit> {
+  const amp = await fitAmpBp(graph, { ...partOf(options, 0.7, 0.9), known: options.known, features });
+  const { affinities, informative, iterations, trace, ...kept } = amp;
+  const explanation = `${why}; they come from AMP-BP, which joins the features and the links.`;
+  return Run.start(MODELS_CORE, partOf(options, 0.9, 1), 0, (run) =>
+    conclude(run, graph, { ...kept, method: "detect", steps: ["ampBp"], explanation }),
+  );
+}
+
+/** Rows that are given one at a time may be read only once, so several fits need a copy. */
+function rereadable(features: Features, nodes: number): Features {
+  const { rows, columns, row } = featureRows(features, nodes);
+  if (!("row" in features) || "indptr" in features) return features;
+  const values = new Float32Array(rows * columns);
+  for (let index = 0; index < rows; index++) values.set(row(index), index * columns);
+  return { rows, columns, values };
 }
 
 export async function withFeatures(graph: Graph, options: DetectOptions & { features: Features }): Promise<DetectFit> {
@@ -92,15 +116,17 @@ export async function withFeatures(graph: Graph, options: DetectOptions & { feat
       `With these features and options there can be at most ${Math.min(MOST_CLASSES, options.maxK ?? Infinity)} classes, not ${k}.`,
     );
   checkRoomFor(graph, k, 0);
-  if (k !== 2) return bySmoothing(graph, features, k, known, why, options);
+  if (k !== 2) return (await bySmoothing(graph, features, k, known, why, partOf(options, 0.1, 1))).fit;
+  if (known?.classes.length !== 2) {
+    const fit = await byAmpBp(graph, features, why, options);
+    return { ...fit, explanation: `${fit.explanation} ${UNCHECKED}` };
+  }
 
-  const amp = await fitAmpBp(graph, { ...partOf(options, 0.1, 0.5), known: options.known, features });
-  // Rows that are given one at a time may not be there to read again.
-  if (!amp.informative && known?.classes.length === 2 && !("row" in features))
-    return bySmoothing(graph, features, k, known, why, options);
-  const { affinities, informative, iterations, trace, ...kept } = amp;
-  const explanation = `${why}; they come from AMP-BP, which joins the features and the links.`;
-  return Run.start(MODELS_CORE, partOf(options, 0.5, 1), 0, (run) =>
-    conclude(run, graph, { ...kept, method: "detect", steps: ["ampBp"], explanation }),
-  );
+  // Two models suit two classes. The one that better predicts labels that it has not seen gives the answer.
+  const kept = rereadable(features, graph.nodeCount);
+  const ampLoss = await ampBpHeldOutLoss(graph, kept, known.codes, partOf(options, 0.1, 0.5));
+  const smoothed = await bySmoothing(graph, kept, k, known, why, partOf(options, 0.5, 0.7));
+  if (ampLoss < smoothed.loss) return byAmpBp(graph, kept, why, options);
+  options.onProgress?.({ stage: "done", fraction: 1 });
+  return smoothed.fit;
 }

@@ -15,6 +15,7 @@ import { fitBp } from "./bp.js";
 import type { PropagationOptions } from "./common.js";
 
 export { type AmpBpFit, fitAmpBp } from "./amp-bp.js";
+export { ampBpHeldOutLoss } from "./held-out.js";
 
 function propagationOptions(usualK: string): OptionsOf<PropagationOptions> {
   return {
