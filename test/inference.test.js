@@ -73,7 +73,8 @@ def fit(y, x):
         f = sm.GLM(y + leverage * (0.5 - f.mu), x, family).fit(start_params=f.params, tol=1e-12)
     return f
 fits = [(fit(np.array(y), np.array(data["x"])), term) for y, term in data["effects"]]
-print(json.dumps([widened(*fit) for fit in fits]))`,
+hc2 = lambda f, term: sm.OLS(f.model.endog, f.model.exog).fit().HC2_se[term] * (data["family"] == "gaussian")
+print(json.dumps([[*widened(*fit), hc2(*fit)] for fit in fits]))`,
       {
         family,
         x: covariates.map(({ x, site }) => [1, x, Number(site === "b"), Number(site === "c")]),
@@ -84,9 +85,15 @@ print(json.dumps([widened(*fit) for fit in fits]))`,
       },
     );
     expect(expected).toHaveLength(30);
-    expect(effects.map(({ estimate, standardError, lower, upper }) => [estimate, standardError, lower, upper])).toEqual(
-      expected.map((row) => row.map((value) => expect.closeTo(value, 2.5))),
-    );
+    // A Gaussian edge whose residuals are uneven takes the sandwich error, and an interval on fewer degrees of freedom.
+    const robust = effects.map(({ standardError }, i) => Math.abs(standardError - expected[i][4]) < 1e-6);
+    expect(robust.filter(Boolean).length).toBeLessThanOrEqual(3);
+    for (const [i, { estimate, standardError, lower, upper }] of effects.entries()) {
+      const fields = robust[i] ? 1 : 4;
+      expect([estimate, standardError, lower, upper].slice(0, fields)).toEqual(
+        expected[i].slice(0, fields).map((value) => expect.closeTo(value, 2.5)),
+      );
+    }
   });
 
   test("of 30 subjects give few discoveries in noise, and keep the false discovery rate", async () => {
@@ -156,15 +163,22 @@ test("a permutation p-value is that of enumeration, at any thread count", async 
   expect(three).toEqual(one);
 });
 
-test("binary edges are permuted as any numbers are, beside other covariates too", async () => {
-  const { fit } = study("binomial", 4, { subjects: 45, confounding: 0.5, slopeOf: (_, j) => (j < 7 ? 1.2 : 0) });
+test.runIf(python)("binary edges are tested by their partial R-squared, beside other covariates too", async () => {
+  const slopeOf = (_, j) => (j < 7 ? 1.2 : 0);
+  const { covariates, responses, fit } = study("binomial", 4, { subjects: 45, confounding: 0.5, slopeOf });
   const [binary, general] = await Promise.all(
     ["binomial", "gaussian"].map(async (family) => (await fit({ family, permutations: 299 })).tests),
   );
-  for (const [i, { statistic, pValue, components }] of general.entries()) {
-    expect([binary[i].statistic, binary[i].pValue]).toEqual([expect.closeTo(statistic, 5), expect.closeTo(pValue, 2)]);
-    expect(binary[i].components.map(({ edges }) => edges)).toEqual(components.map(({ edges }) => edges));
-  }
+  const [statistic, passing] = runPython(
+    `x = np.array(data["x"])
+fits = [(sm.OLS(y, x).fit(), sm.OLS(y, x[:, :3]).fit()) for y in data["responses"] if np.ptp(y)]
+fits = [(1 - full.ssr / rest.ssr, full.pvalues[3] < 0.005) if rest.ssr > 1e-9 else (0, 0) for full, rest in fits]
+print(json.dumps([np.mean(fits, 0)[0], np.sum(fits, 0)[1]]))`,
+    { responses, x: covariates.map(({ x, site }) => [1, Number(site === "b"), Number(site === "c"), x]) },
+  );
+  expect(binary[0].statistic).toBeCloseTo(statistic, 5);
+  expect(binary[0].components.flatMap(({ edges }) => edges)).toHaveLength(passing);
+  expect(binary[0].pValue).toBeCloseTo(general[0].pValue, 2);
 });
 
 test("a connected set of weak effects is found, and survives saving", async () => {

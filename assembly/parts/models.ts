@@ -32,6 +32,7 @@ export { aimAtMeans, aimAtNewton, fillColumn, writeIntercepts } from "../models/
 export { permuteSixteen } from "../models/regression/permutations";
 export { residualise } from "../models/regression/residuals";
 export { copyColumns, rowGradient, sweepRows } from "../models/regression/rows";
+export { sandwichEdges } from "../models/regression/sandwich";
 export { screenEdges, selectLargest, updateSlopes } from "../models/regression/slopes";
 export { sumResponses } from "../models/regression/study";
 export { fillTables, partitionTableBytes } from "../models/sbm/counting";

@@ -6,6 +6,7 @@ import { jsonPieces, savedResult } from "../io/json.js";
 import { type ReadNetworksOptions, readNetworks, readRegions } from "../io/study-files.js";
 import { formatOfName } from "../io/write-graph.js";
 import { range } from "../linalg/matrix.js";
+import { repeatWarnings } from "../methods/regression/clusters.js";
 import { regressNetworks } from "../methods/regression/methods.js";
 import type { RegressionOptions } from "../methods/regression/types.js";
 import { checkOutputs } from "./check-outputs.js";
@@ -58,11 +59,17 @@ async function regress(path: string, flags: RegressFlags): Promise<void> {
     covariates: table,
     warnings,
   } = await readNetworks(path, { subjects, delimiter, decimal, encoding, header, sheet, weight });
-  const { names, types } = splitTypes(chosen ?? [...table.keys()].slice(1), undefined);
+  const others = [...table.keys()].slice(1);
+  const { names, types } = splitTypes(chosen ?? others, undefined);
+  const { cluster } = options;
+  if (cluster === undefined)
+    warnings.push(...repeatWarnings([], new Map([...table].slice(1).filter(([name]) => !names.includes(name)))));
+  const clusterColumn = cluster === undefined ? undefined : columnNamed(table, cluster);
   const covariates = new Map([
     ...[...table].slice(0, 1),
-    ...names.map((name) => [name, columnNamed(table, name)] as const),
+    ...names.map((name) => [name, columnNamed(table, name)] as const).filter(([, column]) => column !== clusterColumn),
   ]);
+  if (cluster !== undefined && clusterColumn) covariates.set(cluster, clusterColumn);
   const regions =
     nodes === undefined ? undefined : await readRegions(nodes, networks.ids ?? range(networks.nodes), { encoding });
   const found = await withProgress((onProgress) =>

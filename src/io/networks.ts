@@ -2,9 +2,10 @@
 import { show } from "../errors.js";
 import { checkStudySize } from "../methods/regression/responses.js";
 import type { NetworkStack } from "../methods/regression/types.js";
-import { forEachEntry, matrixLayout } from "./formats/adjacency.js";
+import { type MatrixLayout, matrixLayout } from "./formats/adjacency.js";
 import { readLargeLongTable, readLongTable } from "./formats/long-table.js";
 import { isNpy, readNpy } from "./formats/npy.js";
+import { isMissing, parseFlag } from "./numbers.js";
 import type { Source } from "./source.js";
 import { Table } from "./table.js";
 import { textOf, unwrap } from "./unwrap.js";
@@ -28,6 +29,41 @@ export async function networksFromBytes(source: Source, packed: Uint8Array): Pro
       };
 }
 
+/** An edge that was not measured must not pass for 0. Only the diagonal and one whole triangle may be left empty. */
+function completeMatrix(table: Table, { ids, columns, rowNames, firstLine }: MatrixLayout): Float32Array {
+  const [n, skip] = [ids.length, Number(rowNames)];
+  const values = new Float32Array(n * n);
+  const triangles = [0, 1].map((): { gaps: number; first?: Error } => ({ gaps: 0 }));
+  table.decimalMark(firstLine, (column) => column >= skip);
+  let from = 0;
+  table.forEach(firstLine, (row) => {
+    const { cells, line } = row;
+    table.checkWidth(row, n + skip);
+    if (cells.length < n + skip)
+      throw table.source.error(`The row has ${cells.length - skip} entries, but the matrix has ${n} columns.`, line);
+    for (let column = 0; column < n; column++) {
+      const [cell, to] = [cells[column + skip], columns?.[column] ?? column];
+      if (cell === "0" || to === from) continue;
+      const entry = (): string => `The entry from ${show(ids[from])} to ${show(ids[to])}`;
+      if (cell !== "" && !isMissing(cell, true)) {
+        values[from * n + to] = parseFlag(cell) ?? table.number(cell, line, entry);
+        continue;
+      }
+      const triangle = triangles[Number(column > from)];
+      triangle.gaps++;
+      triangle.first ??= table.source.error(
+        `${entry()} is ${cell ? show(cell) : "empty"}. Write 0 if there is no edge. If it is missing, fill it in, or leave out the subject or one of the nodes.`,
+        line,
+      );
+    }
+    from++;
+  });
+  const [fuller, emptier] = triangles.sort((a, b) => a.gaps - b.gaps);
+  const fault = fuller.first ?? (emptier.gaps < (n * (n - 1)) / 2 ? emptier.first : undefined);
+  if (fault) throw fault;
+  return values;
+}
+
 async function readOneMatrix(
   source: Source,
   packed: Uint8Array,
@@ -45,11 +81,7 @@ async function readOneMatrix(
     throw source.error(
       "The table is not a square matrix. If it lists every subject's edges, give it in place of its folder.",
     );
-  const values = new Float32Array(layout.ids.length * layout.ids.length);
-  forEachEntry(table, layout, (row, column, value) => {
-    values[row * layout.ids.length + column] = value;
-  });
-  return { ids: layout.ids, values };
+  return { ids: layout.ids, values: completeMatrix(table, layout) };
 }
 
 /** `open` gives each subject's file. Named matrices may list their nodes in any order. */

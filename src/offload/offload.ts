@@ -47,7 +47,10 @@ function uncopyable(name: string, cause: unknown): BlockfitError {
 
 async function fitOnThread(name: string, takesGraph: boolean, data: unknown, given: Options = {}): Promise<unknown> {
   satisfying("an object", (value) => typeof value === "object" && value !== null)(given, `The options of ${name}`);
-  const { signal, onProgress, cluster, ...options } = given;
+  // In a regression, `cluster` names a column and travels with the other options.
+  const { signal, onProgress, ...rest } = given;
+  const { cluster: clusterer, ...others } = rest;
+  const [cluster, options] = name === "regressNetworks" ? [undefined, rest] : [clusterer, others];
   runChecks().signal(signal, "signal");
   callback(onProgress, "onProgress");
   callback(cluster, "cluster");

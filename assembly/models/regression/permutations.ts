@@ -1,10 +1,10 @@
-// Freedman and Lane's permutations of one covariate, sixteen side by side. Moving the subjects' residuals is the same
-// as moving the design's basis the other way, so the networks are only ever read.
-import { mulAdd } from "../../math/lanes";
-import { selectStream, shuffle } from "../../math/random";
+// Permutations of one covariate, sixteen side by side. It is the design's basis that moves, so the networks are only
+// ever read. Listed edges follow Freedman and Lane. Others take a studentised score statistic of the moved covariate.
+import { dot, mulAdd } from "../../math/lanes";
+import { below, selectStream, shuffle } from "../../math/random";
 import { add, at, clear, get, put, threadSlot } from "../../memory";
-import { LANE_BYTES, PermutationTest, residualsOf, UNIT } from "./residuals";
-import { BINOMIAL } from "./study";
+import { LANE_BYTES, PermutationTest, residualsOf } from "./residuals";
+import { projectOut } from "./sandwich";
 
 const LANES = 16;
 /** Edges whose shares are summed in singles, before that sum joins the total. */
@@ -17,31 +17,45 @@ function addSquares(sums: usize, scale: v128, a: v128, b: v128, c: v128, d: v128
   v128.store(sums, mulAdd<f32>(v128.load(sums, 48), f32x4.mul(d, scale), f32x4.mul(d, scale)), 48);
 }
 
-/** Adds the squared products of an edge's residuals with a moved vector, whose subjects go in pairs of integers. */
-function projectResiduals(residuals: usize, vector: usize, subjects: i32, sums: usize): void {
-  let a = i32x4.splat(0);
-  let b = a;
-  let c = a;
-  let d = a;
-  for (const end = residuals + <usize>subjects * 2; residuals < end; residuals += 4, vector += LANE_BYTES) {
-    const pair = v128.load32_splat(residuals);
-    a = i32x4.add(a, i32x4.dot_i16x8_s(pair, v128.load(vector)));
-    b = i32x4.add(b, i32x4.dot_i16x8_s(pair, v128.load(vector, 16)));
-    c = i32x4.add(c, i32x4.dot_i16x8_s(pair, v128.load(vector, 32)));
-    d = i32x4.add(d, i32x4.dot_i16x8_s(pair, v128.load(vector, 48)));
-  }
-  const scale = f32x4.splat(<f32>(1 / (UNIT * UNIT)));
-  addSquares(
-    sums,
-    scale,
-    f32x4.convert_i32x4_s(a),
-    f32x4.convert_i32x4_s(b),
-    f32x4.convert_i32x4_s(c),
-    f32x4.convert_i32x4_s(d),
-  );
+function addShares(test: PermutationTest, sums: usize, statistics: v128): void {
+  const whole = mulAdd<f32>(f32x4.splat(<f32>test.freedom), statistics, f32x4.splat(<f32>-test.saturation));
+  v128.store(sums, f32x4.add(v128.load(sums), f32x4.div(statistics, f32x4.pmax(whole, statistics))));
 }
 
-/** The same for a binary edge: the vector's sum over its listed subjects, less the other covariates' part. */
+/** The statistic is the square of the residuals' product with a moved vector, over the squares of its clusters' parts. */
+function studentise(test: PermutationTest, residuals: usize, vector: usize, sums: usize): void {
+  const n = test.subjects;
+  const clusters = test.clusters;
+  const bounds = test.bounds;
+  // Eight lanes at a time, so that the sums stay in registers.
+  for (let half: usize = 0; half < <usize>LANE_BYTES; half += 32) {
+    let a = f32x4.splat(0);
+    let b = a;
+    let squaresA = f32x4.splat(1e-12);
+    let squaresB = squaresA;
+    let row = vector + half;
+    for (let cluster = 0, i = 0; cluster < clusters; cluster++) {
+      let residual = v128.load32_splat(at<f32>(residuals, i));
+      let partA = f32x4.mul(residual, v128.load(row));
+      let partB = f32x4.mul(residual, v128.load(row, 16));
+      i++;
+      row += LANE_BYTES;
+      for (; clusters < n && i < get<i32>(bounds, cluster); i++, row += LANE_BYTES) {
+        residual = v128.load32_splat(at<f32>(residuals, i));
+        partA = mulAdd<f32>(partA, residual, v128.load(row));
+        partB = mulAdd<f32>(partB, residual, v128.load(row, 16));
+      }
+      a = f32x4.add(a, partA);
+      b = f32x4.add(b, partB);
+      squaresA = mulAdd<f32>(squaresA, partA, partA);
+      squaresB = mulAdd<f32>(squaresB, partB, partB);
+    }
+    addShares(test, sums + half, f32x4.div(f32x4.mul(a, a), squaresA));
+    addShares(test, sums + half + 16, f32x4.div(f32x4.mul(b, b), squaresB));
+  }
+}
+
+/** Adds the square of a vector's sum over an edge's listed subjects, less the other covariates' part. */
 function projectList(list: usize, loadings: usize, vector: usize, overlaps: usize, nuisance: i32, sums: usize): void {
   let a = f32x4.splat(0);
   let b = a;
@@ -93,16 +107,41 @@ function moveBasis(test: PermutationTest, order: usize, moved: usize, lane: i32)
   for (let j = 0; j < test.vectors; j++) {
     const from = at<f64>(test.basis, j * n);
     const to = at<f32>(movedVector(test, moved, j), lane);
-    if (test.family !== BINOMIAL) {
-      for (let i = 0; i < n; i++)
-        put<i16>(to, (i & ~1) * LANES + (i & 1), <i16>nearest(UNIT * get<f64>(from, get<i32>(order, i))));
-      continue;
-    }
     for (let i = 0; i < n; i++) put<f32>(to, i * LANES, <f32>get<f64>(from, get<i32>(order, i)));
     for (let other = 0; other < test.nuisance; other++) {
       let overlap: f64 = 0;
       for (let i = 0; i < n; i++) overlap += get<f64>(test.basis, other * n + i) * get<f32>(to, i * LANES);
       put<f32>(to, (n + other) * LANES, <f32>overlap);
+    }
+  }
+}
+
+function clusterStart(test: PermutationTest, cluster: i32): i32 {
+  return cluster > 0 ? get<i32>(test.bounds, cluster - 1) : 0;
+}
+
+/** `order` has each cluster's sign, or the cluster whose value it takes. The other covariates are then taken out again. */
+function moveClusters(test: PermutationTest, order: usize, moved: usize, lane: i32, work: usize): void {
+  const n = test.subjects;
+  for (let j = test.nuisance; j < test.vectors; j++) {
+    const from = at<f64>(test.basis, (test.flips ? j : j + test.vectors - test.nuisance) * n);
+    let total: f64 = 0;
+    for (let cluster = 0, i = 0; cluster < test.clusters; cluster++) {
+      const drawn = get<i32>(order, cluster);
+      for (; i < get<i32>(test.bounds, cluster); i++) {
+        put<f64>(work, i, test.flips ? drawn * get<f64>(from, i) : get<f64>(from, clusterStart(test, drawn)));
+        total += get<f64>(work, i);
+      }
+    }
+    for (let i = 0; i < n; i++) add<f64>(work, i, -total / n);
+    projectOut(work, test.basis, test.nuisance, n);
+    const earlier = at<f64>(work, n);
+    projectOut(work, earlier, j - test.nuisance, n);
+    const squares = dot<f64>(work, work, n);
+    const scale = squares > 1e-12 ? 1 / Math.sqrt(squares) : 0.0;
+    for (let i = 0, to = at<f32>(movedVector(test, moved, j), lane); i < n; i++) {
+      put<f64>(earlier, (j - test.nuisance) * n + i, scale * get<f64>(work, i));
+      put<f32>(to, i * LANES, <f32>(scale * get<f64>(work, i)));
     }
   }
 }
@@ -123,26 +162,21 @@ export function permuteSixteen(chunk: i32, test: PermutationTest, firstChunk: i3
   clear<v128>(statistics, LANES);
   memory.fill(forests, 255, order - forests);
   for (let lane = 0; lane < LANES; lane++) {
-    for (let i = 0; i < n; i++) put<i32>(order, i, i);
+    const moves = first + lane > 0;
     selectStream(test.seed, first + lane);
-    if (first + lane > 0) shuffle(order, n);
-    moveBasis(test, order, moved, lane);
+    for (let i = 0; i < test.clusters; i++) put<i32>(order, i, test.flips ? (moves ? 2 * below(2) - 1 : 1) : i);
+    if (moves && !test.flips) shuffle(order, test.clusters);
+    if (test.listed) moveBasis(test, order, moved, lane);
+    else moveClusters(test, order, moved, lane, at<f64>(order, n));
   }
   for (let edge = 0; edge < test.edges; edge++) {
     const residuals = residualsOf(test, edge);
-    for (let j = 0; j < test.vectors; j++) {
+    for (let j = test.listed ? 0 : nuisance; j < test.vectors; j++) {
       const vector = movedVector(test, moved, j);
       const sums = j < nuisance ? others : own;
-      if (test.family !== BINOMIAL) projectResiduals(residuals, vector, n, sums);
-      else
-        projectList(
-          residuals,
-          at<f32>(test.loadings, edge * test.vectors),
-          vector,
-          at<f32>(vector, n * LANES),
-          nuisance,
-          sums,
-        );
+      const loadings = at<f32>(test.loadings, edge * test.vectors);
+      if (test.listed) projectList(residuals, loadings, vector, at<f32>(vector, n * LANES), nuisance, sums);
+      else studentise(test, residuals, vector, sums);
     }
     let passing = 0;
     for (let i = 0; i < 4; i++) {

@@ -1,10 +1,8 @@
 // What the other covariates leave of each edge, in the form that the permutations read quickest.
-import { addScaled, dot } from "../../math/lanes";
+import { dot } from "../../math/lanes";
 import { at, get, put, threadSlot } from "../../memory";
-import { BINOMIAL, POISSON } from "./study";
+import { gatherEdge, projectOut } from "./sandwich";
 
-/** Vectors of length 1 are held as 16-bit integers, whose products are exact and twice as fast as those of singles. */
-export const UNIT: f64 = 32767;
 /** The bytes of one single for each permutation of a chunk. */
 export const LANE_BYTES = 64;
 
@@ -16,20 +14,34 @@ export class PermutationTest {
   responses: usize;
   stride: i32;
   family: i32;
+  /** 1 for independent binary edges, whose mean sets their variance, so that they need no studentising. */
+  listed: i32;
+  /** The subjects in the order of every vector here, and where each cluster ends among them. */
+  members: usize;
+  clusters: i32;
+  bounds: usize;
+  /** 1 if the covariate varies within clusters. They then change sign, and otherwise change places. */
+  flips: i32;
   /** For each edge that is tested: its place in `responses`, and its two nodes. */
   edges: i32;
   places: usize;
   ends: usize;
-  /** Orthonormal and centred, a row for each: first the other covariates, `nuisance` in number, then the tested one. */
+  /**
+   * Orthonormal and centred, a row for each: first the other covariates, `nuisance` in number, then the tested one.
+   * Its rows then come again, as they are permuted: constant within clusters.
+   */
   basis: usize;
   nuisance: i32;
   vectors: i32;
   /**
-   * For each edge, its residuals at length 1. A binary edge instead counts and lists the subjects who have its rarer
+   * For each edge, its residuals at length 1. A listed edge instead counts and lists the subjects who have its rarer
    * value, and has `vectors` loadings: its products with the other covariates, then 1 over its residuals' length.
    */
   residuals: usize;
   loadings: usize;
+  /** A studentised statistic T counts as the partial R-squared T / (freedom - T * saturation), up to 1. */
+  freedom: f64;
+  saturation: f64;
   /** The partial R-squared above which an edge joins a component. */
   threshold: f64;
   seed: f64;
@@ -42,7 +54,7 @@ export class PermutationTest {
 }
 
 export function residualsOf(test: PermutationTest, edge: i32): usize {
-  return test.residuals + <usize>edge * <usize>((test.subjects + 3) >> 1) * 4;
+  return test.residuals + <usize>edge * <usize>(test.listed ? (test.subjects + 3) >> 1 : test.subjects) * 4;
 }
 
 function listRarer(test: PermutationTest, edge: i32, both: usize): void {
@@ -72,26 +84,18 @@ function listRarer(test: PermutationTest, edge: i32, both: usize): void {
 
 function writeResiduals(test: PermutationTest, edge: i32, y: usize): void {
   const n = test.subjects;
-  const first = at<f32>(test.responses, get<i32>(test.places, edge));
-  let mean: f64 = 0;
-  for (let i = 0; i < n; i++) {
-    const value = <f64>load<f32>(first + <usize>i * <usize>test.stride * 4);
-    put<f64>(y, i, test.family === POISSON && value > 0 ? Math.log1p(value) : value);
-    mean += get<f64>(y, i);
-  }
-  for (let i = 0; i < n; i++) put<f64>(y, i, get<f64>(y, i) - mean / n);
+  gatherEdge(at<f32>(test.responses, get<i32>(test.places, edge)), test.stride, test.members, n, test.family, y);
   const total = dot<f64>(y, y, n);
-  for (let j = 0; j < test.nuisance; j++)
-    addScaled<f64>(y, -dot<f64>(y, at<f64>(test.basis, j * n), n), at<f64>(test.basis, j * n), n);
+  projectOut(y, test.basis, test.nuisance, n);
   const left = dot<f64>(y, y, n);
-  const scale = left > 1e-12 * total ? UNIT / Math.sqrt(left) : 0;
-  for (let i = 0, out = residualsOf(test, edge); i < n; i++) put<i16>(out, i, <i16>nearest(scale * get<f64>(y, i)));
+  const scale = left > 1e-12 * total ? 1 / Math.sqrt(left) : 0;
+  for (let i = 0, out = residualsOf(test, edge); i < n; i++) put<f32>(out, i, <f32>(scale * get<f64>(y, i)));
 }
 
 export function residualise(chunk: i32, test: PermutationTest, edgesEach: i32): void {
   const scratch = test.scratch + <usize>threadSlot * test.scratchBytes;
   for (let edge = chunk * edgesEach, end = min(test.edges, edge + edgesEach); edge < end; edge++) {
-    if (test.family === BINOMIAL) listRarer(test, edge, scratch);
+    if (test.listed) listRarer(test, edge, scratch);
     else writeResiduals(test, edge, scratch);
   }
 }

@@ -1,10 +1,12 @@
 // The subjects' covariates as standardised columns.
 import { type Covariate, collinearityTest, inferCovariates, meanAndSpread, numberOf } from "../../covariates/infer.js";
 import { checkLengths, tableColumns } from "../../covariates/table.js";
+import { portableMath } from "../../engine/math.js";
 import { BlockfitError, show, showSome } from "../../errors.js";
 import type { NodeId } from "../../graph/collector.js";
 import { isMissingValue } from "../../graph/columns.js";
 import { idKey } from "../../graph/join.js";
+import { type Clusters, clustersOf, independentSubjects, isConstantWithin, repeatWarnings } from "./clusters.js";
 import type { Responses } from "./responses.js";
 import type { RegressionOptions, Term } from "./types.js";
 
@@ -12,8 +14,9 @@ export interface Design {
   covariates: Covariate[];
   terms: Term[];
   spreads: number[];
-  /** One for each term, with mean 0 and variance 1. */
+  /** With mean 0 and variance 1: one for each term, and then with `adjustMean` the subjects' overall strength. */
   columns: Float64Array[];
+  clusters: Clusters;
   warnings: string[];
 }
 
@@ -47,12 +50,40 @@ function subjectColumns(
   return new Map([...columns].map(([name, column]) => [name, subjects.map((id) => column[rowOf.get(idKey(id)) ?? 0])]));
 }
 
+/** Each subject's mean edge, and for counts the logarithm of their total, since effects on them multiply. */
+function strengthsOf({ values, count, family }: Responses): Float64Array {
+  const edges = values.length / count;
+  return new Float64Array(count).map((_, subject) => {
+    let total = 0;
+    for (let edge = 0; edge < edges; edge++) total += values[subject * edges + edge];
+    return family === "poisson" ? portableMath().log(1 + total) : total / edges;
+  });
+}
+
+/** Takes the clusters' column out of the covariates. */
+function takeClusters(
+  columns: Map<string, ArrayLike<unknown>>,
+  { subjects, count }: Responses,
+  name?: string,
+): Clusters {
+  if (name === undefined) return independentSubjects(count);
+  const column = columns.get(name);
+  if (!column)
+    throw new BlockfitError(
+      "invalid-option",
+      `cluster names ${show(name)}, which is not among the subjects' columns besides their ids: ${showSome([...columns.keys()], 10) || "none"}.`,
+    );
+  columns.delete(name);
+  return clustersOf(name, column, subjects);
+}
+
 export function subjectDesign(responses: Responses, options: RegressionOptions): Design {
   const columns = subjectColumns(responses, options.covariates);
+  const clusters = takeClusters(columns, responses, options.cluster);
   const numeric = [...columns].filter(([, column]) =>
     Array.from(column).every((value) => isMissingValue(value) || !Number.isNaN(numberOf(value))),
   );
-  const warnings: string[] = [];
+  const warnings = options.cluster === undefined ? repeatWarnings(responses.subjects ?? [], columns) : [];
   const references = new Map(Object.entries(options.reference ?? {}));
   const unknown = [...references.keys()].find((name) => !columns.has(name));
   if (unknown !== undefined)
@@ -70,6 +101,7 @@ export function subjectDesign(responses: Responses, options: RegressionOptions):
     terms: [],
     spreads: [],
     columns: [],
+    clusters,
     warnings,
   };
   const isCollinear = collinearityTest();
@@ -98,10 +130,20 @@ export function subjectDesign(responses: Responses, options: RegressionOptions):
       design.columns.push(raw.map((value) => (value - mean) / spread));
     }
   }
-  if (design.terms.length > 0 && design.terms.length + 2 > responses.count) {
-    throw invalid(
-      `${responses.count} subjects cannot support ${design.terms.length} covariate terms. Use fewer covariates.`,
-    );
+  if (options.adjustMean) {
+    const strengths = strengthsOf(responses);
+    const { mean, spread } = meanAndSpread(strengths);
+    if (spread > 1e-7 * Math.abs(mean) && !isCollinear(strengths))
+      design.columns.push(strengths.map((value) => (value - mean) / spread));
+    else warnings.push("adjustMean did nothing: the subjects' mean edges are equal, or follow from the covariates.");
   }
+  const { length } = design.columns;
+  if (length > 0 && length + 2 > responses.count)
+    throw invalid(`${responses.count} subjects cannot support ${length} covariate terms. Use fewer covariates.`);
+  const between = design.columns.filter((column) => isConstantWithin(clusters, column)).length;
+  if (length > 0 && between + 2 > clusters.length)
+    throw invalid(
+      `${show(options.cluster)} makes too few clusters: ${clusters.length}, where these covariates need at least ${between + 2}.`,
+    );
   return design;
 }

@@ -1,14 +1,15 @@
 // A test and an estimate for each effect, from its edge's own regression on all the covariates.
-import { meanAndSpread } from "../../covariates/infer.js";
 import type { Pointer } from "../../engine/arena.js";
 import { Study } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
-import { range } from "../../linalg/matrix.js";
+import { range, sum } from "../../linalg/matrix.js";
+import type { Design } from "./design.js";
+import { MOST_FREEDOM, moderated, priorOf, tailOfF } from "./moderation.js";
+import { robustTests } from "./robust-tests.js";
+import { sandwichOf } from "./sandwich.js";
 import { NEAR_POISSON } from "./screening.js";
 import type { LoadedStudy } from "./study.js";
 
-/** Degrees of freedom at which t is as good as normal. */
-const MOST_FREEDOM = 1e5;
 /** Of edges with counts of similar size, which share a prior. */
 const BAND_EDGES = 500;
 
@@ -19,6 +20,9 @@ export interface EdgeTests {
   /** Each edge's own, and the degrees of freedom behind it: 0 for an edge that never varies. */
   dispersions: Float64Array;
   freedoms: Float64Array;
+  /** By place, what multiplies the model's variance, or 0 if that stands; and by term, the degrees of freedom if not. */
+  inflations: Float64Array;
+  robustFreedoms: number[];
   /** The edges that vary. */
   tested: number[];
 }
@@ -30,39 +34,6 @@ export interface OwnEstimate {
   lower: number;
   upper: number;
   separated: boolean;
-}
-
-function digamma({ kernels }: Run, x: number): number {
-  return (kernels.logGamma(x + 1e-4) - kernels.logGamma(x - 1e-4)) / 2e-4;
-}
-
-function trigamma(x: number): number {
-  return x < 6 ? 1 / (x * x) + trigamma(x + 1) : (1 + (1 + (1 - 1 / (5 * x * x)) / (3 * x)) / (2 * x)) / x;
-}
-
-/** The scaled inverse chi-squared prior that matches the dispersions' first two logarithmic moments (Smyth's limma). */
-function priorOf(
-  run: Run,
-  edges: readonly number[],
-  dispersions: Float64Array,
-  freedoms: Float64Array,
-): { scale: number; freedom: number } {
-  const { log, exp } = run.kernels;
-  const bias = (freedom: number): number => digamma(run, freedom / 2) - log(freedom / 2);
-  const varying = edges.filter((edge) => dispersions[edge] > 0);
-  if (varying.length < 10) return { scale: 0, freedom: 0 };
-  const { mean, spread } = meanAndSpread(
-    Float64Array.from(varying, (edge) => log(dispersions[edge]) - bias(freedoms[edge])),
-  );
-  const excess =
-    spread * spread - varying.reduce((total, edge) => total + trigamma(freedoms[edge] / 2), 0) / varying.length;
-  // The prior is itself estimated, and can lend no more than part of what the edges have.
-  let [low, high] = [0.01, Math.min(MOST_FREEDOM, (varying.length * freedoms[varying[0]]) / 4)];
-  for (let step = 0; step < 40; step++) {
-    const middle = Math.sqrt(low * high);
-    [low, high] = trigamma(middle / 2) > excess ? [middle, high] : [low, middle];
-  }
-  return { scale: exp(mean + bias(low)), freedom: low };
 }
 
 /** Benjamini and Hochberg's adjustment, over the places that were tested. */
@@ -87,9 +58,9 @@ function adjust(pValues: Float64Array, tested: number): Float64Array {
  * Each term has its own rate, so that one with many effects lends nothing to one with none. The terms are first tested
  * whole, by their least q-value (Simes's test), so that more terms do not mean more false alarms.
  */
-function qValuesOf(pValues: Float64Array, terms: number, tested: number): Float64Array {
+function qValuesOf(pValues: Float64Array, terms: number, reported: number, tested: number): Float64Array {
   const edges = new Float64Array(pValues.length / terms);
-  const byTerm = range(terms - 1).map((term) =>
+  const byTerm = range(reported).map((term) =>
     adjust(
       edges.map((_, edge) => pValues[edge * terms + term + 1]),
       tested,
@@ -97,7 +68,7 @@ function qValuesOf(pValues: Float64Array, terms: number, tested: number): Float6
   );
   const floors = adjust(
     Float64Array.from(byTerm, (own) => own.reduce((a, b) => Math.min(a, b))),
-    terms - 1,
+    reported,
   );
   const qValues = pValues.slice();
   for (const [term, own] of byTerm.entries())
@@ -113,8 +84,8 @@ function bandsOf({ data }: LoadedStudy, tested: number[], totalOf: (edge: number
   return range(count).map((band) => sorted.slice((band * sorted.length) / count, ((band + 1) * sorted.length) / count));
 }
 
-export async function testEdges(run: Run, study: LoadedStudy, struct: Pointer): Promise<EdgeTests> {
-  const { arena, kernels } = run;
+export async function testEdges(run: Run, study: LoadedStudy, struct: Pointer, design: Design): Promise<EdgeTests> {
+  const { arena } = run;
   const { edges, terms, chunks, data } = study;
   const out = arena.reserve(8 * edges * (terms + 1));
   await run.parallel(chunks, "testEdges", struct, out);
@@ -124,23 +95,46 @@ export async function testEdges(run: Run, study: LoadedStudy, struct: Pointer): 
   const dispersions = freedoms.map((freedom, edge) => freedom && rows[edge * (terms + 1)] / freedom);
   const pValues = new Float64Array(edges * terms).fill(1);
   const tested = range(edges).filter((edge) => freedoms[edge] > 0);
+  const clustered = design.clusters.length < data.subjects;
+  const gaussian = data.family === "gaussian";
+  const linear = clustered || data.family !== "binomial" ? await sandwichOf(run, study, design) : undefined;
+  const inflations = new Float64Array(edges * terms);
   for (const band of bandsOf(study, tested, (edge) => totals[edge * terms])) {
     const prior =
-      data.family === "binomial" ? { scale: 1, freedom: MOST_FREEDOM } : priorOf(run, band, dispersions, freedoms);
-    for (const edge of band) {
-      const [own, freedom] = [dispersions[edge], freedoms[edge] + prior.freedom];
-      let dispersion = (own * freedoms[edge] + prior.scale * prior.freedom) / freedom;
-      // One outlying count raises a statistic and its dispersion together, so a high dispersion is never shrunk.
-      if (data.family === "poisson") dispersion = Math.max(1, dispersion, prior.scale > NEAR_POISSON ? own : 0);
-      for (let term = 1; term < terms; term++) {
-        const statistic = rows[edge * (terms + 1) + term + 1] / dispersion;
-        if (statistic > 0)
-          pValues[edge * terms + term] = kernels.betaCdf(freedom / (freedom + statistic), freedom / 2, 0.5);
+      data.family === "binomial"
+        ? { scale: 1, freedom: MOST_FREEDOM }
+        : priorOf(run, band, dispersions, (edge) => freedoms[edge]);
+    const overdispersed =
+      data.family === "poisson" && sum(band.map((edge) => dispersions[edge])) > NEAR_POISSON * band.length;
+    for (const term of design.terms.keys()) {
+      const sandwich = linear?.terms[term];
+      const robustTest =
+        linear && sandwich && (gaussian || overdispersed || clustered)
+          ? robustTests(run, band, linear, sandwich, { clustered, skewed: !gaussian })
+          : undefined;
+      const clustering = (edge: number): number =>
+        (clustered && sandwich?.unclustered[edge] && sandwich.variances[edge] / sandwich.unclustered[edge]) || 1;
+      const usualClustering = sum(band.map(clustering)) / band.length;
+      for (const edge of band) {
+        const [place, own] = [edge * terms + term + 1, dispersions[edge]];
+        const { pValue = 0, robust = false } = robustTest?.(edge) ?? {};
+        if (gaussian) {
+          pValues[place] = pValue;
+          if (robust && linear && sandwich) inflations[place] = sandwich.variances[edge] / linear.dispersions[edge];
+        } else {
+          if (clustered) inflations[place] = Math.max(clustering(edge), usualClustering);
+          // One outlying count raises a statistic and its dispersion together, so a high dispersion is never shrunk.
+          const dispersion = Math.max(1, moderated(prior, own, freedoms[edge]), overdispersed ? own : 0);
+          const statistic = rows[edge * (terms + 1) + term + 2] / dispersion / (inflations[place] || 1);
+          pValues[place] = Math.max(pValue, tailOfF(run, statistic, freedoms[edge] + prior.freedom));
+        }
+        if ((edge & 1023) === 0) await run.pause();
       }
-      if ((edge & 1023) === 0) await run.pause();
     }
   }
-  return { pValues, qValues: qValuesOf(pValues, terms, tested.length), dispersions, freedoms, tested };
+  const qValues = qValuesOf(pValues, terms, design.terms.length, tested.length);
+  const robustFreedoms = linear?.terms.map(({ freedom }) => freedom) ?? [];
+  return { pValues, qValues, dispersions, freedoms, inflations, robustFreedoms, tested };
 }
 
 /** For places in an edges-by-terms array, on the standardised scale. */
@@ -148,7 +142,7 @@ export async function ownEstimates(
   run: Run,
   { terms, chunkEdges, data }: LoadedStudy,
   struct: Pointer,
-  { dispersions, freedoms }: EdgeTests,
+  { dispersions, freedoms, inflations, robustFreedoms }: EdgeTests,
   places: readonly number[],
 ): Promise<OwnEstimate[]> {
   const { arena, kernels } = run;
@@ -163,9 +157,10 @@ export async function ownEstimates(
     const [estimate, variance, separated, centre, nearVariance] = rows.subarray(
       5 * ((rowOf.get(edge) ?? 0) * terms + (place % terms)),
     );
-    const dispersion = Math.max(dispersions[edge], Number(data.family !== "gaussian"));
+    const dispersion = (inflations[place] || 1) * Math.max(dispersions[edge], Number(data.family !== "gaussian"));
     const [standardError, nearError] = [variance, nearVariance].map((each) => Math.sqrt(each * dispersion));
-    const freedom = data.family === "binomial" ? MOST_FREEDOM : Math.max(1, freedoms[edge]);
+    const modelFreedom = data.family === "binomial" ? MOST_FREEDOM : Math.max(1, freedoms[edge]);
+    const freedom = inflations[place] ? robustFreedoms[(place % terms) - 1] : modelFreedom;
     const quantile =
       quantiles.get(freedom) ?? Math.sqrt(freedom / kernels.betaQuantile(0.05, freedom / 2, 0.5) - freedom);
     quantiles.set(freedom, quantile);

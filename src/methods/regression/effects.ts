@@ -33,7 +33,7 @@ export async function inferEffects(
   const { ids, directed } = responses;
   const { terms } = study;
   const { fdr, permutations } = options;
-  if (terms === 1) return { effects: [], ...(shares && { unselected: [] }) };
+  if (design.terms.length === 0) return { effects: [], ...(shares && { unselected: [] }) };
   const ends: [number, number][] = [];
   forEachPair(ids.length, directed, (_, i, j) => ends.push(directed ? [i, j] : [j, i]));
   const describe = (place: number): Place => {
@@ -43,9 +43,12 @@ export async function inferEffects(
 
   run.progress("testing", 0);
   const struct = await openWholeStudy(run, study);
-  const edgeTests = await testEdges(run, study, struct);
+  const edgeTests = await testEdges(run, study, struct, design);
   const { pValues, qValues, tested } = edgeTests;
-  const places = fdr === undefined ? [...kept] : range(qValues.length).filter((place) => qValues[place] <= fdr);
+  const isReported = (place: number): boolean => place % terms <= design.terms.length;
+  const jointSlopes = slopes.filter((_, i) => isReported(kept[i]));
+  const places =
+    fdr === undefined ? [...kept].filter(isReported) : range(qValues.length).filter((place) => qValues[place] <= fdr);
   const own = await ownEstimates(run, study, struct, edgeTests, places);
   const tests = permutations
     ? await run.within(0.1, 1, () => permutationTests(run, study, responses, design, { tested, ends }, options))
@@ -71,14 +74,14 @@ export async function inferEffects(
       pValue: pValues[place],
       qValue: qValues[place],
       separated,
-      ...(fdr === undefined && { jointEstimate: slopes[i] / spread }),
+      ...(fdr === undefined && { jointEstimate: jointSlopes[i] / spread }),
       ...(shares && { frequency: shares.get(place) ?? 0 }),
       ...(tests && { componentPValue: inComponents.get(JSON.stringify([column, named.source, named.target])) ?? 1 }),
     };
   });
   const selected = new Set(places);
   const others = [...(shares ?? [])]
-    .filter(([place]) => !selected.has(place))
+    .filter(([place]) => isReported(place) && !selected.has(place))
     .sort((a, b) => b[1] - a[1] || a[0] - b[0]);
   return {
     effects,

@@ -35,6 +35,12 @@ export const regressNetworks = /* @__PURE__ */ method(
         "the p-value below which an edge joins such a set",
         "0.005",
       ),
+      cluster: option(
+        satisfying("a column's name", (name) => typeof name === "string"),
+        "column",
+        "the subjects' column that says which networks belong together, such as one person's scans",
+      ),
+      adjustMean: option(flag, "on", "adjust every effect for the subject's overall strength"),
       reference: option(
         recordOf(satisfying("a level", (level) => typeof level === "string" || typeof level === "number")),
         undefined,

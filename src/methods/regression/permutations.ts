@@ -3,7 +3,8 @@
 import { PermutationTest } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
 import { growingBasis } from "../../linalg/basis.js";
-import { range } from "../../linalg/matrix.js";
+import { range, sum } from "../../linalg/matrix.js";
+import { type Clusters, isConstantWithin, layOut } from "./clusters.js";
 import type { Design } from "./design.js";
 import type { Responses } from "./responses.js";
 import type { LoadedStudy } from "./study.js";
@@ -29,6 +30,24 @@ function histogram(values: Float64Array): CovariateTest["permuted"] {
   return { from, width, counts };
 }
 
+/**
+ * A real effect swells its own studentising variance, the more so the less evenly the covariate weighs the clusters.
+ * This is the kurtosis that undoes it, less 1: 0 for two equal groups, and at most a normal covariate's 2.
+ */
+function saturationOf(clusters: Clusters, vectors: readonly Float64Array[]): number {
+  const weights = vectors.flatMap((vector) =>
+    clusters.map((members) => sum(members.map((i) => vector[i] * vector[i]))),
+  );
+  return Math.min(3, (clusters.length * sum(weights.map((weight) => weight * weight))) / vectors.length) - 1;
+}
+
+/** What the other covariates that are constant within clusters leave of the tested one, which is so too. */
+function betweenClusters(clusters: Clusters, others: Float64Array[], own: Float64Array[]): Float64Array[] {
+  const basis = growingBasis();
+  for (const column of [...others.filter((other) => isConstantWithin(clusters, other)), ...own]) basis.add(column);
+  return basis.vectors.slice(-own.length);
+}
+
 /** `tested` lists the edges that vary, and `ends` has the two nodes of every edge. */
 export async function permutationTests(
   run: Run,
@@ -40,8 +59,12 @@ export async function permutationTests(
 ): Promise<CovariateTest[]> {
   const { arena, kernels } = run;
   run.progress("permuting", 0);
-  const [chunks, vectors] = [Math.ceil((permutations + 1) / LANES), design.terms.length];
-  const scratchBytes = 4 * LANES * (6 + (subjects + 1 + vectors) * vectors + ids.length + Math.ceil(subjects / 8));
+  const [chunks, vectors] = [Math.ceil((permutations + 1) / LANES), design.columns.length];
+  const { clusters } = design;
+  const { members, bounds } = layOut(clusters);
+  const listed = family === "binomial" && clusters.length === subjects;
+  const scratchBytes =
+    4 * LANES * (6 + (subjects + 1 + vectors) * vectors + ids.length + Math.ceil((subjects * (2 + vectors)) / 8));
   const joined = new Int32Array(2 * tested.length).map((_, end) => ends[tested[end >> 1]][end & 1]);
   const [statistics, components] = [arena.reserve(16 * LANES * chunks), arena.reserve(4 * tested.length)];
   const struct = arena.struct(PermutationTest, {
@@ -50,11 +73,15 @@ export async function permutationTests(
     responses: study.responses,
     stride: study.edges,
     family: FAMILIES.indexOf(family),
+    listed: Number(listed),
+    members: arena.write(Int32Array, members),
+    clusters: clusters.length,
+    bounds: arena.write(Int32Array, bounds),
     edges: tested.length,
     places: arena.write(Int32Array, tested),
     ends: arena.write(Int32Array, joined),
     vectors,
-    residuals: arena.allocate(2 * (tested.length + 1) * (subjects + 3)),
+    residuals: arena.allocate((listed ? 2 : 4) * (tested.length + 1) * (subjects + 3)),
     loadings: arena.reserve(4 * tested.length * vectors),
     seed: run.nextSeed(),
     statistics,
@@ -66,17 +93,24 @@ export async function permutationTests(
   const tests: CovariateTest[] = [];
   for (const covariate of covariates) {
     const [others, own] = [false, true].map((wanted) =>
-      design.columns.filter((_, term) => (design.terms[term].column === covariate) === wanted),
+      design.columns.filter((_, term) => (design.terms[term]?.column === covariate) === wanted),
     );
     const basis = growingBasis();
     for (const column of [...others, ...own]) basis.add(column);
+    const between = others.filter((column) => isConstantWithin(clusters, column)).length;
+    const freedom = Math.max(own.length + 2, clusters.length - between);
     arena.setFields(PermutationTest, struct, {
       basis: arena.write(
         Float64Array,
-        basis.vectors.flatMap((vector) => [...vector]),
+        [...basis.vectors, ...betweenClusters(clusters, others, own)].flatMap((vector) =>
+          members.map((i) => vector[i]),
+        ),
       ),
       nuisance: others.length,
-      threshold: kernels.betaQuantile(1 - componentThreshold, own.length / 2, (subjects - vectors - 1) / 2),
+      flips: Number(!own.every((column) => isConstantWithin(clusters, column))),
+      freedom,
+      saturation: saturationOf(clusters, basis.vectors.slice(others.length)),
+      threshold: kernels.betaQuantile(1 - componentThreshold, own.length / 2, (freedom - own.length - 1) / 2),
     });
     arena.view(Int32Array, components, tested.length).fill(-1);
     const edgesEach = Math.max(64, Math.ceil(tested.length / 1024));

@@ -43,9 +43,16 @@ async function selectionShares(
   return new Map([...counts].map(([place, count]) => [place, count / resamples]));
 }
 
-function checkSelection({ fdr, sparsity, resamples, permutations }: RegressionOptions, { terms }: Design): void {
+function checkSelection(
+  { fdr, sparsity, resamples, permutations, cluster, adjustMean }: RegressionOptions,
+  { terms }: Design,
+): void {
   if (fdr !== undefined && (sparsity !== undefined || resamples))
     throw new BlockfitError("invalid-option", "fdr selects the effects itself. Leave out sparsity and resamples.");
+  if (cluster !== undefined && resamples)
+    throw new BlockfitError("invalid-option", "resamples draws single networks, which breaks up clusters. Use fdr.");
+  if (adjustMean && sparsity !== undefined)
+    throw new BlockfitError("invalid-option", "sparsity would count the slopes of adjustMean too. Leave one out.");
   if ((fdr || permutations) && terms.length === 0)
     throw new BlockfitError("invalid-option", "fdr and permutations test covariates, but there are none.");
 }
@@ -94,6 +101,8 @@ export async function fitRegression(networks: Networks, options: RegressionOptio
     const inferred = await run.within(end, 0.98, () =>
       run.scoped(() => inferEffects(run, study, responses, design, { ...estimate, shares }, options)),
     );
+    if (options.cluster !== undefined && options.fdr === undefined && inferred.effects.length > 0)
+      run.warn("The eBIC takes the networks as independent. The p-values allow for clusters: select by them with fdr.");
     if (!converged)
       run.warn(`The objective was still falling after ${best.trace.length - 1} iterations. Raise maxIterations.`);
     if (options.rank === undefined && estimate.rank === 20)

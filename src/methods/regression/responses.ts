@@ -170,6 +170,8 @@ export function packResponses(networks: Networks, options: RegressionOptions): R
     forEachPair(nodes, directed, (edge, i, j) => {
       const mirror = directed ? 0 : matrix[j * nodes + i];
       const value = matrix[i * nodes + j] === 0 || Number.isNaN(mirror) ? mirror : matrix[i * nodes + j];
+      if (Number.isNaN(value))
+        throw invalid(`${place(i, j)} is NaN or missing. Fill it in, or leave out that subject or one of those nodes.`);
       if (!accepts(value))
         throw invalid(
           `${place(i, j)} is ${value}, but a ${family} edge must be ${description}. Mend it, or set family.`,

@@ -45,6 +45,10 @@ export interface RegressionOptions extends JobOptions, Pick<CovariateOptions, "t
   permutations?: number;
   /** In those tests, the p-value below which an edge joins a component. Default 0.005. */
   componentThreshold?: number;
+  /** The column of `covariates` that says which networks belong together, as one person's scans do. It is no covariate. */
+  cluster?: string;
+  /** Adjust every effect for the subject's overall strength: its mean edge, or for counts their log total. */
+  adjustMean?: boolean;
   /** For categorical covariates, the level that the others are compared with. Default: the first in sorted order. */
   reference?: Readonly<Record<string, string | number>>;
   /** One row for each node, with its `id`, `name` and `group`, for `regions`. */
@@ -90,7 +94,7 @@ export interface EdgeComponent {
 /** A permutation test of whether a covariate affects any edge. */
 export interface CovariateTest {
   covariate: string;
-  /** The mean over edges of its partial R-squared. */
+  /** The mean over edges of its partial R-squared, studentised unless the edges are binary and unclustered. */
   statistic: number;
   pValue: number;
   /** A histogram of the statistic over the permutations. */
