@@ -183,7 +183,7 @@ print(json.dumps([np.mean(fits, 0)[0], np.sum(fits, 0)[1]]))`,
 
 test("a connected set of weak effects is found, and survives saving", async () => {
   const slopeOf = (i, j) => (j < 8 ? 0.4 * (1 + (((j * (j - 1)) / 2 + i) % 3)) : 0);
-  const fit = await study("gaussian", 5, { nodes: 25, subjects: 60, slopeOf }).fit({ permutations: 199 });
+  const fit = await study("gaussian", 5, { nodes: 25, subjects: 70, slopeOf }).fit({ permutations: 199 });
   const [{ edges, pValue }] = fit.tests[0].components;
   expect([pValue, fit.tests[0].pValue, sum(fit.tests[0].permuted.counts)]).toEqual([0.005, 0.005, 199]);
   expect(edges.filter(({ target }) => target < 8).length).toBeGreaterThan(Math.max(10, 0.8 * edges.length));

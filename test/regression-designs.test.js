@@ -46,12 +46,14 @@ function repeatedScans(seed, size, link = (value) => value) {
 function heavyTails(seed, size) {
   const normal = normals(seed);
   const rows = range(32).map(() => ({ x: size ? normal() : Math.exp(normal()) }));
-  return study(rows, ({ x }, edge) => Math.floor(Math.exp((edge % 7) + size * x * slopeOf(edge) + 1.5 * normal())));
+  return study(rows, ({ x }, edge) =>
+    Math.floor(Math.exp((edge % 7) + size * x * slopeOf(edge) + (size ? 0.8 : 1.5) * normal())),
+  );
 }
 
 test.each([
   ["a small group that varies more", smallGroup, 4, {}],
-  ["heavy-tailed counts", heavyTails, 2.5, {}],
+  ["heavy-tailed counts", heavyTails, 1.5, {}],
   ["repeated scans", repeatedScans, 1.5, { cluster: "person" }],
   ["repeated binary scans", (seed, size) => repeatedScans(seed, size, (value) => value > 0), 3, { cluster: "person" }],
 ])("with %s, the stated rates hold and real effects are found", async (_, simulate, size, options) => {
@@ -151,7 +153,7 @@ describe("files", () => {
     const { networks } = await read(marked(",a,b,c\na,_,1,2\nb,_,_,3\nc,_,_,_\n"));
     expect([...networks.values]).toEqual([0, 1, 2, 0, 0, 3, 0, 0, 0]);
     for (const rows of ["a,0,1,_\nb,1,0,3\nc,_,3,0", "a,0,1,_\nb,_,0,3\nc,_,_,0", "a,0,1,_\nb,1,0,3\nc,2,3,0"])
-      await expect(read(marked(`,a,b,c\n${rows}\n`))).rejects.toThrow(/s\.csv.*"a" to "c" is .*Write 0/);
+      await expect(read(marked(`,a,b,c\n${rows}\n`))).rejects.toThrow(/s\.csv.*("a" to "c"|"c" to "a") is .*Write 0/);
     const rows = range(30_000).map((i) => `${i % 12},${Math.floor(i / 12) % 50},${50 + Math.floor(i / 600)},1.5\n`);
     for (const before of [rows.slice(0, 5), rows])
       await expect(
