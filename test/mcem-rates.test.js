@@ -94,6 +94,8 @@ describe("standard errors", () => {
 test.each([
   ["six groups", {}, [1, 2, 5], 6],
   ["hubs", { hubs: 0.7, within: -2.2, between: -5 }, [2], 6],
+  ["sparse groups", { within: -2.6, between: -5 }, [1], 6],
+  ["a mean degree of 4", { groups: 3, nodes: 900, within: -4.6, between: -7 }, [2], 3],
   ["a strong covariate", { groups: 3, teamEffect: 2.5, within: -3, between: -5 }, [1], 3],
 ])("with %s, too small a k is a warning and the right k is not", async (_, design, tooFew, right) => {
   const { graph, covariates } = clubNetwork(1, design);

@@ -19,6 +19,7 @@ export { advanceChain, drawPriorLabels, startChain } from "../models/bcdc/schedu
 export { deliverMessages, reverseEntries, selfAgreement, settleBatch, startBeliefs, updateBeliefs } from "../models/bp";
 export { offsetNodeEffects, startNodeEffects, stepNodeEffects, tabulateMoments } from "../models/mcem/activity";
 export { gatherTypeHalves } from "../models/mcem/by-type";
+export { startCuts, stepCuts } from "../models/mcem/cuts";
 export { expectDegreeHalves } from "../models/mcem/degrees";
 export { sweepLabels } from "../models/mcem/gibbs";
 export { pullHalves } from "../models/mcem/influence";

@@ -19,7 +19,7 @@ import { type LoadedPairs, loadPairs, type PairData } from "./pair-data.js";
 import { type Plan, planFit } from "./plan.js";
 import { type Parameters, Sampler, type SamplerSetup } from "./sampler.js";
 import { fitOnShards } from "./shards.js";
-import { bisect, doubled, gainsFromCuts } from "./splits.js";
+import { bisect, costsOfCuts, doubled, gainsFromCuts } from "./splits.js";
 import { discountedWeights, initialParameters, startingLabels } from "./starts.js";
 import type { McemFit, McemOptions } from "./types.js";
 
@@ -27,7 +27,7 @@ import type { McemFit, McemOptions } from "./types.js";
 const EXPOSURE_CONTROLS = 1000;
 /** The checks of a fit take, from each block, this many controls for each neighbour, and never fewer than the second. */
 const CHECK_RATIO = 2;
-const FEWEST_CHECK_CONTROLS = 50;
+const FEWEST_CHECK_CONTROLS = 30;
 
 export class Estimation {
   readonly pairs: LoadedPairs;
@@ -154,17 +154,18 @@ export class Estimation {
 
   /** Whether the model would rather have some community as two. */
   async hasTooFewCommunities(labels: Int32Array, parameters: Parameters): Promise<boolean> {
-    const { run, graph, pairs } = this;
+    const { run, pairs } = this;
     // The plain edges show groups that a covariate follows, and the discounted ones groups that it hides.
     for (const discounted of [false, true]) {
       const weights = discounted ? discountedWeights(run, pairs, parameters.effects) : undefined;
-      const halves = await run.within(0, 0, () => bisect(run, graph, labels, parameters.shares.length, weights));
+      const halves = await bisect(run, pairs, labels, parameters.shares.length, weights);
       const controls = Math.ceil(this.checkControls / 2);
       const tally = await this.examine(halves, doubled(parameters), controls, true, function* (sampler) {
         yield* sampler.gather();
         return sampler.tally();
       });
-      if (gainsFromCuts(run, tally).some((gain) => gain > 0)) return true;
+      const costs = costsOfCuts(run, halves, parameters.shares.length, this.data.columns);
+      if (gainsFromCuts(run, tally, costs).some((gain) => gain > 0)) return true;
     }
     return false;
   }

@@ -1,60 +1,85 @@
-// Whether k is too small: each community is cut in two, and the cut is weighed as the ICL weighs another community.
-import { refineLabels } from "../../algorithms/refine.js";
-import { spectralStart } from "../../algorithms/spectral/start.js";
+// Whether k is too small: each community is cut in two, and a cut must gain more than it costs to describe.
+import { CommunityCuts, PairModel } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
-import { Graph } from "../../graph/graph.js";
 import { solve } from "../../linalg/dense.js";
 import { range, sum } from "../../linalg/matrix.js";
-import { uploadRows } from "../../linalg/upload.js";
+import type { LoadedPairs, PairColumn } from "./pair-data.js";
 import type { BlockSums, Parameters, Tally } from "./sampler.js";
 
 /** A cut that repeats a covariate leaves it no information. Keeping a tenth bounds the step that its effect takes. */
 const MOST_INFORMATION_LOST = 0.9;
+/** Numbers are put in this many bins of equal size, to describe a cut. */
+const BINS = 8;
+/** No cut costs less than this share of its plain cost, which is a margin for the error of sampled controls. */
+const LEAST_COST = 0.25;
 
-function graphAmong(
-  graph: Graph,
-  members: number[],
-  places: Int32Array,
-  labels: Int32Array,
-  given?: Float64Array,
-): Graph {
-  const room = sum(members.map((node) => graph.indptr[node + 1] - graph.indptr[node]));
-  const indptr = new Int32Array(members.length + 1);
-  const indices = new Int32Array(room);
-  const weights = given && new Float64Array(room);
-  let count = 0;
-  for (const node of members) {
-    for (let entry = graph.indptr[node]; entry < graph.indptr[node + 1]; entry++) {
-      if (labels[graph.indices[entry]] !== labels[node]) continue;
-      if (weights) weights[count] = given[entry];
-      indices[count++] = places[graph.indices[entry]];
-    }
-    indptr[places[node] + 1] = count;
-  }
-  const rows = { indptr, indices: indices.subarray(0, count), weights: weights?.subarray(0, count) };
-  return new Graph({ ids: members, rows });
-}
+/** Clipping keeps a few nodes from taking the whole vector. The last steps clip hard, like votes among neighbours. */
+const STEPS = 40;
+const VOTES = 10;
 
 /** Labels in which community c has become 2c and 2c + 1, by the edges inside it. */
-export async function bisect(
+export function bisect(
   run: Run,
-  graph: Graph,
+  { model, nodes, edges }: LoadedPairs,
   labels: Int32Array,
   k: number,
   weights?: Float64Array,
 ): Promise<Int32Array> {
-  const communities = range(k).map((): number[] => []);
-  const places = labels.map((label, node) => communities[label].push(node) - 1);
-  const halves = labels.map((label) => 2 * label);
-  const plan = { k: 2, degreeCorrected: true, maxIterations: 3, mixtureSteps: 3, tolerance: 1e-2 };
-  for (const members of communities) {
-    const inside = graphAmong(graph, members, places, labels, weights);
-    if (inside.edgeCount < 4) continue;
-    const start = await spectralStart(run, inside, 2, { weights: inside.weights });
-    const cut = await run.scoped(async () => refineLabels(run, inside, await uploadRows(run, inside), start, plan));
-    for (const node of members) halves[node] += cut.labels[places[node]];
-  }
-  return halves;
+  const { arena } = run;
+  return run.scoped(async () => {
+    const sides = arena.reserve(8 * nodes);
+    const cuts = arena.struct(CommunityCuts, {
+      graph: arena.field(PairModel.graph, model),
+      k,
+      labels: arena.write(Int32Array, labels),
+      ends: arena.reserve(4 * nodes),
+      others: arena.reserve(8 * edges),
+      weights: arena.reserve(16 * edges),
+      strengths: arena.reserve(8 * nodes),
+      sides,
+      next: arena.reserve(8 * nodes),
+      totals: arena.reserve(32 * k),
+    });
+    await run.parallel(1, "startCuts", cuts, weights ? arena.write(Float64Array, weights) : 0, run.nextSeed());
+    for (const step of range(STEPS)) await run.parallel(1, "stepCuts", cuts, step < STEPS - VOTES ? 1.5 : 0.8);
+    const found = arena.view(Float64Array, sides, nodes);
+    return labels.map((label, node) => 2 * label + Number(found[node] > 0));
+  });
+}
+
+function categoriesOf({ rule, values }: PairColumn): ArrayLike<number> {
+  if (rule === "same") return values;
+  const sorted = values.toSorted();
+  const cuts = range(BINS - 1).map((bin) => sorted[Math.floor(((bin + 1) * sorted.length) / BINS)]);
+  return values.map((value: number) => cuts.findLastIndex((cut) => value > cut));
+}
+
+/**
+ * Minus the log probability of each community's cut, alone or given the one node column that tells most about it.
+ * Groups that a covariate follows are the ones that mislead, and it makes them cheap to describe.
+ */
+export function costsOfCuts(
+  { kernels: { log } }: Run,
+  halves: Int32Array,
+  k: number,
+  columns: readonly PairColumn[],
+): number[] {
+  const given = (categories: ArrayLike<number>): number[] => {
+    const counts = range(k).map(() => new Map<number, number[]>());
+    const costs = new Array<number>(k).fill(0);
+    for (let node = 0; node < halves.length; node++) {
+      const [community, half] = [halves[node] >> 1, halves[node] & 1];
+      const seen = counts[community].get(categories[node]) ?? [0.5, 0.5];
+      costs[community] -= log(seen[half] / (seen[0] + seen[1]));
+      seen[half]++;
+      counts[community].set(categories[node], seen);
+    }
+    return costs;
+  };
+  const informed = columns.filter(({ rule }) => rule !== "given").map((column) => given(categoriesOf(column)));
+  return given(new Uint8Array(halves.length)).map((plain, community) =>
+    Math.max(LEAST_COST * plain, Math.min(plain, ...informed.map((costs) => costs[community] + log(informed.length)))),
+  );
 }
 
 /** The same model, with each community as two halves that behave alike. */
@@ -102,13 +127,14 @@ function blocksOfCut({ block, sizes }: Tally, community: number): BlockSums[][] 
 }
 
 /**
- * For each community, how far its cut lowers the ICL. The log likelihood gains what the new blocks' edge counts give,
+ * For each community, twice what its cut gains, less its cost and BIC's price for the new parameters.
+ * The log likelihood gains what the new blocks' edge counts give,
  * and then what one Newton step of the effects gives, since they had stood in for the cut.
  */
-export function gainsFromCuts({ kernels: { log } }: Run, tally: Tally): number[] {
+export function gainsFromCuts({ kernels: { log } }: Run, tally: Tally, costs: number[]): number[] {
   const { sizes } = tally;
   const [k, nodes] = [sizes.length / 2, sum(sizes)];
-  const price = k * log((nodes * (nodes - 1)) / 2) + log(nodes);
+  const price = k * log((nodes * (nodes - 1)) / 2);
   const uncut = tally.information.map((row) => [...row]);
   for (const community of range(k)) {
     for (const { variance, cross } of blocksOfCut(tally, community)
@@ -119,8 +145,7 @@ export function gainsFromCuts({ kernels: { log } }: Run, tally: Tally): number[]
   return range(k).map((community) => {
     const information = uncut.map((row) => [...row]);
     const score = uncut.map(() => 0);
-    const halves = sizes.slice(2 * community, 2 * community + 2);
-    let gain = sum(halves.map((size) => size && size * log(size / sum(halves))));
+    let gain = -costs[community];
     for (const blocks of blocksOfCut(tally, community)) {
       const whole = merged(blocks);
       for (const { edges, expected, variance, cross } of blocks) {
