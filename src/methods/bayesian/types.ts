@@ -55,11 +55,11 @@ export interface CovariateProfile extends CovariateInfo {
 
 /** What {@link bcdc} and {@link bsbm} return. */
 export interface BayesianFit extends Fit {
-  /** The share of posterior draws that put each node in its community. */
+  /** The share of posterior draws that put each node in its community. It does not show communities that the posterior merges for want of links. */
   confidence: Float32Array;
-  /** How often each number of communities was visited, by rising k. */
+  /** How often each number of communities was visited, by rising k. It counts those that the links can tell apart, and tiny ones. */
   kPosterior: { k: number; probability: number }[];
-  /** Given the labels: posterior means and 95% intervals. With degree correction, for two nodes of mean degree. */
+  /** Given the labels: posterior means and 95% intervals, which leave out doubt about the labels. With degree correction, for two nodes of mean degree. */
   blockProbabilities: { mean: number[][]; lower: number[][]; upper: number[][] };
   covariates: CovariateProfile[];
   degreeCorrected: boolean;

@@ -37,7 +37,7 @@ function linearScorer({ unitRows, weights, intercepts }: Classifier): Scorer {
   };
 }
 
-/** Places new nodes by their features alone, with the probability of each label. It takes any fit that was given features. */
+/** Places new nodes by their features alone, with the probability that the fit would give each that label, which is above that of its being right. It takes any fit that was given features. */
 export function classify(
   fit: AmpBpFit | DetectFit,
   features: Features,

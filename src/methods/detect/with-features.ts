@@ -24,7 +24,7 @@ type Found = Fit & { memberships: Matrix } & Omit<
     keyof Fit | "levels" | "level" | "modularity" | "confidence"
   >;
 
-const UNCHECKED = "Without known labels of both classes its confidence cannot be checked, and is often too high.";
+const UNCHECKED = "Without known labels of every class, its confidence cannot be checked and is often too high.";
 
 async function conclude(run: Run, graph: Graph, found: Found): Promise<DetectFit> {
   const modularity = modularityOf(graph, found.labels, found.k);
@@ -71,7 +71,7 @@ function bySmoothing(
     const concluded = await conclude(run, graph, {
       ...fit,
       steps: ["smoothedFeatures"],
-      explanation: `${why}; they come from the features, spread along the links by personalised PageRank.`,
+      explanation: `${why}; they come from the features, spread along the links by personalised PageRank.${labelled ? "" : ` ${UNCHECKED}`}`,
       memberships: reorderColumns(chances, order, labels),
       classifier: await run.within(0.85, 1, () => trainClassifier(similarity, labels, k)),
       ...(labelled && { classes: order.map((code) => known.classes[code]) }),

@@ -30,6 +30,7 @@ export interface PropagationOptions extends RunOptions {
 export interface PropagationFit extends Fit {
   /** Each node's probability of being in each community. */
   memberships: Matrix;
+  /** The largest of those. It assumes the model and its fitted parameters: too high on small or clustered graphs, and in `ampBp` on real features. */
   confidence: Float32Array;
   /** As given or learned. With degree correction, for two nodes of mean degree. */
   affinities: number[][];
