@@ -36,7 +36,7 @@ export const regressNetworks = /* @__PURE__ */ method(
         "0.005",
       ),
       cluster: option(
-        satisfying("a column's name", (name) => typeof name === "string"),
+        checkedLater,
         "column",
         "the subjects' column that says which networks belong together, such as one person's scans",
       ),
