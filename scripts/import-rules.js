@@ -22,8 +22,8 @@ const APART = {
   io: ["report", "offload/", "executors/bullmq/"],
   report: ["io", "offload/", "executors/bullmq/"],
 };
-/** `detect` is a policy over the other families, and `bcdc` takes its first look with `detect`. */
-const mayUseFamily = (family, other) => family === "detect" || (family === "bayesian" && other === "detect");
+/** `detect` is a policy over the other families, which gives `bcdc` its first look and `leiden` its verdict. */
+const mayUseFamily = (family, other) => family === "detect" || (["bayesian", "leiden"].includes(family) && other === "detect");
 /** The packages that the root entry and the worker may reach. */
 const CORE_PACKAGES = ["@assemblyscript/loader"];
 

@@ -66,6 +66,7 @@ export type {
 } from "./methods/spectral/types.js";
 export { variationalEm } from "./methods/variational/methods.js";
 export type { VariationalFit, VariationalOptions } from "./methods/variational/variational-em.js";
+export type { Verdict } from "./methods/verdict.js";
 export { ami, ari, misclassified, nmi } from "./metrics/agreement.js";
 export { bic } from "./metrics/bic.js";
 export { modularity } from "./metrics/modularity.js";

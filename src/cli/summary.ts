@@ -39,11 +39,20 @@ export function describeFit(
     Partial<McemFit> &
     Pick<
       Partial<DetectFit>,
-      "classes" | "explanation" | "levels" | "level" | "modularity" | "descriptionLength" | "oneBlockLength"
+      | "verdict"
+      | "verdictReason"
+      | "classes"
+      | "explanation"
+      | "levels"
+      | "level"
+      | "modularity"
+      | "descriptionLength"
+      | "oneBlockLength"
     >,
 ): string[] {
   const communities = counted(fit.k, "community", "communities");
   const lines = [
+    ...(fit.verdict ? [`verdict: ${fit.verdict}. ${fit.verdictReason}`] : []),
     `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${listed(fit.sizes)}`,
     ...(fit.explanation ? [fit.explanation] : []),
     ...describeCovariates(fit.covariates),

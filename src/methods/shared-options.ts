@@ -39,6 +39,10 @@ export function steeringOptions(): Record<"minSize" | "maxSize" | "previous", Op
   };
 }
 
+export function verdictOption(): Option {
+  return option(flag, "on", "say whether the result is clear, weak, or no more than chance");
+}
+
 export function startCount(most: number, usual: string): Option {
   return option(integer(1, most), "number", "how many starts to try", usual);
 }

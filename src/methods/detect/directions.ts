@@ -8,6 +8,7 @@ import { modularityOf } from "../../metrics/modularity.js";
 import { withParents } from "../hierarchy.js";
 import { keepNumbers, previousLabels } from "../previous.js";
 import { descriptionLength, fitBlockModel } from "../sbm/methods.js";
+import { verdictByConfidence } from "../verdict.js";
 import { MOST_COUNTED } from "./tuning.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
@@ -26,6 +27,7 @@ async function byDirectionAlone(graph: Graph, fit: DetectFit, options: DetectOpt
   const explanation = `No group links mostly to itself, but the directions show a pattern. ${blocks.explanation}`;
   return {
     ...blocks,
+    ...verdictByConfidence(blocks.confidence),
     method: "detect",
     steps: ["sbm"],
     explanation,

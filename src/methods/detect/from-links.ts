@@ -14,6 +14,7 @@ import { withParents } from "../hierarchy.js";
 import { keepNumbers, previousLabels } from "../previous.js";
 import { explain, warnOfComponents, weighEvidence } from "./explain.js";
 import { shareOut } from "./given-k.js";
+import { judge } from "./judge.js";
 import { type Component, prepare } from "./prepare.js";
 import { confidenceOf, type Division, refine } from "./refine.js";
 import { type Selection, select } from "./select.js";
@@ -184,6 +185,7 @@ export function fitLinks(graph: Graph, options: DetectOptions): Promise<{ fit: D
     const embedding = divisions[0].embedding ?? main?.spectrum?.embedding;
     const detected = {
       ...fit,
+      ...(await judge(run, graph, components, selections, labels, confidence)),
       steps,
       explanation: explain(
         graph,

@@ -14,6 +14,7 @@ import { estimateFromGraph } from "./from-links.js";
 
 export { detectDescribed } from "./detect.js";
 export { detectFromGraph } from "./from-links.js";
+export { judgeLabels } from "./judge.js";
 export type { Described } from "./node-data.js";
 export type { DetectFit } from "./types.js";
 

@@ -15,6 +15,7 @@ import { modularityOf } from "../../metrics/modularity.js";
 import { checkRoomFor, finishFit, isolatedNodes, undescribedIsolated, warnOfWeights } from "../fit.js";
 import { type Known, knownLabels } from "../known-labels.js";
 import { keepNumbers, previousLabels } from "../previous.js";
+import { noVerdict, verdictByConfidence } from "../verdict.js";
 import { communities } from "./explain.js";
 import { detectFromGraph } from "./from-links.js";
 import { withOwnLevel } from "./levels.js";
@@ -156,6 +157,9 @@ export async function describedFit(
       memberships,
       fit: {
         ...fit,
+        ...(fit.k === 1 || (joint.unlinked && graph.edgeCount > 0)
+          ? noVerdict(fit.k)
+          : verdictByConfidence(confidence)),
         steps: [...(links?.steps ?? []), "bp"],
         explanation,
         confidence,

@@ -79,6 +79,9 @@ export const LOYALTY = 3;
 /** It must also gain this share of its own edges, since the model misjudges a node in proportion to its degree. */
 export const LOYAL_SHARE = 0.2;
 
+/** One search of a small graph agrees or not by luck, so the verdict takes the mean of as many as read this many entries. */
+export const [MOST_SEARCHES, SEARCHED_ENTRIES] = [5, 10_000];
+
 /** As many levels as a picture or a tree of summaries can use. */
 export const MOST_LEVELS = 8;
 /** As for `sbm`, a table of counts between more communities than this is left out. */

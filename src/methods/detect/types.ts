@@ -9,6 +9,7 @@ import type { KnownLabels } from "../known-labels.js";
 import type { PreviousFit } from "../previous.js";
 import type { AmpBpFit } from "../propagation/methods.js";
 import type { SbmFit } from "../sbm/methods.js";
+import type { Verdict } from "../verdict.js";
 
 /** The options of {@link estimateK}. */
 export interface EstimateKOptions extends RunOptions {
@@ -59,6 +60,7 @@ export interface DetectOptions extends EstimateKOptions, CovariateOptions, EndOp
 /** What {@link detect} returns. */
 export interface DetectFit
   extends Fit,
+    Verdict,
     Partial<Pick<AmpBpFit, "weights" | "scaling" | "intercept" | "noise" | "degreeCorrected">>,
     Partial<Pick<SbmFit, "blockCounts" | "descriptionLength" | "oneBlockLength" | "directed" | "twoMode" | "nested">> {
   /** The methods that made the labels, in order. */

@@ -13,6 +13,7 @@ import { type Features, featureRows } from "../feature-input.js";
 import { checkRoomFor, type Fit, finishFit } from "../fit.js";
 import { type Known, knownLabels } from "../known-labels.js";
 import { ampBpHeldOutLoss, fitAmpBp } from "../propagation/methods.js";
+import { type Verdict, verdictByConfidence } from "../verdict.js";
 import { communities } from "./explain.js";
 import { estimateFromGraph } from "./from-links.js";
 import { withOwnLevel } from "./levels.js";
@@ -21,14 +22,21 @@ import type { DetectFit, DetectOptions } from "./types.js";
 
 type Found = Fit & { memberships: Matrix } & Omit<
     DetectFit,
-    keyof Fit | "levels" | "level" | "modularity" | "confidence"
+    keyof Fit | keyof Verdict | "levels" | "level" | "modularity" | "confidence"
   >;
 
 const UNCHECKED = "Without known labels of every class, its confidence cannot be checked and is often too high.";
 
 async function conclude(run: Run, graph: Graph, found: Found): Promise<DetectFit> {
   const modularity = modularityOf(graph, found.labels, found.k);
-  return { ...found, confidence: rowMaxima(found.memberships), modularity, ...(await withOwnLevel(run, graph, found)) };
+  const confidence = rowMaxima(found.memberships);
+  return {
+    ...found,
+    ...verdictByConfidence(confidence),
+    confidence,
+    modularity,
+    ...(await withOwnLevel(run, graph, found)),
+  };
 }
 
 async function countClasses(graph: Graph, options: DetectOptions, known?: Known): Promise<[k: number, why: string]> {

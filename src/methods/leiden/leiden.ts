@@ -5,12 +5,13 @@ import { mergeSmall } from "../../algorithms/multilevel/merge.js";
 import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
 import { splitLarge } from "../../algorithms/multilevel/split.js";
 import { BASE_CORE } from "../../engine/cores/base.js";
-import { Run, type RunOptions } from "../../engine/run.js";
+import { partOf, Run, type RunOptions } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { modularityOf } from "../../metrics/modularity.js";
 import { checkPlaced, checkRoomFor, checkSizeLimits, type Fit, finishFit, isolatedNodes, warnOfSmall } from "../fit.js";
 import { keepNumbers, type PreviousFit, previousLabels, startingLabels } from "../previous.js";
+import type { Verdict } from "../verdict.js";
 
 /** The options of {@link leiden}. */
 export interface LeidenOptions extends RunOptions {
@@ -26,10 +27,12 @@ export interface LeidenOptions extends RunOptions {
   maxSize?: number;
   /** An earlier result to start from, matched by id. Its community numbers are kept. */
   previous?: PreviousFit;
+  /** Adds a `verdict`, by the test that `detect` makes. It takes about as long as `detect`. */
+  verdict?: boolean;
 }
 
 /** What {@link leiden} returns. */
-export interface LeidenFit extends Fit {
+export interface LeidenFit extends Fit, Partial<Verdict> {
   /** At resolution 1, whatever was optimised. */
   modularity: number;
   objective: "modularity" | "cpm";
@@ -37,6 +40,13 @@ export interface LeidenFit extends Fit {
 }
 
 export async function fitLeiden(graph: Graph, options: LeidenOptions): Promise<LeidenFit> {
+  if (!options.verdict) return optimise(graph, options);
+  const fit = await optimise(graph, { ...options, ...partOf(options, 0, 0.2) });
+  const { judgeLabels } = await import("../detect/methods.js");
+  return { ...fit, ...(await judgeLabels(graph, fit.labels, partOf(options, 0.2, 1))) };
+}
+
+async function optimise(graph: Graph, options: LeidenOptions): Promise<LeidenFit> {
   const { objective = "modularity", iterations = 2, minSize = 1, maxSize = Infinity } = options;
   checkSizeLimits(options);
   const unplaced = isolatedNodes(graph);

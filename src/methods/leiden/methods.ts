@@ -1,6 +1,6 @@
 import { integer, oneOf, positive } from "../../options.js";
 import { graphMethod, option } from "../method.js";
-import { steeringOptions } from "../shared-options.js";
+import { steeringOptions, verdictOption } from "../shared-options.js";
 import { fitLeiden } from "./leiden.js";
 
 /** Finds connected communities that maximise modularity, or the constant Potts model, at one resolution. */
@@ -14,6 +14,7 @@ export const leiden = /* @__PURE__ */ graphMethod(
       ...steeringOptions(),
       objective: option(oneOf("modularity", "cpm"), "name", "what to maximise", "modularity"),
       iterations: option(integer(1), "number", "the most passes", "2"),
+      verdict: verdictOption(),
     },
   }),
   fitLeiden,

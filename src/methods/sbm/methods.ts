@@ -1,9 +1,16 @@
 import { flag, integer, oneOf } from "../../options.js";
 import { graphMethod, option } from "../method.js";
-import { communityCount, degreeCorrection, endOptions, levelOption, startCount } from "../shared-options.js";
+import {
+  communityCount,
+  degreeCorrection,
+  endOptions,
+  levelOption,
+  startCount,
+  verdictOption,
+} from "../shared-options.js";
 import { sbmJobs } from "./job-checks.js";
+import { fitAndJudge } from "./judge.js";
 import { WEIGHT_MODELS } from "./network.js";
-import { fitBlockModel } from "./sbm.js";
 
 export { descriptionLength } from "./description-length.js";
 export { fitBlockModel } from "./sbm.js";
@@ -31,9 +38,10 @@ export const sbm = /* @__PURE__ */ graphMethod(
       ),
       starts: startCount(1000, "3"),
       rounds: option(integer(0, 1e6), "number", "the most rounds of splits, sweeps and merges", "8"),
+      verdict: verdictOption(),
       ...endOptions(),
     },
     jobs: sbmJobs(),
   }),
-  fitBlockModel,
+  fitAndJudge,
 );

@@ -1,6 +1,7 @@
 import type { JobOptions } from "../../executors/executor.js";
 import type { EndOptions } from "../../graph/from-objects.js";
 import type { Fit, Level } from "../fit.js";
+import type { Verdict } from "../verdict.js";
 
 /** Which block model describes the graph. */
 export interface BlockModelOptions {
@@ -25,10 +26,12 @@ export interface SbmFitOptions extends JobOptions, BlockModelOptions, EndOptions
   starts?: number;
   /** The most rounds of splits, sweeps and merges for the best start. Default 8, or fewer once they gain little. */
   rounds?: number;
+  /** Adds a `verdict`, from a second fit with another seed. It doubles the time. */
+  verdict?: boolean;
 }
 
 /** What {@link sbm} returns. */
-export interface SbmFit extends Fit, Required<Omit<BlockModelOptions, "weightModel">> {
+export interface SbmFit extends Fit, Partial<Verdict>, Required<Omit<BlockModelOptions, "weightModel">> {
   /** How the weights shaped the blocks. Absent if they did not. */
   weightModel?: BlockModelOptions["weightModel"];
   /** What was found, in words. */
