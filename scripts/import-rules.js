@@ -23,7 +23,8 @@ const APART = {
   report: ["io", "offload/", "executors/bullmq/"],
 };
 /** `detect` is a policy over the other families, which gives `bcdc` its first look and `leiden` its verdict. */
-const mayUseFamily = (family, other) => family === "detect" || (["bayesian", "leiden"].includes(family) && other === "detect");
+const mayUseFamily = (family, other) =>
+  family === "detect" || (["bayesian", "leiden"].includes(family) && other === "detect");
 /** The packages that the root entry and the worker may reach. */
 const CORE_PACKAGES = ["@assemblyscript/loader"];
 

@@ -10,24 +10,41 @@ import { cliqueEdges, generator, gridEdges, plantedEdges, range, simpleGraph } f
 const { file } = scratch();
 const verdictOf = async (graph, options) => (await detect(graph, options)).verdict;
 const strong = simulateDcsbm({ nodes: 1000, k: 5, meanDegree: 14, mixing: 0.25 }).graph;
-const random = (nodes, meanDegree, seed, tail) => simpleGraph(plantedEdges(generator(seed), range(nodes).fill(0), meanDegree, 1, tail));
+const random = (nodes, meanDegree, seed, tail) =>
+  simpleGraph(plantedEdges(generator(seed), range(nodes).fill(0), meanDegree, 1, tail));
 
 test("random graphs are none, however many communities are asked for", async () => {
   const verdicts = [];
-  for (const [nodes, meanDegree] of [[100, 8], [300, 3], [1000, 10]])
+  for (const [nodes, meanDegree] of [
+    [100, 8],
+    [300, 3],
+    [1000, 10],
+  ])
     for (const seed of [1, 2, 3])
-      for (const tail of [undefined, 1.8]) verdicts.push(await verdictOf(random(nodes, meanDegree, seed, tail), { k: 5 }));
+      for (const tail of [undefined, 1.8])
+        verdicts.push(await verdictOf(random(nodes, meanDegree, seed, tail), { k: 5 }));
   expect(verdicts).not.toContain("clear");
   expect(verdicts.filter((verdict) => verdict === "none").length).toBeGreaterThanOrEqual(16);
   expect(await verdictOf(random(1000, 10, 1))).toBe("none");
 });
 
 test("strong groups are clear at their own number, and weak where k cuts them at random", async () => {
-  expect([await verdictOf(strong), await verdictOf(strong, { k: 5 }), await verdictOf(strong, { k: 14 })]).toEqual(["clear", "clear", "weak"]);
+  expect([await verdictOf(strong), await verdictOf(strong, { k: 5 }), await verdictOf(strong, { k: 14 })]).toEqual([
+    "clear",
+    "clear",
+    "weak",
+  ]);
 });
 
 test("faint groups, and meshes and rings that can be cut anywhere, are not clear", async () => {
-  const faint = simpleGraph(plantedEdges(generator(1), range(3000).map((node) => node % 2), 10, 0.62));
+  const faint = simpleGraph(
+    plantedEdges(
+      generator(1),
+      range(3000).map((node) => node % 2),
+      10,
+      0.62,
+    ),
+  );
   const ring = range(1000).flatMap((node) => [1, 2, 3].map((step) => [node, (node + step) % 1000]));
   for (const graph of [faint, gridEdges(40), ring]) expect(await verdictOf(graph)).not.toBe("clear");
 });
@@ -55,7 +72,9 @@ describe.each(Object.entries({ leiden, sbm }))("%s", (_, method) => {
 
 test("the verdict leads the summary and the report, and is saved", async () => {
   const edges = [...random(200, 8, 1).edges()].map(([a, b]) => [a, b]);
-  expect(cli(["detect", file(`source,target\n${edges.join("\n")}`), "-k", 5]).stderr).toMatch(/^verdict: none\. A random graph/);
+  expect(cli(["detect", file(`source,target\n${edges.join("\n")}`), "-k", 5]).stderr).toMatch(
+    /^verdict: none\. A random graph/,
+  );
   const fit = await detect(Graph.fromEdges(edges), { k: 5 });
   expect(reportHtml(fit)).toMatch(/<\/h1>\s*<p class="verdict none"><strong>Verdict: none\.<\/strong> A random graph/);
   expect(parseResult(formatResult(fit))).toMatchObject({ verdict: "none", verdictReason: fit.verdictReason });

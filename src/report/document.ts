@@ -11,6 +11,7 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max
 h1 { font-size: 26px; margin: 8px 0 } h2 { font-size: 20px; margin: 32px 0 8px } h3 { font-size: 16px; margin: 0 0 4px } p { margin: 6px 0 }
 .lead { font-size: 17px; max-width: 75ch } small, dt, figcaption, .note { color: #555; font-size: 13px }
 dl { display: flex; flex-wrap: wrap; gap: 8px 32px } dd { margin: 0; font-size: 18px }
+.verdict { font-size: 17px; padding: 8px 12px; border-left: 4px solid #e69f00; background: #fff6e0 } .verdict.clear { border-color: #009e73; background: #e6f5f0 } .verdict.none { border-color: #d55e00; background: #fdeee4 }
 .warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: 8px 12px 8px 28px }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 360px), 1fr)); gap: 12px; align-items: start }
 .wide { grid-template-columns: repeat(auto-fill, minmax(min(100%, 520px), 1fr)) } .cards { grid-template-columns: repeat(auto-fill, minmax(min(100%, 280px), 1fr)); align-items: stretch }

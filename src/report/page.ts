@@ -99,6 +99,14 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
   const main = findings(fit);
   return htmlDocument(
     options.title ? `${found} in ${options.title}` : found,
+    "verdict" in fit &&
+      fit.verdict &&
+      tag(
+        "p",
+        { class: `verdict ${fit.verdict}` },
+        tag("strong", {}, `Verdict: ${fit.verdict}.`),
+        ` ${fit.verdictReason}`,
+      ),
     tag("p", { class: "lead" }, "effects" in fit ? regressionSummary(fit) : summaryOf(fit, graph?.edgeCount, portrait)),
     "explanation" in fit && tag("p", { class: "note" }, fit.explanation),
     warningList(fit.warnings),
