@@ -41,12 +41,14 @@ export function previousLabels(graph: Graph, previous: PreviousFit): Int32Array 
 
 /** Labels below the number of nodes: the earlier communities of these nodes, and one for each node that had none. */
 export function startingLabels(earlier: Int32Array): Int32Array {
-  const firstMembers = new Map<number, number>();
-  return earlier.map((label, node) => {
-    if (label < 0) return node;
-    if (!firstMembers.has(label)) firstMembers.set(label, node);
-    return firstMembers.get(label) ?? node;
-  });
+  const firstMembers = new Int32Array(1 + earlier.reduce((highest, label) => Math.max(highest, label), 0)).fill(-1);
+  const labels = new Int32Array(earlier.length);
+  for (let node = 0; node < earlier.length; node++) {
+    const label = earlier[node];
+    if (label >= 0 && firstMembers[label] < 0) firstMembers[label] = node;
+    labels[node] = label < 0 ? node : firstMembers[label];
+  }
+  return labels;
 }
 
 /** Gives each community the earlier number that it shares most nodes with, or -1, the largest overlaps first. */

@@ -119,13 +119,15 @@ export async function mergeStrays(
   for (let node = 0; node < labels.length; node++) owners[node] = names[labels[node]];
 }
 
-/** Joins the communities of a connected graph, where that costs least, until `wanted` are left. */
-export async function mergeDownTo(partition: Multilevel, wanted: number, penalty: number): Promise<void> {
+/**
+ * Joins the communities of a connected graph, where that costs least, until `wanted` are left. Each merge dates the
+ * others' gains, so a round makes only a `share` of those that are due.
+ */
+export async function mergeDownTo(partition: Multilevel, wanted: number, penalty: number, share = 0.25): Promise<void> {
   for (let k = partition.compact(); k > wanted; k = partition.compact()) {
     const { neighbours, gains } = bestNeighbours(await partition.quotient(), penalty);
     const unions = new Unions(k);
-    // Each merge dates the others' gains, so a round makes only a quarter of those that are due.
-    let due = Math.ceil((k - wanted) / 4);
+    let due = Math.ceil((k - wanted) * share);
     for (const community of range(k).sort((a, b) => gains[b] - gains[a])) {
       const [own, other] = [unions.find(community), unions.find(neighbours[community])];
       if (own === other) continue;

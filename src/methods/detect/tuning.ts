@@ -80,7 +80,7 @@ export const LOYALTY = 3;
 export const LOYAL_SHARE = 0.2;
 
 /** One search of a small graph agrees or not by luck, so the verdict takes the mean of as many as read this many entries. */
-export const [MOST_SEARCHES, SEARCHED_ENTRIES] = [5, 10_000];
+export const [MOST_SEARCHES, SEARCHED_ENTRIES] = [3, 4000];
 
 /** As many levels as a picture or a tree of summaries can use. */
 export const MOST_LEVELS = 8;
