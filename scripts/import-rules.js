@@ -10,7 +10,19 @@ const LAYERS = [
   ["algorithms/"],
   ["simulate/", "executors/executor", "executors/shapes", "methods/"],
   ["meaning/"],
-  ["index", "io", "node", "report", "offload/", "worker", "executors/", "bullmq", "generated/", "job-thread"],
+  [
+    "index",
+    "io",
+    "node",
+    "report",
+    "offload/",
+    "stability/",
+    "worker",
+    "executors/",
+    "bullmq",
+    "generated/",
+    "job-thread",
+  ],
   ["cli/"],
 ];
 /** What the layers would allow, but the first may not import. */
@@ -22,9 +34,9 @@ const APART = {
   io: ["report", "offload/", "executors/bullmq/"],
   report: ["io", "offload/", "executors/bullmq/"],
 };
-/** `detect` is a policy over the other families, which gives `bcdc` its first look and `leiden` its verdict. */
+/** `detect` is a policy over the other families, which gives `bcdc` its first look, `leiden` its verdict and `predictLinks` its blocks. */
 const mayUseFamily = (family, other) =>
-  family === "detect" || (["bayesian", "leiden"].includes(family) && other === "detect");
+  family === "detect" || (["bayesian", "leiden", "prediction"].includes(family) && other === "detect");
 /** The packages that the root entry and the worker may reach. */
 const CORE_PACKAGES = ["@assemblyscript/loader"];
 

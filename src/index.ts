@@ -23,7 +23,7 @@ export type { DetectFit, DetectOptions, EstimateKOptions, KEstimate } from "./me
 export type { EigsOptions, EigsResult, SymmetricOperator } from "./methods/eigs/eigs.js";
 export { eigs } from "./methods/eigs/methods.js";
 export type { Features } from "./methods/feature-input.js";
-export type { Fit, Level } from "./methods/fit.js";
+export type { Fit, Level, Stability } from "./methods/fit.js";
 export { communities, type HierarchyEntry, hierarchy } from "./methods/hierarchy.js";
 export type { KnownLabels } from "./methods/known-labels.js";
 export type { LeidenFit, LeidenOptions } from "./methods/leiden/leiden.js";
@@ -31,6 +31,8 @@ export { leiden } from "./methods/leiden/methods.js";
 export { mcem } from "./methods/mcem/methods.js";
 export type { Effect, McemFit, McemOptions, PairRule, PairValues } from "./methods/mcem/types.js";
 export type { Described, MethodDescription } from "./methods/method.js";
+export { predictLinks } from "./methods/prediction/methods.js";
+export type { LinkPrediction, PredictedLink, PredictLinksOptions } from "./methods/prediction/types.js";
 export type { PreviousFit } from "./methods/previous.js";
 export { type AmpBpFit, type AmpBpOptions, ampBpThreshold } from "./methods/propagation/amp-bp.js";
 export type { BpFit, BpOptions } from "./methods/propagation/bp.js";
@@ -82,3 +84,4 @@ export { type BcdcDesignOptions, simulateBcdc } from "./simulate/covariate-desig
 export { type GlmSbmOptions, type GlmSbmSimulation, simulateGlmSbm } from "./simulate/glm-sbm.js";
 export { type NetworksDesignOptions, type NetworksSimulation, simulateNetworks } from "./simulate/networks.js";
 export { type McemDesignOptions, type McemSimulation, simulateMcem } from "./simulate/pair-design.js";
+export { type StabilityOptions, stability } from "./stability/stability.js";

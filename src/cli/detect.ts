@@ -9,19 +9,23 @@ import { range } from "../linalg/matrix.js";
 import { profile } from "../meaning/profile.js";
 import type { Fit } from "../methods/fit.js";
 import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
+import { oneOf } from "../options.js";
+import { stability } from "../stability/stability.js";
 import { checkOutputs, holdsOnlyResult } from "./check-outputs.js";
-import { addGraphFlags, addRunFlags, type FileFlags, fileOptions } from "./flags.js";
+import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, nameList } from "./flags.js";
 import { addMethodFlags, methodOption, methodOptions, QUEUED_METHODS, runMethod } from "./methods.js";
 import { print, printReport, say, sayWarnings, withProgress } from "./output.js";
 import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
 import { withFiles } from "./side-files.js";
-import { describeFit, describeProfiles } from "./summary.js";
+import { describeFit, describeProfiles, describeStability } from "./summary.js";
 
 interface DetectFlags extends FileFlags, RedisFlags {
   method: string;
   seed?: number;
   truth?: string;
   profile?: boolean;
+  stability?: boolean;
+  columns?: string[];
   out?: string;
   report?: string;
   json?: boolean;
@@ -48,7 +52,8 @@ function scorer(column: ArrayLike<unknown>, name: string): (fit: Fit) => Score {
 }
 
 async function detect(path: string, flags: DetectFlags, command: Command): Promise<void> {
-  const { method, seed, threads, out, report } = flags;
+  const { method, seed, threads, out, report, columns = [] } = flags;
+  for (const name of columns) oneOf("confidence", "stability")(name, "--columns");
   const { redis: _, ...given } = methodOptions(method, command);
   const remote = await redisOptions(flags);
   const format = formatOfName(out ?? "");
@@ -65,18 +70,23 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   const fit = await withProgress((onProgress) =>
     runMethod(method, graph, { ...options, seed, threads, ...remote, onProgress }),
   );
+  const stable =
+    flags.stability || columns.includes("stability")
+      ? await withProgress((onProgress) => stability(graph, fit, { fitOptions: options, seed, threads, onProgress }))
+      : undefined;
   const score = scoreOf?.(fit);
 
   const { types } = splitTypes(Array.isArray(given.covariates) ? given.covariates : [], undefined);
   const profiled = flags.profile ? profile(graph, fit, { types }) : undefined;
-  const result = { ...fit, method, score, ...profiled };
-  if (out !== undefined) await print(graphPieces(graph, result, format), out);
+  const result = { ...fit, method, score, stability: stable, ...profiled };
+  if (out !== undefined) await print(graphPieces(graph, result, format, columns), out);
   if (report !== undefined) await printReport(report, path, result, { graph, types });
   if (flags.json) await print(jsonPieces(savedResult(result)));
-  else if (out === undefined) await print(graphPieces(graph, result, "csv"));
+  else if (out === undefined) await print(graphPieces(graph, result, "csv", columns));
 
   sayWarnings(fit.warnings);
   say(...describeFit(method, graph, fit));
+  if (stable) say(...describeStability(stable));
   if (profiled) say(...describeProfiles(profiled));
   if (score)
     say(
@@ -92,6 +102,8 @@ export function detectCommand(): Command {
     .option("--nodes <file>", "a table with one row for each node, joined by id")
     .option("--truth <column>", "score the result against this node column")
     .option("--profile", "describe each community: its central members, its links and its traits")
+    .option("--stability", "fit 20 more times without a tenth of the edges, and score what holds")
+    .option("--columns <names>", "add these to the CSV: confidence,stability", nameList)
     .option("--out <file>", "write the result there, as .csv, .json, .graphml or .gexf")
     .option("--report <file>", "write a report there: an HTML page, or as .svg its main picture")
     .addHelpText(

@@ -7,6 +7,7 @@ import { compareCommand } from "./compare.js";
 import { detectCommand } from "./detect.js";
 import { infoCommand } from "./info.js";
 import { printable, withoutPasswords, writeOut } from "./output.js";
+import { predictCommand } from "./predict.js";
 import { workerCommand } from "./redis.js";
 import { regressCommand } from "./regress.js";
 import { simulateCommand } from "./simulate.js";
@@ -18,6 +19,7 @@ const program = new Command("blockfit")
   .version(PACKAGE_VERSION)
   .addCommand(detectCommand())
   .addCommand(compareCommand())
+  .addCommand(predictCommand())
   .addCommand(regressCommand())
   .addCommand(infoCommand())
   .addCommand(simulateCommand())

@@ -6,7 +6,7 @@ import type { Profiles } from "../meaning/profile.js";
 import { describeTrait, percent } from "../meaning/words.js";
 import type { BayesianFit } from "../methods/bayesian/types.js";
 import type { DetectFit } from "../methods/detect/types.js";
-import type { Fit } from "../methods/fit.js";
+import type { Fit, Stability } from "../methods/fit.js";
 import type { McemFit } from "../methods/mcem/types.js";
 
 const MOST_LISTED = 20;
@@ -90,6 +90,15 @@ export function describeFit(
     lines.push(`BIC ${fit.bic.toFixed(1)}${fit.plainBic === undefined ? "" : ` under the ${model} block model`}`);
   }
   return lines;
+}
+
+export function describeStability({ mean, communities, nodes }: Stability): string[] {
+  const placed = nodes.filter((score) => score > 0);
+  const steady = placed.filter((score) => score >= 0.9).length / placed.length || 0;
+  return [
+    `stability ${mean.toFixed(2)}; of each community: ${listed(communities.map((score) => score.toFixed(2)))}`,
+    `${percent(steady)} of the nodes stay with their community at least 9 times in 10`,
+  ];
 }
 
 export function describeProfiles({ profiles, bridges }: Profiles): string[] {

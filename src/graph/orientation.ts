@@ -1,18 +1,12 @@
 // Which way each edge points, as the null models of directed and two-mode graphs need it.
-import { BlockfitError } from "../errors.js";
 import { entryOf } from "./csr.js";
 import type { Graph } from "./graph.js";
-import { twoColours } from "./sides.js";
+import { sidesOf } from "./sides.js";
 
-/** Undefined if an edge joins two nodes of one side, which some formats allow. */
-function sidesOf(graph: Graph): Int32Array | undefined {
+/** Each node's side in a two-mode graph. Undefined if an edge joins two nodes of one side, which some formats allow. */
+export function bipartition(graph: Graph): Int32Array | undefined {
   try {
-    return twoColours(
-      graph,
-      graph.ids,
-      () => false,
-      (pair) => new BlockfitError("invalid-graph", pair),
-    );
+    return graph.twoMode ? sidesOf(graph) : undefined;
   } catch {
     return undefined;
   }
@@ -24,7 +18,7 @@ function sidesOf(graph: Graph): Int32Array | undefined {
  */
 export function orientationOf(graph: Graph): { orientation?: Float64Array; twoMode: boolean } {
   const { indptr, indices, arcs } = graph;
-  const sides = graph.twoMode ? sidesOf(graph) : undefined;
+  const sides = bipartition(graph);
   if (sides) {
     const orientation = new Float64Array(indices.length);
     for (let node = 0; node < sides.length; node++)

@@ -1,12 +1,12 @@
 // The two sides of a two-mode graph.
-import { show } from "../errors.js";
+import { BlockfitError, show } from "../errors.js";
 import type { GraphParts, NodeId } from "./collector.js";
 import type { SparseRows } from "./csr.js";
 
 export const SIDES = ["left:", "right:"];
 
 /** 0 or 1 for each node, with every edge between the two. `isRight` is asked of each component's first node. */
-export function twoColours(
+function twoColours(
   { indptr, indices }: SparseRows,
   ids: readonly NodeId[],
   isRight: (node: number) => boolean,
@@ -36,4 +36,12 @@ export function withSides(parts: GraphParts, refusal: (message: string) => Error
   const isRight = (node: number): boolean => /^(1|true)$/.test(String(marked?.[node]));
   const sides = twoColours(rows, ids, isRight, (reason) => refusal(`The graph is not two-mode: ${reason}.`));
   return { ...parts, twoMode: true, ids: ids.map((id, node) => SIDES[sides[node]] + id) };
+}
+
+/** Each component's first node is on the left, unless its id says otherwise. */
+export function sidesOf(graph: SparseRows & { twoMode: boolean; ids: readonly NodeId[] }): Int32Array {
+  const { twoMode, ids } = graph;
+  const isRight = (node: number): boolean => /^(right|col|column):/.test(String(ids[node]));
+  const refusal = (pair: string): Error => new BlockfitError("invalid-graph", `The graph is two-mode, but ${pair}.`);
+  return twoMode ? twoColours(graph, ids, isRight, refusal) : new Int32Array(ids.length);
 }

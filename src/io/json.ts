@@ -104,6 +104,7 @@ const TYPED_FIELDS: Record<string, { from(values: number[]): unknown }> = {
   "embedding.values": Float32Array,
   "memberships.values": Float32Array,
   "classifier.weights": Float32Array,
+  "stability.nodes": Float32Array,
   nodeEffects: Float32Array,
   "weights.means": Float64Array,
   "weights.variances": Float64Array,

@@ -1,5 +1,9 @@
 import { show } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
+import { idKey } from "../graph/join.js";
+import { SIDES } from "../graph/sides.js";
 import { range } from "../linalg/matrix.js";
+import { unguarded } from "./csv.js";
 import { namedEnds } from "./formats/edge-columns.js";
 import { isMissing, looksNumeric } from "./numbers.js";
 import type { Source } from "./source.js";
@@ -27,4 +31,29 @@ export function readPairTable(source: Source, text: string): Record<string, { pa
     }
   });
   return Object.fromEntries(columns.map((column, i) => [names[column], { pairs: lists[i] }]));
+}
+
+/** A table of pairs of a graph's nodes. Its first row is a header if neither of its ends is a node. */
+export function readPairs(source: Source, text: string, { ids }: Graph): [string, string][] {
+  const table = new Table(source, text, (cells) => namedEnds(cells) !== undefined);
+  const [{ cells: first, line }] = table.sample;
+  const known = new Set(ids.map(idKey));
+  const isNode = (cell: string): boolean => ["", ...SIDES].some((side) => known.has(idKey(side + cell)));
+  const idIn = (cell = ""): string => (isNode(cell) ? cell : unguarded(cell));
+  const named = first.some((cell) => isNode(idIn(cell))) ? undefined : namedEnds(first);
+  const [from, to] = named ?? range(first.length).filter((column) => first[column] !== "");
+  if (to === undefined) throw source.error("A table of pairs needs two columns of ids.", line);
+  const header =
+    named !== undefined || [first[from], first[to]].every((cell) => !isNode(idIn(cell)) && !looksNumeric(cell));
+  if (header && !named)
+    source.warn(`Took the first row for a header, since ${show(first[from])} and ${show(first[to])} are not nodes.`);
+  const pairs: [string, string][] = [];
+  table.forEach(line + Number(header), (row) => {
+    const pair: [string, string] = [idIn(row.cells[from]), idIn(row.cells[to])];
+    const unknown = pair.find((id) => !isNode(id));
+    if (unknown !== undefined) throw source.error(`${show(unknown)} is not a node of the graph.`, row.line);
+    pairs.push(pair);
+  });
+  if (pairs.length === 0) throw source.error("It lists no pair of the graph's nodes.");
+  return pairs;
 }

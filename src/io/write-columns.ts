@@ -2,7 +2,7 @@
 import { BlockfitError, show } from "../errors.js";
 import { isMissingValue } from "../graph/columns.js";
 import type { Graph } from "../graph/graph.js";
-import type { Fit } from "../methods/fit.js";
+import type { Fit, Stability } from "../methods/fit.js";
 
 export interface Column {
   name: string;
@@ -30,18 +30,26 @@ export function typedColumn(name: string, cells: ArrayLike<unknown>): Column {
   };
 }
 
+/** The confidence and the stability of each node, if the fit has them. */
+export function nodeScores({
+  confidence,
+  stability,
+}: Fit & { confidence?: Float32Array; stability?: Stability }): Map<string, number[]> {
+  const scores = Object.entries({ confidence, stability: stability?.nodes });
+  return new Map(
+    scores.flatMap(([name, values]) =>
+      values ? [[name, Array.from(values, (value) => Number(value.toFixed(4)))]] : [],
+    ),
+  );
+}
+
 /** The graph's attributes and then the fit's. One whose name is needed keeps its values under another, which `renamed` gives. */
 export function nodeColumns(
   graph: Graph,
-  fit: Fit & { confidence?: Float32Array },
+  fit: Fit,
   reserved: string[],
 ): { columns: Column[]; renamed: Map<string, string> } {
-  const added = new Map<string, ArrayLike<unknown>>([["community", fit.labels]]);
-  if (fit.confidence)
-    added.set(
-      "confidence",
-      Array.from(fit.confidence, (value) => Number(value.toFixed(4))),
-    );
+  const added = new Map<string, ArrayLike<unknown>>([["community", fit.labels], ...nodeScores(fit)]);
   const freeName = (name: string): string =>
     graph.attributes.has(`original_${name}`) ? freeName(`original_${name}`) : `original_${name}`;
   const renamed = new Map(

@@ -1,12 +1,12 @@
 // A graph with its communities attached, as text in pieces.
 import { BlockfitError } from "../errors.js";
 import { checkGraph, type Graph } from "../graph/graph.js";
-import { checkFit, type Fit } from "../methods/fit.js";
+import { checkFit, checkSameNodes, type Fit } from "../methods/fit.js";
 import { oneOf, required } from "../options.js";
 import { csvPieces, zipColumns } from "./csv.js";
 import { inLargePieces, jsonPieces, savedResult } from "./json.js";
 import { spliceXml } from "./splice-xml.js";
-import { type Column, nodeColumns } from "./write-columns.js";
+import { type Column, nodeColumns, nodeScores } from "./write-columns.js";
 import { gexf, graphMl } from "./write-xml.js";
 
 export const OUTPUT_FORMATS = ["csv", "json", "graphml", "gexf"] as const;
@@ -32,14 +32,30 @@ function nodeLink(graph: Graph, columns: Column[]): object {
   return { directed: false, multigraph: false, graph: {}, nodes: nodes(), links: links(), edges: links() };
 }
 
-export function graphPieces(graph: Graph, fit: Fit, format: OutputFormat): Iterable<string> {
+/** A CSV has the `scores` that are named. The other formats have all that the fit has. */
+export function graphPieces(
+  graph: Graph,
+  fit: Fit,
+  format: OutputFormat,
+  scores: readonly string[] = [],
+): Iterable<string> {
   checkGraph(graph, "Writing");
   required(oneOf(...OUTPUT_FORMATS))(format, "format");
   checkFit(fit, "Writing");
-  if (fit.ids?.length !== graph.nodeCount || fit.ids.some((id, node) => String(id) !== String(graph.ids[node]))) {
-    throw new BlockfitError("invalid-data", "The fit's nodes are not the graph's. Pass the graph that was fitted.");
+  checkSameNodes(graph, fit);
+  if (format === "csv") {
+    const held = scores.length > 0 ? nodeScores(fit) : new Map<string, number[]>();
+    const columns = scores.map((name) => {
+      const column = held.get(name);
+      if (!column)
+        throw new BlockfitError(
+          "invalid-option",
+          `${fit.method} gives no ${name} for its nodes, so that column cannot be written.`,
+        );
+      return column;
+    });
+    return csvPieces(["id", "community", ...scores], zipColumns([fit.ids, fit.labels, ...columns]));
   }
-  if (format === "csv") return csvPieces(["id", "community"], zipColumns([fit.ids, fit.labels]));
   if (format === "json")
     return jsonPieces({ ...savedResult(fit), ...nodeLink(graph, nodeColumns(graph, fit, ["id"]).columns) });
   const { columns, renamed } = nodeColumns(graph, fit, []);

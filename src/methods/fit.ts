@@ -32,6 +32,21 @@ export interface Level {
   parents?: number[];
 }
 
+/** How well a fit holds when the edges change a little. Scores run from 0 to 1. */
+export interface Stability {
+  /** The communities' scores, weighted by their sizes. */
+  mean: number;
+  /** Each community's mean Jaccard overlap with its best match in a refit. */
+  communities: number[];
+  /** Each node's chance of staying with most of its community. 0 if it has none. */
+  nodes: Float32Array;
+}
+
+export function checkSameNodes(graph: Graph, { ids }: Fit): void {
+  if (ids?.length !== graph.nodeCount || ids.some((id, node) => String(id) !== String(graph.ids[node])))
+    throw new BlockfitError("invalid-data", "The fit's nodes are not the graph's. Pass the graph that was fitted.");
+}
+
 /** Refuses anything without labels, or without the arrays that the caller also needs. */
 export function checkFit(fit: Fit, owner: string, ...needed: ("ids" | "sizes")[]): void {
   if (isList(fit?.labels) && needed.every((field) => Array.isArray(fit[field]))) return;

@@ -3,7 +3,7 @@ import { BlockfitError } from "../../errors.js";
 import { degreeOf, entryOf, type SparseRows } from "../../graph/csr.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
-import { twoColours } from "../../graph/sides.js";
+import { sidesOf } from "../../graph/sides.js";
 import { sum } from "../../linalg/matrix.js";
 import type { BlockModelOptions } from "./types.js";
 
@@ -67,14 +67,6 @@ function directedRows(graph: Graph, nodes: Int32Array, rows: SparseRows, weights
     for (let place = 2 * rows.indptr[node]; place < 2 * rows.indptr[node + 1]; place++)
       if (both[place] > 0) keys[entry++] = 2 * rows.indices[place >> 1] + (place & 1);
   return { indptr, keys, weights: weights && present };
-}
-
-/** Each component's first node is on the left, unless its id says otherwise. */
-function sidesOf(graph: Graph): Int32Array {
-  const { twoMode, ids } = graph;
-  const isRight = (node: number): boolean => /^(right|col|column):/.test(String(ids[node]));
-  const refusal = (pair: string): Error => new BlockfitError("invalid-graph", `The graph is two-mode, but ${pair}.`);
-  return twoMode ? twoColours(graph, ids, isRight, refusal) : new Int32Array(ids.length);
 }
 
 export function prepareNetwork(graph: Graph, options: BlockModelOptions = {}): PreparedNetwork {
