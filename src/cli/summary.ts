@@ -101,7 +101,7 @@ export function describeStability({ mean, communities, nodes }: Stability): stri
   ];
 }
 
-export function describeProfiles({ profiles, bridges }: Profiles): string[] {
+export function describeProfiles({ profiles, bridges, spellingNotes = [] }: Profiles): string[] {
   const lines = profiles
     .slice(0, MOST_LISTED)
     .flatMap(({ size, members, internalShare, closest, traits }, community) => [
@@ -111,5 +111,6 @@ export function describeProfiles({ profiles, bridges }: Profiles): string[] {
     ]);
   if (profiles.length > MOST_LISTED)
     lines.push(`${profiles.length - MOST_LISTED} more are in the output of --json and --report`);
+  lines.push(...spellingNotes);
   return bridges.length > 0 ? [...lines, `bridges: ${bridges.map(({ name }) => name).join(", ")}`] : lines;
 }

@@ -30,7 +30,7 @@ const FIGURES_OF_MERIT = {
   modularity: "modularity",
   descriptionLength: "description length, nats",
   oneBlockLength: "with one block",
-  bic: "BIC",
+  bic: "BIC of the fitted model",
   ebic: "eBIC",
   rank: "rank",
   sparsity: "effects",

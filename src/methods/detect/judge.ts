@@ -28,7 +28,7 @@ async function agreementIn(run: Run, component: Component, labels: Int32Array): 
     let agreement = 0;
     for (let done = 0; done < searches; done++) {
       await atPenalty(model, penalty, 1);
-      await mergeDownTo(model.partition, given.k, penalty, 1);
+      await mergeDownTo(model.partition, given.k, penalty, 0.75);
       await model.partition.moveNodes(penalty, { keepCount: true, passes: 1 });
       agreement += ari(given.labels, model.partition.labels) / searches;
     }

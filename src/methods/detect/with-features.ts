@@ -27,12 +27,17 @@ type Found = Fit & { memberships: Matrix } & Omit<
 
 const UNCHECKED = "Without known labels of every class, its confidence cannot be checked and is often too high.";
 
+const UNCHECKED_VERDICT: Verdict = {
+  verdict: "weak",
+  verdictReason: "Features always fall into clusters, and without known labels nothing shows that these are real.",
+};
+
 async function conclude(run: Run, graph: Graph, found: Found): Promise<DetectFit> {
   const modularity = modularityOf(graph, found.labels, found.k);
   const confidence = rowMaxima(found.memberships);
   return {
     ...found,
-    ...verdictByConfidence(confidence),
+    ...(found.classes ? verdictByConfidence(confidence) : UNCHECKED_VERDICT),
     confidence,
     modularity,
     ...(await withOwnLevel(run, graph, found)),
