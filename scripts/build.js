@@ -4,6 +4,7 @@ import { createHash } from "node:crypto";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { buildCore } from "./build-core.js";
+import { deriveSync } from "./derive-sync.js";
 import { listMethods } from "./list-methods.js";
 
 const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -42,6 +43,7 @@ function licencesOf(inputs) {
 
 await buildCore();
 listMethods();
+deriveSync();
 rmSync("dist", { recursive: true, force: true });
 const fitThread = await build({
   entryPoints: ["src/offload/thread-main.ts"],
@@ -73,6 +75,7 @@ const library = await build({
     // Nobody imports these. They keep what `detect` needs at once in other chunks than what it loads later.
     "chunks/detect": "src/methods/detect/methods.ts",
     "chunks/from-links": "src/methods/detect/from-links.ts",
+    "chunks/sync": "src/sync.ts",
   },
 });
 // The command is built apart, in few and small files, because loading is most of its time on a small graph.

@@ -22,6 +22,8 @@ const LAYERS = [
     "bullmq",
     "generated/",
     "job-thread",
+    "sync",
+    "graphology",
   ],
   ["cli/"],
 ];
@@ -62,7 +64,7 @@ function layerOf(file) {
 
 function* sourceProblems(file, source) {
   if (layerOf(file) < 0) yield `${file} is in no layer.`;
-  if (!isIn(file, "engine/") && /\bWebAssembly\.[A-Z]/.test(source))
+  if (!isIn(file.replace("generated/sync/", ""), "engine/") && /\bWebAssembly\.[A-Z]/.test(source))
     yield `${file} uses WebAssembly, which only the engine may.`;
   if (isIn(file, "algorithms/") && /\.warn\(/.test(source)) yield `${file} warns, which is left to its caller.`;
 }

@@ -85,3 +85,4 @@ export { type GlmSbmOptions, type GlmSbmSimulation, simulateGlmSbm } from "./sim
 export { type NetworksDesignOptions, type NetworksSimulation, simulateNetworks } from "./simulate/networks.js";
 export { type McemDesignOptions, type McemSimulation, simulateMcem } from "./simulate/pair-design.js";
 export { type StabilityOptions, stability } from "./stability/stability.js";
+export { detectSync, leidenSync } from "./sync.js";

@@ -185,7 +185,10 @@ export async function fitCasc(input: Graph, options: CascOptions): Promise<CascF
       const [laplacian, halfway] = [problem.adjacency.scaled(scale), space.allocate()];
       const base: Operator = assortative
         ? laplacian
-        : (out, x) => laplacian(halfway, x).then(() => laplacian(out, halfway));
+        : async (out, x) => {
+            await laplacian(halfway, x);
+            await laplacian(out, halfway);
+          };
       const design = designOf(space, covariates, standardize);
       covariateWeight =
         typeof rule === "number"
