@@ -28,6 +28,7 @@ export function clusterCovariates(
         else points[row * dims + first] = Math.max(-4, Math.min(4, (values[row] - mean) / spread));
       }
       first += widths[index];
+      await run.pause();
     }
     return (await kMeans(run, { matrix, dims, rows: Int32Array.from(range(rows)), k, starts: 4 })).labels;
   });

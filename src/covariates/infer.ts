@@ -1,4 +1,6 @@
 // Columns of any values to typed covariates.
+import { BASE_CORE } from "../engine/cores/base.js";
+import { Run, type RunOptions } from "../engine/run.js";
 import { BlockfitError, show, showSome } from "../errors.js";
 import type { Attributes } from "../graph/collector.js";
 import { isMissingValue } from "../graph/columns.js";
@@ -145,12 +147,12 @@ function sameGrouping(a: Covariate, b: Covariate): boolean {
   return a.levels?.length === b.levels?.length && a.missing === b.missing && a.values.every(agrees);
 }
 
-/** Types the columns, and drops with a warning those that say nothing or nothing new. */
-export function inferCovariates(
+/** Yields for each column its covariate, or nothing if it is dropped, so that a caller can pause between columns. */
+function* inferEach(
   columns: Attributes,
   types: CovariateOptions["types"],
   warn: (message: string) => void,
-): Covariate[] {
+): Generator<Covariate | undefined> {
   const given = new Map(Object.entries(types ?? {}));
   for (const name of given.keys())
     if (!columns.has(name))
@@ -174,8 +176,17 @@ export function inferCovariates(
       warn(
         `${show(name)} holds whole numbers, which were read as quantities. If they are codes, write ${name}:categorical; if not, ${name}:continuous ends this warning.`,
       );
+    yield reason ? undefined : covariate;
   }
-  return kept;
+}
+
+/** Types the columns, and drops with a warning those that say nothing or nothing new. */
+export function inferCovariates(
+  columns: Attributes,
+  types: CovariateOptions["types"],
+  warn: (message: string) => void,
+): Covariate[] {
+  return [...inferEach(columns, types, warn)].filter((covariate) => covariate !== undefined);
 }
 
 /** Takes the `:type` suffixes off a list of names. */
@@ -197,11 +208,20 @@ export interface NodeCovariates {
   warnings: string[];
 }
 
-export function nodeCovariates(input: Graph, { covariates: table = [], types }: CovariateOptions): NodeCovariates {
+export function nodeCovariates(
+  input: Graph,
+  { covariates: table = [], types, signal }: CovariateOptions & RunOptions,
+): Promise<NodeCovariates> {
   const chosen = isNameList(table) ? splitTypes(table, types) : { names: table, types };
   const { graph, columns } = nodeColumns(input, chosen.names);
-  const warnings: string[] = [];
-  return { graph, warnings, covariates: inferCovariates(columns, chosen.types, (message) => warnings.push(message)) };
+  return Run.start(BASE_CORE, { signal }, 0, async (run) => {
+    const covariates: Covariate[] = [];
+    for (const covariate of inferEach(columns, chosen.types, (message) => run.warn(message))) {
+      if (covariate) covariates.push(covariate);
+      await run.pause();
+    }
+    return { graph, covariates, warnings: run.warnings };
+  });
 }
 
 export function describeCovariates(covariates: readonly Covariate[]): CovariateInfo[] {

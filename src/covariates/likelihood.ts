@@ -1,4 +1,5 @@
 import { portableMath } from "../engine/math.js";
+import type { Run } from "../engine/run.js";
 import { range, sum } from "../linalg/matrix.js";
 import { type Covariate, meanAndSpread } from "./infer.js";
 import type { Weighed } from "./relevance.js";
@@ -28,12 +29,13 @@ export function covariateLogLikelihood(covariates: readonly Covariate[], labels:
  * One EM step for covariates that are independent given the community: fits each community's mean or category shares
  * to the memberships, and writes every node's weighted log likelihood under each. Both arrays have `width` columns.
  */
-export function writeCovariateEvidence(
+export async function writeCovariateEvidence(
+  run: Run,
   covariates: readonly Weighed[],
   memberships: Float32Array,
   out: Float32Array,
   width: number,
-): void {
+): Promise<void> {
   const { log } = portableMath();
   out.fill(0);
   for (const { values, levels, weight } of covariates) {
@@ -60,6 +62,7 @@ export function writeCovariateEvidence(
           weight * (levels ? fitted[values[node] * width + c] : (-0.5 * gap * gap) / variance - constant);
       }
     }
+    await run.pause();
   }
 }
 

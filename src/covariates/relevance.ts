@@ -1,5 +1,6 @@
 // How much the links have to do with each covariate. Nothing here depends on labels that the covariates helped to make.
 import { portableMath } from "../engine/math.js";
+import type { Run } from "../engine/run.js";
 import { degreeOf, type SparseRows } from "../graph/csr.js";
 import { sum } from "../linalg/matrix.js";
 import { labelCount } from "../metrics/matching.js";
@@ -79,25 +80,29 @@ export function evidenceInPartition({ values, levels }: Covariate, labels: Int32
 }
 
 /** A covariate's weight is the probability that it matters, or 0 if that is under a half or no edge tells. `partitions` owe nothing to any. */
-export function weighCovariates(
+export async function weighCovariates(
+  run: Run,
   graph: SparseRows,
   covariates: readonly Covariate[],
   partitions: readonly Int32Array[],
-): Weighed[] {
+): Promise<Weighed[]> {
   const { exp, log } = portableMath();
   // A covariate that was worth naming probably matters, but of many named, few do.
   const priorLogOdds = log(EXPECTED_TO_MATTER / covariates.length);
-  return covariates.map((covariate) => {
+  const weighed: Weighed[] = [];
+  for (const covariate of covariates) {
     const inPartitions = partitions
       .filter((labels) => labelCount(labels) > 1)
       .map((labels) => evidenceInPartition(covariate, labels));
     const evidence = Math.max(evidenceAlongEdges(graph, covariate), ...inPartitions);
-    return {
+    weighed.push({
       ...covariate,
       evidence,
       weight: evidence !== 0 && evidence + priorLogOdds > 0 ? 1 / (1 + exp(-evidence - priorLogOdds)) : 0,
-    };
-  });
+    });
+    await run.pause();
+  }
+  return weighed;
 }
 
 export function withWeight(covariates: readonly Weighed[], weigh: (weight: number) => number): Weighed[] {

@@ -65,6 +65,13 @@ function endOf(end: unknown): unknown {
   return isFields(end) ? (end.id ?? end.name ?? end.index ?? end) : end;
 }
 
+/** A record as `[source, target, weight]`. Anything else is returned as it is. */
+export function edgeAsList(edge: unknown): unknown {
+  if (isList(edge) || !isFields(edge)) return edge;
+  const weight = edge.weight ?? (typeof edge.value === "number" ? edge.value : undefined);
+  return [endOf(edge.source ?? edge.from), endOf(edge.target ?? edge.to), weight];
+}
+
 export function partsFromEdges(
   edges: Iterable<EdgeInput>,
   { nodes = [], directed, twoMode }: EndOptions & { nodes?: Iterable<NodeId> },
@@ -78,14 +85,7 @@ export function partsFromEdges(
   let position = 0;
   let weighted = false;
   for (const edge of iterable(edges, "The edge list")) {
-    const fields =
-      isList(edge) || !isFields(edge)
-        ? edge
-        : [
-            endOf(edge.source ?? edge.from),
-            endOf(edge.target ?? edge.to),
-            edge.weight ?? (typeof edge.value === "number" ? edge.value : undefined),
-          ];
+    const fields = edgeAsList(edge);
     if (!isList(fields) || fields.length > 3 || fields[0] === undefined || fields[1] === undefined) {
       throw invalid(`Edge ${position} must be [source, target, weight?] or { source, target }, but is ${show(edge)}.`);
     }

@@ -2,12 +2,16 @@
 import type { Progress } from "../engine/run.js";
 import type { ErrorCode } from "../errors.js";
 import type { GraphParts } from "../graph/collector.js";
+import type { Batch, Listing } from "./listing.js";
 
 /** Cloning drops an object's class, so graphs travel as their parts. */
-export type Input = { graph: GraphParts } | { graphs: GraphParts[] } | { other: unknown };
+export type Input =
+  { graph: GraphParts } | { graphs: GraphParts[] } | { batched: Listing["kind"] } | { other: unknown };
 
 export type ToThread =
   | { name: string; input: Input; options: unknown; hasClusterer: boolean }
+  /** Part of a `batched` input, ahead of the fit's name. */
+  | { batch: Batch }
   /** The answer to `points`. */
   | { labels: ArrayLike<number> };
 

@@ -1,4 +1,5 @@
 // Turns a fit into one that runs on another thread.
+import { nextTask } from "../engine/platform.js";
 import { type RunOptions, runChecks } from "../engine/run.js";
 import { BlockfitError, messageOf } from "../errors.js";
 import type * as fits from "../generated/methods.js";
@@ -7,23 +8,14 @@ import { Graph } from "../graph/graph.js";
 import { toGraph } from "../graph/input.js";
 import type { SpectralOptions } from "../methods/spectral/types.js";
 import { callback, satisfying } from "../options.js";
+import { cloneable } from "./cloneable.js";
+import { batchesOf, listingOf } from "./listing.js";
 import type { FromThread, Input } from "./messages.js";
 import { FitThread } from "./thread.js";
 
 type Fits = typeof fits;
 type Offloaded<Fit> = Fit extends (...values: infer Values) => infer Result ? (...values: Values) => Result : never;
 type Options = RunOptions & Pick<SpectralOptions, "cluster">;
-
-/** A graphology graph's attributes may hold functions or DOM nodes, which cannot be cloned. */
-function cloneable(value: unknown): unknown {
-  if (typeof value !== "object" && typeof value !== "function")
-    return typeof value === "symbol" ? String(value) : value;
-  try {
-    return structuredClone(value);
-  } catch {
-    return String(value);
-  }
-}
 
 function partsOf({ indptr, indices, weights, ids, attributes, warnings, arcs, twoMode }: Graph): GraphParts {
   const columns = [...attributes].map(
@@ -55,10 +47,13 @@ async function fitOnThread(name: string, takesGraph: boolean, data: unknown, giv
   callback(onProgress, "onProgress");
   callback(cluster, "cluster");
   signal?.throwIfAborted();
-  const input = inputOf(name, data, takesGraph, options);
+  const listing = takesGraph ? listingOf(data) : undefined;
+  const input = listing ? { batched: listing.kind } : inputOf(name, data, takesGraph, options);
   const thread = FitThread.take();
   return new Promise((resolve, reject) => {
+    let finished = false;
     const finish = (reusable: boolean): void => {
+      finished = true;
       signal?.removeEventListener("abort", abort);
       thread.onMessage = () => {};
       thread.onFailure = () => {};
@@ -80,11 +75,22 @@ async function fitOnThread(name: string, takesGraph: boolean, data: unknown, giv
     signal?.addEventListener("abort", abort);
     thread.onFailure = stop;
     thread.onMessage = (message) => handle(message).catch(stop);
-    try {
-      thread.send({ name, input, options, hasClusterer: cluster !== undefined });
-    } catch (cause) {
-      stop(uncopyable(name, cause));
-    }
+    const start = async (): Promise<void> => {
+      // The options are copied at the call, as the input is.
+      const request = {
+        name,
+        input,
+        options: listing ? structuredClone(options) : options,
+        hasClusterer: cluster !== undefined,
+      };
+      for (const batch of listing ? batchesOf(listing) : []) {
+        thread.send({ batch });
+        await nextTask();
+        if (finished) return;
+      }
+      thread.send(request);
+    };
+    start().catch((cause) => stop(uncopyable(name, cause)));
   });
 }
 

@@ -66,7 +66,7 @@ function merit({ nodeCount, edgeCount }: Graph, outcome: Outcome, unlinked: bool
 
 export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
   const { graph, known, labels, minSize } = task;
-  const weighed = weighCovariates(graph, task.covariates, known ? [labels, known] : [labels]);
+  const weighed = await weighCovariates(run, graph, task.covariates, known ? [labels, known] : [labels]);
   const divided = labels.some((label) => label !== labels[0]);
   const unlinked = weighed.length > 0 && !divided && weighed.every(({ weight }) => weight === 0);
   const covariates = unlinked ? withWeight(weighed, () => 1) : weighed;

@@ -73,8 +73,8 @@ export async function propagate(
   const [changes, polarisations]: number[][] = [[], []];
   let { damping = 0 } = options;
   let prior = { mixture: 0, entropy: 0 };
-  const learnCovariates = (memberships: Float32Array): void => {
-    writeCovariateEvidence(used, memberships, state.rows("external"), state.width);
+  const learnCovariates = async (memberships: Float32Array): Promise<void> => {
+    await writeCovariateEvidence(run, used, memberships, state.rows("external"), state.width);
     prior = conditionOnCovariates(state.rows("external"), state.width, state.parameters.shares);
   };
   state.damping = damping;
@@ -83,7 +83,7 @@ export async function propagate(
   if (used.length > 0 && start.labels) {
     const certain = new Float32Array(start.labels.length * state.width);
     for (const [node, label] of start.labels.entries()) certain[node * state.width + label] = 1;
-    learnCovariates(certain);
+    await learnCovariates(certain);
   }
   for (let lastEnergy = Infinity; ; ) {
     const sweep = await state.sweep();
@@ -110,7 +110,7 @@ export async function propagate(
     // Learning from beliefs that have not yet formed would only flatten the first guess.
     if (!start.labels && changes.length < 10) continue;
     if (!options.affinities) state.parameters = { ...sweep.learned, shares: shares ?? sweep.learned.shares };
-    if (used.length > 0) learnCovariates(state.rows("marginals"));
+    if (used.length > 0) await learnCovariates(state.rows("marginals"));
   }
 }
 

@@ -78,7 +78,7 @@ function disagreement(
 }
 
 export async function samplePosterior(method: string, input: Graph, options: BcdcOptions): Promise<BayesianFit> {
-  const { graph, covariates, warnings } = nodeCovariates(input, options);
+  const { graph, covariates, warnings } = await nodeCovariates(input, options);
   const unplaced = undescribedIsolated(graph, covariates);
   checkRoomFor(graph, options.k ?? 1, unplaced.length);
   const { chains = 4 } = options;

@@ -109,19 +109,24 @@ export async function describedFit(
   const k = options.k ?? Math.max(1, classes, mainland ?? 1);
   if (links && k > (steered || known ? MOST_CLASSES : MOST_VECTORS)) {
     const warning = `The links show ${communities(k)}, too many to fit together with node data, which was not used. Give a k of at most ${MOST_CLASSES}.`;
-    const unused = withWeight(weighCovariates(graph, covariates, [links.labels]), () => 0);
+    const weighed = await Run.start(MODELS_CORE, { signal: options.signal }, 0, (run) =>
+      weighCovariates(run, graph, covariates, [links.labels]),
+    );
+    const unused = withWeight(weighed, () => 0);
     return { fit: { ...links, warnings: [...links.warnings, warning] }, covariates: unused };
   }
 
   const order = nodesById(graph.ids);
   const work = graph.nodeCount > THREADED_BELIEFS ? 100 * k * graph.edgeCount : 0;
   return Run.start(MODELS_CORE, partOf(options, 0.3, 1), work, async (run) => {
+    const ordered: Covariate[] = [];
+    for (const each of covariates) {
+      ordered.push({ ...each, values: each.values.map((_, place) => each.values[order[place]]) });
+      await run.pause();
+    }
     const joint = await fitJointly(run, {
       graph: new Graph({ rows: strongEdges(rowsOf(graph, order)) }),
-      covariates: covariates.map((each) => ({
-        ...each,
-        values: Float64Array.from(order, (node) => each.values[node]),
-      })),
+      covariates: ordered,
       known: known && order.map((node) => known.codes[node]),
       labels: startFrom(links, order, k),
       k,
@@ -174,7 +179,7 @@ export async function describedFit(
 }
 
 export async function withNodeData(input: Graph, options: DetectOptions): Promise<DetectFit> {
-  const { graph, covariates, warnings } = nodeCovariates(input, options);
+  const { graph, covariates, warnings } = await nodeCovariates(input, options);
   const found = await describedFit(graph, covariates, knownLabels(graph, options.known), options);
   return {
     ...found.fit,

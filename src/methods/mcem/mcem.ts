@@ -62,7 +62,7 @@ export async function fitMcem(input: Graph, given: McemOptions): Promise<McemFit
     );
   if (options.fixLabels && !options.start)
     throw new BlockfitError("invalid-option", "fixLabels needs the labels. Give them as start.");
-  const { graph, covariates, warnings } = nodeCovariates(input, options);
+  const { graph, covariates, warnings } = await nodeCovariates(input, options);
   const data = pairData(graph, covariates, options);
   const unplaced = options.fixLabels ? [] : isolatedNodes(graph);
   const mostK = ks[ks.length - 1];

@@ -87,7 +87,7 @@ function startAt(
 }
 
 export async function fitBp(input: Graph, options: BpOptions): Promise<BpFit> {
-  const { graph, covariates, warnings } = nodeCovariates(input, options ?? {});
+  const { graph, covariates, warnings } = await nodeCovariates(input, options ?? {});
   const known = knownLabels(graph, options?.known);
   const k = options?.k ?? options?.affinities?.length ?? options?.shares?.length ?? known?.classes.length;
   if (!k)
@@ -152,7 +152,7 @@ export async function fitBp(input: Graph, options: BpOptions): Promise<BpFit> {
       if (outcome.freeEnergy < best.freeEnergy - 1e-4) best = outcome;
     };
     const byLinks = mostLikely(best.marginals, k);
-    const weighed = weighCovariates(graph, covariates, known ? [byLinks, known.codes] : [byLinks]);
+    const weighed = await weighCovariates(run, graph, covariates, known ? [byLinks, known.codes] : [byLinks]);
     const used = weighed.filter(({ weight }) => weight > 0);
     best = { ...best, covariates: withWeight(weighed, () => 0) };
     for (let index = 1; index < starts; index++) offer(await attempt(index, weighed));

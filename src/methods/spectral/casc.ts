@@ -161,7 +161,7 @@ async function chooseWeight(
 
 export async function fitCasc(input: Graph, options: CascOptions): Promise<CascFit> {
   const { k, assortative = true, standardize = true } = options;
-  const { graph, covariates, warnings } = nodeCovariates(input, options);
+  const { graph, covariates, warnings } = await nodeCovariates(input, options);
   if (covariates.length === 0) {
     throw new BlockfitError(
       "invalid-option",
