@@ -1,4 +1,5 @@
 // Compiles each part of assembly/ and writes the binaries, their types and the worker's source as modules for src/engine.
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
@@ -74,6 +75,11 @@ function structLayouts() {
 export async function buildCore() {
   const parts = [];
   for (const part of Object.keys(PARTS)) parts.push(await compile(part));
+  // The name of an export of core.wasm, by which `useCore` knows that the module fits these drivers.
+  const mark = `blockfit-${createHash("sha256")
+    .update(Buffer.concat(parts.map(({ binary }) => binary)))
+    .digest("hex")
+    .slice(0, 8)}`;
   // Hexadecimal keeps the bytes aligned, and so compresses an eighth better than base64.
   const embedded = ({ part, binary }) => [
     `${part}-binary`,
@@ -89,6 +95,7 @@ export async function buildCore() {
       ...new Set(parts.flatMap(({ declarations }) => kernelSignatures(declarations))),
       "}",
       `export const HEAP_BASE = ${Math.max(...Object.values(PARTS).flat())};`,
+      `export const CORE_MARK: string = "${mark}";`,
     ],
     structs: structLayouts(),
     worker: [`export const WORKER_SOURCE: string = ${JSON.stringify(worker.outputFiles[0].text)};`],
@@ -96,4 +103,5 @@ export async function buildCore() {
   rmSync(OUTPUT, { recursive: true, force: true });
   mkdirSync(OUTPUT, { recursive: true });
   for (const [name, lines] of Object.entries(modules)) writeFileSync(`${OUTPUT}/${name}.ts`, `${lines.join("\n")}\n`);
+  return { parts, mark };
 }

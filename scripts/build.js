@@ -1,11 +1,14 @@
 // Builds dist/: the core, the JavaScript entries and their type declarations.
-import { execFileSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { once } from "node:events";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { buildCommonJs } from "./build-commonjs.js";
 import { buildCore } from "./build-core.js";
 import { deriveSync } from "./derive-sync.js";
 import { listMethods } from "./list-methods.js";
+import { mergeCore } from "./merge-core.js";
 
 const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -41,10 +44,16 @@ function licencesOf(inputs) {
   });
 }
 
-await buildCore();
+const core = await buildCore();
 listMethods();
 deriveSync();
 rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
+const merged = mergeCore(core);
+const typed = once(
+  spawn(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly"], { stdio: "inherit" }),
+  "exit",
+);
 const fitThread = await build({
   entryPoints: ["src/offload/thread-main.ts"],
   bundle: true,
@@ -72,10 +81,11 @@ const library = await build({
       ["index", "node", "io", "report", "worker", "bullmq"].map((name) => [name, `src/${name}.ts`]),
     ),
     "job-thread": "src/job-thread.ts",
-    // Nobody imports these. They keep what `detect` needs at once in other chunks than what it loads later.
+    // Nobody imports these. They keep what `detect` and `leiden` need at once in other chunks than the rest.
     "chunks/detect": "src/methods/detect/methods.ts",
     "chunks/from-links": "src/methods/detect/from-links.ts",
     "chunks/sync": "src/sync.ts",
+    "chunks/leiden": "src/methods/leiden/methods.ts",
   },
 });
 // The command is built apart, in few and small files, because loading is most of its time on a small graph.
@@ -89,4 +99,6 @@ const command = await build({
 const bundled = { ...library.metafile.inputs, ...command.metafile.inputs };
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(bundled).join("\n\n"));
 chmodSync("dist/cli.js", 0o755);
-execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly"], { stdio: "inherit" });
+const [[typeStatus]] = await Promise.all([typed, merged]);
+if (typeStatus !== 0) throw new Error("The types do not check.");
+await buildCommonJs(Object.keys(library.metafile.outputs).filter((file) => file !== "dist/job-thread.js"));

@@ -36,7 +36,7 @@ try {
     writeFileSync(join(project, "types.mts"), entries.map((entry) => `import "blockfit${entry}";`).join("\n"));
     writeFileSync(
       join(project, "types.cts"),
-      `export const { detect } = require("blockfit") as typeof import("blockfit");`,
+      `import { detectSync } from "blockfit";\nexport const k: number = detectSync([[0, 1]]).k;`,
     );
     const compile = (...flags) =>
       run(
@@ -60,16 +60,19 @@ try {
       "types.mts",
       "types.cts",
     );
-    const commonJs = (load) =>
+    const commonJs = (load, ...flags) =>
       run(
         project,
         process.execPath,
+        ...flags,
         "-e",
         `(async () => { ${entries.map((entry) => `${load}("blockfit${entry}");`).join("")}
       console.log((await (${load}("blockfit")).detect([[0, 1], [1, 2]])).k); })()`,
       );
     assert.equal(commonJs("await import").trim(), "1");
-    if (process.features.require_module) assert.equal(commonJs("require").trim(), "1");
+    assert.equal(commonJs("require").trim(), "1");
+    if (process.features.require_module)
+      assert.equal(commonJs("require", "--no-experimental-require-module").trim(), "1");
     console.log(`Installed from ${name}: import, require, the types and the command work.`);
   }
 } finally {

@@ -8,7 +8,7 @@ import { parse } from "@babel/parser";
 const OUTPUT = "src/generated/sync/";
 /** Threads and the event loop have no twin. This file has what takes their place. */
 const STAND_INS = "src/engine/stand-ins.ts";
-const STOOD_IN = ["src/engine/team.ts#Team", "src/engine/platform.ts#nextTask"];
+const STOOD_IN = ["src/engine/team.ts#Team", "src/engine/platform.ts#nextTask", "src/engine/turns.ts#turns"];
 
 const resolve = (file, name) => posix.join(posix.dirname(file), name).replace(/\.js$/, ".ts");
 const twinOf = (file) => file.replace("src/", OUTPUT);

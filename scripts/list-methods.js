@@ -18,6 +18,9 @@ export function listMethods() {
     "src/generated/methods.ts",
     lines.map(([, names, path]) => `export {${names}} from "..${path}.js";\n`).join(""),
   );
+  // An object, because a bundler cannot drop a module's namespace, nor then any method.
+  const imports = lines.map(([, names, path]) => `import {${names}} from "..${path}.js";\n`).join("");
+  writeFileSync("src/generated/by-name.ts", `${imports}export const methods = {${lines.map(([, names]) => names)}};\n`);
   writeFileSync(
     "src/offload/generated/offloaded.ts",
     `import { offloaded } from "../offload.js";\n${offloaded.join("")}`,

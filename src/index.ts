@@ -2,6 +2,7 @@ export type { Classifier } from "./algorithms/features/classes.js";
 export type { CovariateInfo, CovariateOptions, CovariateType } from "./covariates/infer.js";
 export type { TableInput } from "./covariates/table.js";
 export type { Progress, RunOptions } from "./engine/run.js";
+export { useCore } from "./engine/use-core.js";
 export { BlockfitError, type ErrorCode } from "./errors.js";
 export type { Executor, JobOptions } from "./executors/executor.js";
 export type { NodeId } from "./graph/collector.js";

@@ -139,9 +139,9 @@ describeInChromium("the packed package", (open) => {
 });
 
 test.each([
-  ["leiden", 27],
-  ["drsc", 50],
-  ["detect", 72],
+  ["leiden", 29],
+  ["drsc", 51],
+  ["detect", 73],
 ])("a page that imports %s first loads under %i kB gzipped", async (name, limit) => {
   const input = file(`import { ${name} } from "blockfit"; globalThis.used = ${name};`, `${name}.js`);
   const { output } = await viteBuild({ write: false, chunkSizeWarningLimit: 2000, rollupOptions: { input } });

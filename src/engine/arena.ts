@@ -1,5 +1,14 @@
 import { BlockfitError } from "../errors.js";
-import { type Binary, type Core, instantiate, MAX_PAGES, type Memory, newMemory, PAGE_BYTES } from "./core.js";
+import {
+  type Core,
+  instantiate,
+  MAX_PAGES,
+  type Memory,
+  type Module,
+  moduleOf,
+  newMemory,
+  PAGE_BYTES,
+} from "./core.js";
 import { HEAP_BASE, type Kernels } from "./generated/kernels.js";
 
 /** A byte offset into an arena. 0 is null. */
@@ -28,7 +37,7 @@ export class Arena {
   /** Memory above this has never been handed out, and so is still zero. */
   private touched = 0;
 
-  private readonly instances = new Map<Binary, Partial<Kernels>>();
+  private readonly instances = new Map<Module, Partial<Kernels>>();
   private readonly merged = new Map<Core, Kernels>();
 
   constructor(
@@ -40,9 +49,12 @@ export class Arena {
   }
 
   kernelsOf(core: Core): Kernels {
-    for (const binary of core)
-      if (!this.instances.has(binary)) this.instances.set(binary, instantiate(binary, this.memory, this.shared));
-    const kernels = this.merged.get(core) ?? Object.assign({}, ...core.map((binary) => this.instances.get(binary)));
+    const parts = core.map((binary) => {
+      const module = moduleOf(binary, this.shared);
+      if (!this.instances.has(module)) this.instances.set(module, instantiate(module, this.memory));
+      return this.instances.get(module);
+    });
+    const kernels = this.merged.get(core) ?? Object.assign({}, ...parts);
     this.merged.set(core, kernels);
     return kernels;
   }

@@ -24,23 +24,37 @@ export type Core = readonly Binary[];
 
 const compiled = [new Map<Binary, WebAssembly.Module>(), new Map<Binary, WebAssembly.Module>()];
 
+/** Every part in one module, which the user compiled. Its memory cannot be shared. */
+let wholeCore: Module | undefined;
+
+export function setWholeCore(module: Module): void {
+  wholeCore = module;
+}
+
+export function canShareMemory(): boolean {
+  return !wholeCore;
+}
+
 function compile({ hex, sharedFlag }: Binary, shared: boolean): WebAssembly.Module {
-  const digits = new TextEncoder().encode(hex);
-  const bytes = new Uint8Array(digits.length / 2);
-  // The codes of 0-9 end in their value, and those of a-f, which are 64 or more, in 9 less.
-  for (let i = 0; i < digits.length; i++) bytes[i >> 1] = 16 * bytes[i >> 1] + (digits[i] & 15) + 9 * (digits[i] >> 6);
+  const bytes = new Uint8Array(hex.length / 2);
+  for (let i = 0; i < hex.length; i++) {
+    // The codes of 0-9 end in their value, and those of a-f, which are 64 or more, in 9 less.
+    const code = hex.charCodeAt(i);
+    bytes[i >> 1] = 16 * bytes[i >> 1] + (code & 15) + 9 * (code >> 6);
+  }
   if (shared) bytes[sharedFlag] |= 2;
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {
     const remedy = /unsafe-eval|Content.Security|CSP|disallowed/i.test(messageOf(cause))
-      ? "The page's Content-Security-Policy forbids WebAssembly: add 'wasm-unsafe-eval' to its script-src."
+      ? "Compiling WebAssembly is forbidden here. On a page, add 'wasm-unsafe-eval' to the Content-Security-Policy's script-src. Elsewhere, pass blockfit/core.wasm to useCore."
       : "blockfit needs WebAssembly with SIMD: Node 20, Chrome 115, Firefox 89, Safari 16.4 or later.";
     throw new BlockfitError("unsupported-runtime", remedy, { cause });
   }
 }
 
 export function moduleOf(binary: Binary, shared: boolean): Module {
+  if (wholeCore && !shared) return wholeCore;
   const modules = compiled[Number(shared)];
   const module = modules.get(binary) ?? compile(binary, shared);
   modules.set(binary, module);
@@ -57,6 +71,7 @@ export function newMemory(shared: boolean, maximum = MAX_PAGES): Memory {
   }
 }
 
-export function instantiate(binary: Binary, memory: Memory, shared: boolean): Partial<Kernels> {
-  return instantiateSync(moduleOf(binary, shared), { env: { memory: memory as WebAssembly.Memory } }).instance.exports;
+export function instantiate(module: Module, memory: Memory): Partial<Kernels> {
+  const imports = { memory: memory as WebAssembly.Memory };
+  return instantiateSync(module, { env: imports, whole: imports }).instance.exports;
 }

@@ -1,4 +1,4 @@
-import { instantiate, newMemory } from "./core.js";
+import { instantiate, moduleOf, newMemory } from "./core.js";
 import type { Kernels } from "./generated/kernels.js";
 import { SPECTRAL_BINARY } from "./generated/spectral-binary.js";
 
@@ -8,6 +8,6 @@ let scalars: PortableMath | undefined;
 
 /** Functions that give the same bits in every JavaScript engine, which Math's do not. */
 export function portableMath(): PortableMath {
-  scalars ??= instantiate(SPECTRAL_BINARY, newMemory(false, 1), false) as PortableMath;
+  scalars ??= instantiate(moduleOf(SPECTRAL_BINARY, false), newMemory(false, 1)) as PortableMath;
   return scalars;
 }

@@ -52,6 +52,8 @@ export function startThread(setup: WorkerSetup, onFailure: (cause: unknown) => v
 export function nextTask(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === "function") return void setImmediate(resolve);
+    // jsdom has neither.
+    if (typeof MessageChannel !== "function") return void setTimeout(resolve);
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => resolve(port1.close());
     port2.postMessage(null);

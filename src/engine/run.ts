@@ -1,10 +1,12 @@
 import { anySeed, type Checks, callback, integer, satisfying } from "../options.js";
-import { Arena, type ArrayType, type Pointer, type TypedArray } from "./arena.js";
+import type { Arena, ArrayType, Pointer, TypedArray } from "./arena.js";
 import { type Kernel, MAX_CALLS, MAX_CHUNKS } from "./board.js";
 import type { Core } from "./core.js";
 import type { Kernels } from "./generated/kernels.js";
 import { coreCount, nextTask } from "./platform.js";
+import { keepSpare, takeArena } from "./spares.js";
 import { Team } from "./team.js";
+import { turns } from "./turns.js";
 
 /** How far a fit has come. */
 export interface Progress {
@@ -63,18 +65,8 @@ const THREADED_WORK = 3e7;
 const [BRIEF_FACTOR, COLD_FACTOR] = [2, 16];
 const SLICE_MILLISECONDS = 20;
 const COPY_BYTES = 1 << 23;
-const MOST_SPARE_BYTES = 1 << 26;
-
-/** The memory of the last small fit that ended well. Mapping a new one costs as much as such a fit. */
-let spare: WeakRef<Arena> | undefined;
 
 let warm = false;
-
-function takeSpareArena(core: Core): Arena {
-  const arena = spare?.deref()?.reset(core) ?? new Arena(core);
-  spare = undefined;
-  return arena;
-}
 
 export function runStepsNow<Result>(arena: Arena, steps: Steps<Result>): Result {
   for (let step = steps.next(); ; step = steps.next()) {
@@ -102,7 +94,7 @@ export class Run {
     private readonly team: Team | undefined,
     private readonly endings: (() => Promise<void>)[],
   ) {
-    this.arena = team?.arena.reset(core) ?? takeSpareArena(core);
+    this.arena = team?.arena.reset(core) ?? takeArena(core);
     this.kernels = this.arena.kernels;
     this.threads = team?.threads ?? 1;
     this.seed = options.seed ?? DEFAULT_SEED;
@@ -125,20 +117,24 @@ export class Run {
     work: number,
     body: (run: Run) => Promise<Result>,
   ): Promise<Result> {
-    options.signal?.throwIfAborted();
-    const team = work < THREADED_WORK ? undefined : Team.hire(core, options.threads ?? Math.min(8, coreCount()));
+    let team: Team | undefined;
     const endings: (() => Promise<void>)[] = [];
     try {
+      const turn = turns.take(options.signal);
+      if (turn !== undefined) await turn;
+      options.signal?.throwIfAborted();
+      if (work >= THREADED_WORK) team = Team.hire(core, options.threads ?? Math.min(8, coreCount()));
       const run = new Run(core, options, team, endings);
       const result = await body(run);
       run.throwIfStopped();
       options.onProgress?.({ stage: "done", fraction: 1 });
-      if (!team && run.arena.memory.buffer.byteLength <= MOST_SPARE_BYTES) spare = new WeakRef(run.arena);
+      if (!team) keepSpare(run.arena);
       return result;
     } catch (error) {
       if (error instanceof WebAssembly.RuntimeError) team?.fail(error);
       throw error;
     } finally {
+      turns.end();
       await team?.release();
       for (const ending of endings) await ending();
     }
@@ -186,6 +182,7 @@ export class Run {
   /** Gives the event loop a turn when one is due, so that aborts and failures are noticed. */
   async pause(): Promise<void> {
     if (performance.now() < this.sliceEnd) return;
+    turns.noteWork();
     await nextTask();
     this.sliceEnd = performance.now() + SLICE_MILLISECONDS;
     this.throwIfStopped();

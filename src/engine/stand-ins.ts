@@ -8,3 +8,6 @@ export type Team = Workers;
 export const Team = { hire: (_core: Core, _threads: number): Team | undefined => undefined };
 
 export function nextTask(): void {}
+
+/** A synchronous fit cannot wait for its turn, and ends before another begins. */
+export const turns = { take(_signal?: AbortSignal): void {}, noteWork(): void {}, end(): void {} };

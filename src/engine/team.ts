@@ -1,7 +1,7 @@
 import { BlockfitError, messageOf } from "../errors.js";
 import { Arena } from "./arena.js";
 import { BOARD_BYTES, Board } from "./board.js";
-import { type Core, moduleOf } from "./core.js";
+import { type Core, canShareMemory, moduleOf } from "./core.js";
 import { canStartThreads, idleTimer, nextTask, startThread, type Thread } from "./platform.js";
 
 /** Long enough to serve a loop of fits, short enough that their memory soon goes back to the system. */
@@ -51,7 +51,7 @@ export class Team {
   }
 
   static hire(core: Core, threads: number): Team | undefined {
-    if (threads < 2 || !canStartThreads() || current?.busy) return undefined;
+    if (threads < 2 || !canStartThreads() || !canShareMemory() || current?.busy) return undefined;
     // Workers at work cannot be sent another part, so a team that lacks one gives way to one that has both its own and that.
     const parts = [...new Set([...(current?.core ?? []), ...core])];
     if (current && (current.threads !== threads || current.failed || parts.length > current.core.length))

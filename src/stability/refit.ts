@@ -1,6 +1,6 @@
 // How to repeat a fit: its method, and the options that its result shows it had.
 import { BlockfitError, show } from "../errors.js";
-import * as methods from "../generated/methods.js";
+import { methods } from "../generated/by-name.js";
 import type { Graph } from "../graph/graph.js";
 import type { Fit } from "../methods/fit.js";
 

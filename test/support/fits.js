@@ -73,7 +73,7 @@ export const FITS = {
 };
 
 export const NOT_FITS =
-  /^(simulate.*|Graph|BlockfitError|eigs|estimateK|misclassified|nmi|ami|ari|modularity|assign|predictNetwork|classify|ampBpThreshold|labelOverlap|weightOverlap|bic|descriptionLength|profile|compare|communities|communityOf|hierarchy|stability|predictLinks)$/;
+  /^(simulate.*|.*Sync|useCore|Graph|BlockfitError|eigs|estimateK|misclassified|nmi|ami|ari|modularity|assign|predictNetwork|classify|ampBpThreshold|labelOverlap|weightOverlap|bic|descriptionLength|profile|compare|communities|communityOf|hierarchy|stability|predictLinks)$/;
 
 /** A digest of every bit of a result. */
 export function fingerprint(result) {
