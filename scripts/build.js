@@ -78,7 +78,7 @@ const library = await build({
   ...common,
   entryPoints: {
     ...Object.fromEntries(
-      ["index", "node", "io", "report", "worker", "bullmq"].map((name) => [name, `src/${name}.ts`]),
+      ["index", "node", "io", "report", "worker", "graphology", "bullmq"].map((name) => [name, `src/${name}.ts`]),
     ),
     "job-thread": "src/job-thread.ts",
     // Nobody imports these. They keep what `detect` and `leiden` need at once in other chunks than the rest.

@@ -1,0 +1,2 @@
+// A replacement for graphology-communities-louvain.
+export { type DetailedLouvainOutput, type LouvainOptions, louvain as default } from "./graphology/louvain.js";
