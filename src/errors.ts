@@ -33,6 +33,19 @@ export function showSome(values: readonly unknown[], most = 5): string {
   return values.slice(0, most).map(show).join(", ") + (values.length > most ? " and more" : "");
 }
 
+/** Writes an option, or an option with a value, as its user would type it. */
+export type Spelling = (name: string, value?: string | boolean | null) => string;
+
+let spelling: Spelling = (name, value) => `\`${name}${value === undefined ? "" : `: ${show(value)}`}\``;
+
+/** An option that a message tells the user to set. Call it as the message is made, since the spelling can change. */
+export const setting: Spelling = (name, value) => spelling(name, value);
+
+/** For the command, whose users know the options as flags. */
+export function useSpelling(other: Spelling): void {
+  spelling = other;
+}
+
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
   return `${count} ${count === 1 ? singular : plural}`;
 }

@@ -157,5 +157,5 @@ test("two sides that were not declared are reported as sides, with the flag that
   const edges = range(3000).map(() => [`person ${Math.floor(random() * 300)}`, `club ${Math.floor(random() * 60)}`]);
   const fit = await detect(edges);
   expect(fit.sizes).toEqual([300, 60]);
-  expect(fit.warnings).toContainEqual(expect.stringMatching(/sides or roles.*--two-mode/));
+  expect(fit.warnings).toContainEqual(expect.stringMatching(/sides or roles.*`twoMode: true`/));
 });

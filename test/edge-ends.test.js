@@ -104,8 +104,8 @@ test("a table with two likely pairs, or none, is refused", async () => {
     `t${v}`,
     ...judges[t].map((j) => `j${j}`),
   ]);
-  await expect(readGraph(twice)).rejects.toThrow(/"host" and "guest", or "judge" and "aide".*--source/);
-  await expect(readGraph(table("year,temp,rain", (u, v, t) => [1600 + t, u / 7, v / 9]))).rejects.toThrow(/--source/);
+  await expect(readGraph(twice)).rejects.toThrow(/"host" and "guest", or "judge" and "aide".*`source`/);
+  await expect(readGraph(table("year,temp,rain", (u, v, t) => [1600 + t, u / 7, v / 9]))).rejects.toThrow(/`source`/);
 });
 
 test.each(["woman,event", "Frau,Anlass"])("the header %s of a two-mode table is no edge", async (header) => {
@@ -135,9 +135,9 @@ test("ids that a spreadsheet grouped in thousands are still ids", async () => {
 
 test("a doubtful reading is a warning", async () => {
   const said = async (text) => (await readGraph(text)).warnings.join();
-  expect(await said(table("date,price", (u, _, t) => [`2020-01-${10 + (t % 20)}`, u + 0.5]))).toContain("--source");
-  expect(await said(table("", (u, v, t) => [u, v, 20 + 20 * t], " "))).toContain("--unweighted");
-  expect(await said(table("", (u, v, t) => [u, v, 1 + (t % 30)], " "))).not.toMatch(/--source|--unweighted/);
+  expect(await said(table("date,price", (u, _, t) => [`2020-01-${10 + (t % 20)}`, u + 0.5]))).toContain("`source`");
+  expect(await said(table("", (u, v, t) => [u, v, 20 + 20 * t], " "))).toContain("`weight: null`");
+  expect(await said(table("", (u, v, t) => [u, v, 1 + (t % 30)], " "))).not.toMatch(/`source`|`weight: null`/);
 });
 
 test("numbered measurements are not the ends of a small table", async () => {

@@ -36,7 +36,7 @@ test("the ends can be named, or numbered", async () => {
     expect(await readGraph(GAMES, { source, target })).toMatchObject({ edgeCount: 5, nodeCount: 5 });
   expect(await edgesOf('[{"x":"a","y":"b"}]', { source: "x", target: "y" })).toBe("a~b:1");
   await expect(readGraph(GAMES, { source: "host", target: "away" })).rejects.toThrow(/"host".*"home"/);
-  expect(await warningsOf("buyer,shop,item\nann,north,tea\nbo,south,jam\ncy,north,ham\n")).toContain("--source");
+  expect(await warningsOf("buyer,shop,item\nann,north,tea\nbo,south,jam\ncy,north,ham\n")).toContain("`source`");
 });
 
 test("a quoted cell is no comment, and keeps its spaces", async () => {
@@ -72,7 +72,7 @@ test.each([
         ({ ids }) => ids.slice(1).join(),
         ({ message }) => message,
       );
-      expect(outcome).toMatch(new RegExp(`^${names.map(([name]) => name)}$|--encoding`));
+      expect(outcome).toMatch(new RegExp(`^${names.map(([name]) => name)}$|\`encoding\``));
     }),
     { numRuns: 20 },
   );
@@ -85,7 +85,7 @@ test("short text is Western if it can be, and otherwise asks for its encoding", 
   ])
     expect((await readGraph(encode(`source,target\n${names}\n`, "windows-1252"))).ids).toEqual(names);
   const short = encode("source,target\nАнна,Юлия\n", "windows-1251");
-  await expect(readGraph(short)).rejects.toThrow(/--encoding/);
+  await expect(readGraph(short)).rejects.toThrow(/`encoding`/);
   expect((await readGraph(short, { encoding: "windows-1251" })).ids).toEqual(["Анна", "Юлия"]);
 });
 
@@ -142,7 +142,7 @@ describe("kinds of graph", () => {
 
   test("signed", async () => {
     const signed = "source,target,weight\na,b,0.5\nb,c,-0.25\n";
-    await expect(readGraph(signed)).rejects.toThrow(/line 3.*--negative/);
+    await expect(readGraph(signed)).rejects.toThrow(/line 3.*`negative`/);
     expect(await edgesOf(signed, { negative: "absolute" })).toBe("a~b:0.5 b~c:0.25");
     expect(await readGraph(signed, { negative: "drop" })).toMatchObject({
       nodeCount: 3,
@@ -153,7 +153,7 @@ describe("kinds of graph", () => {
 
   test("two-mode", async () => {
     const attendance = ",chess,choir\nann,1,0\nbo,0,1\ncy,1,1\n";
-    await expect(readGraph(attendance)).rejects.toThrow(/--two-mode/);
+    await expect(readGraph(attendance)).rejects.toThrow(/`twoMode: true`/);
     for (const [untidy, cause] of [
       [attendance.replace("bo,0", "bo,maybe"), /line 3.*"maybe"/],
       [attendance.replace(/(.*?),(.*)/g, "$2,$1"), /names in the first column/],

@@ -107,7 +107,7 @@ test("a workbook's sheets are chosen by name, and its errors give the row", asyn
       ["c", "d", "many"],
     ],
   });
-  expect(await read(book)).toMatchObject({ edgeCount: 1, warnings: [expect.stringContaining("--sheet")] });
+  expect(await read(book)).toMatchObject({ edgeCount: 1, warnings: [expect.stringContaining("`sheet`")] });
   const nodes = workbook({
     People: [
       ["id", "age"],

@@ -57,11 +57,11 @@ test("ids stay text", async () => {
 test("a first row that may be a header is read one way, with a warning that names the other", async () => {
   expect(await read("gene_a,gene_b\nx,y\ny,z\n")).toMatchObject({
     edgeCount: 2,
-    warnings: [expect.stringContaining("--no-header")],
+    warnings: [expect.stringContaining("`header: false`")],
   });
   expect(await read("p,q\nx,y\ny,z\n")).toMatchObject({
     edgeCount: 3,
-    warnings: [expect.stringContaining("--header")],
+    warnings: [expect.stringContaining("`header: true`")],
   });
   expect(await read("p,q\nx,y\ny,z\n", { header: true })).toMatchObject({ edgeCount: 2, warnings: [] });
   expect(await read("n1,n2\nn2,n3\n")).toMatchObject({ edgeCount: 2, warnings: [] });
@@ -69,7 +69,7 @@ test("a first row that may be a header is read one way, with a warning that name
 
 test("an unnamed numeric column is a weight only on request", async () => {
   const content = "from,to,calls\na,b,3\nb,c,4\n";
-  expect(await read(content)).toMatchObject({ weights: undefined, warnings: [expect.stringContaining("--weight")] });
+  expect(await read(content)).toMatchObject({ weights: undefined, warnings: [expect.stringContaining("`weight`")] });
   expect(edgeSet(await read(content, { weight: "calls" }))).toEqual(["a~b:3", "b~c:4"]);
   expect((await read("1 2 5\n2 3 6\n", { weight: null })).weights).toBeUndefined();
 });
@@ -80,8 +80,8 @@ test.each([
   ["source,target,weight\na,b,NaN\n", /line 2: The weight of the edge from "a" to "b" is "NaN"/],
   ["source,target\na,b\nb,c\nSmith, J,d\n", /line 4: Expected 2 cells but found 3/],
   ['source,target\na,b\n"c,d\ne,f\n', /line 3: A quotation mark/],
-  ["from\tto\tweight\na\tb\t1,234\n", /line 2.*--decimal/],
-  ["0 1 1\n1 0 1\n1 1 0\n", /--format/],
+  ["from\tto\tweight\na\tb\t1,234\n", /line 2.*`decimal`/],
+  ["0 1 1\n1 0 1\n1 1 0\n", /`format`/],
   ["a\nb\n", /two columns/],
   [",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nTotal,2,2,2\n", /name different nodes/],
   [Buffer.concat([Buffer.from("é,è\nà,ü\nx,"), Buffer.from([0xff])]), /line 3.*damaged character/],

@@ -1,5 +1,6 @@
 // Flags that several commands share, and the parsers of their values.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Spelling } from "../errors.js";
 import { GRAPH_FORMATS } from "../io/file-options.js";
 import type { ReadGraphOptions } from "../io/files.js";
 import { parseNumber } from "../io/numbers.js";
@@ -26,6 +27,12 @@ export function numberRows(text: string): number[][] {
 export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
+
+/** The flag that gives an option this value. */
+export const asFlag: Spelling = (name, value) => {
+  if (name === "weight" && value === null) return "--unweighted";
+  return `--${value === false ? "no-" : ""}${kebabCase(name)}${typeof value === "string" ? ` ${value}` : ""}`;
+};
 
 export interface FileFlags extends ReadGraphOptions {
   unweighted?: boolean;

@@ -1,10 +1,11 @@
 #!/usr/bin/env node
 import { Command } from "commander";
-import { messageOf } from "../errors.js";
+import { messageOf, useSpelling } from "../errors.js";
 import { fileError } from "../io/files.js";
 import { needsRestart, restart } from "./address-limit.js";
 import { compareCommand } from "./compare.js";
 import { detectCommand } from "./detect.js";
+import { asFlag } from "./flags.js";
 import { infoCommand } from "./info.js";
 import { printable, withoutPasswords, writeOut } from "./output.js";
 import { predictCommand } from "./predict.js";
@@ -13,6 +14,8 @@ import { regressCommand } from "./regress.js";
 import { simulateCommand } from "./simulate.js";
 
 declare const PACKAGE_VERSION: string;
+
+useSpelling(asFlag);
 
 const program = new Command("blockfit")
   .description("Statistical community detection in networks.")

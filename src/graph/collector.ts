@@ -1,7 +1,7 @@
 import { Arena } from "../engine/arena.js";
 import { BASE_CORE } from "../engine/cores/base.js";
 import { runStepsNow } from "../engine/run.js";
-import { BlockfitError, counted, show } from "../errors.js";
+import { BlockfitError, counted, setting, show } from "../errors.js";
 import { type BuiltRows, buildRows, checkSize, type SparseRows } from "./csr.js";
 import { type Arcs, type EdgeDetails, type ListedEdge, type Original, renumberExtras } from "./original.js";
 
@@ -43,8 +43,8 @@ export interface Origin {
 const MAX_WEIGHT = 1e100;
 const WHOLE_NUMBER = /^(0|[1-9]\d{0,14})$/;
 
-const TO_KEEP_DIRECTIONS = "To model the directions, set --directed.";
-export const SYMMETRISED = `The graph has directed edges, which were symmetrised. ${TO_KEEP_DIRECTIONS}`;
+const toKeepDirections = (): string => `To model the directions, set ${setting("directed", true)}.`;
+export const symmetrised = (): string => `The graph has directed edges, which were symmetrised. ${toKeepDirections()}`;
 const KEEPS_DIRECTIONS = "The graph keeps its directions, but a method that has none merges them.";
 
 /** A graph's warnings, for a fit that uses its directions. */
@@ -61,7 +61,7 @@ export function badWeight(source: unknown, target: unknown, weight: unknown, inF
   if (inFile)
     return new BlockfitError(
       "invalid-graph",
-      `${edge} Weights cannot be negative: set --negative to drop or absolute.`,
+      `${edge} Weights cannot be negative: set ${setting("negative")} to drop or absolute.`,
     );
   return new BlockfitError(
     "invalid-graph",
@@ -82,12 +82,12 @@ export function describeRepairs(built: BuiltRows, loops: number, layout: "list" 
   if (layout === "matrix") {
     if (!built.symmetric)
       warnings.push(
-        `The matrix is not symmetric, so it was symmetrised: the two directions were merged${summed}. ${TO_KEEP_DIRECTIONS}`,
+        `The matrix is not symmetric, so it was symmetrised: the two directions were merged${summed}. ${toKeepDirections()}`,
       );
   } else if (built.mutual > 0) {
     const pairs = counted(built.mutual, "pair");
     warnings.push(
-      `Symmetrised ${pairs} listed in both directions: the two were merged${built.symmetric ? "." : `${summed}. ${TO_KEEP_DIRECTIONS}`}`,
+      `Symmetrised ${pairs} listed in both directions: the two were merged${built.symmetric ? "." : `${summed}. ${toKeepDirections()}`}`,
     );
   }
   if (built.repeats > 0) warnings.push(`Merged ${counted(built.repeats, "repeated edge")}${summed}.`);
@@ -205,7 +205,7 @@ export class Collector {
     const merged = keepArcs ? { ...built, mutual: 0, symmetric: true } : built;
     const warnings = [...this.warnings, ...describeRepairs(merged, this.loops, layout)];
     if (keepArcs) warnings.unshift(KEEPS_DIRECTIONS);
-    else if (this.directed && layout === "list") warnings.unshift(SYMMETRISED);
+    else if (this.directed && layout === "list") warnings.unshift(symmetrised());
     if (this.negatives > 0 && (negative === "drop" || negative === "absolute"))
       warnings.push(
         `${negative === "drop" ? "Dropped" : "Took the absolute value of"} ${counted(this.negatives, "negative weight")}.`,

@@ -1,4 +1,4 @@
-import { BlockfitError, show, showSome } from "../errors.js";
+import { BlockfitError, setting, show, showSome } from "../errors.js";
 import type { Attributes } from "./collector.js";
 
 export function isMissingValue(value: unknown): boolean {
@@ -12,6 +12,8 @@ export function columnNamed(columns: Attributes, name: string): ArrayLike<unknow
   const column = columns.get(name) ?? (alike.length === 1 ? columns.get(alike[0]) : undefined);
   if (column) return column;
   const present =
-    names.length > 0 ? `The columns are ${showSome(names, 20)}.` : "There are no columns: add a node table (--nodes).";
+    names.length > 0
+      ? `The columns are ${showSome(names, 20)}.`
+      : `There are no columns: read the graph with a node table (${setting("nodes")}).`;
   throw new BlockfitError("invalid-option", `There is no column ${show(name)}. ${present}`);
 }

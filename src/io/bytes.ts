@@ -1,5 +1,5 @@
 // From the bytes of a file, however it was saved, to text.
-import { show } from "../errors.js";
+import { setting, show } from "../errors.js";
 import { likeliestCodePage } from "./code-page.js";
 import { MAX_FILE_BYTES, MAX_TEXT_BYTES, mebibytes } from "./limits.js";
 import type { Source } from "./source.js";
@@ -61,7 +61,7 @@ async function decodeLegacy(source: Source, bytes: Uint8Array): Promise<string> 
   const [before, ...broken] = lenient.split("\ufffd");
   if (broken.length > 0 && lenient.replace(/[\0-\x7f\ufffd]/g, "").length > 3 * broken.length) {
     throw source.error(
-      "The file is UTF-8 but for a damaged character here. Mend it, or set --encoding.",
+      `The file is UTF-8 but for a damaged character here. Mend it, or set ${setting("encoding")}.`,
       before.split("\n").length,
     );
   }
@@ -69,11 +69,13 @@ async function decodeLegacy(source: Source, bytes: Uint8Array): Promise<string> 
   const text = encoding && tryDecode(encoding, bytes);
   if (text) {
     const example = text.match(/[^\s,;"]{0,20}[^\0-\x7f][^\s,;"]{0,20}/)?.[0];
-    source.warn(`The file is not UTF-8 and was read as ${encoding}. If ${show(example)} looks wrong, set --encoding.`);
+    source.warn(
+      `The file is not UTF-8 and was read as ${encoding}. If ${show(example)} looks wrong, set ${setting("encoding")}.`,
+    );
     return text;
   }
   throw source.error(
-    "The file is not UTF-8, and its text does not show what it is. Set --encoding, such as windows-1251, gbk, shift_jis or euc-kr.",
+    `The file is not UTF-8, and its text does not show what it is. Set ${setting("encoding")}, such as windows-1251, gbk, shift_jis or euc-kr.`,
   );
 }
 
@@ -91,7 +93,7 @@ export async function decodeText(source: Source, bytes: Uint8Array): Promise<str
     (startsWith(bytes, 0xef, 0xbb, 0xbf) ? "utf-8" : (source.options.encoding ?? declaredEncoding(bytes)));
   let text = tryDecode(known ?? "utf-8", bytes);
   if (known && text === undefined)
-    throw source.error(`The file cannot be read as ${show(known)}. Check it, or set --encoding.`);
+    throw source.error(`The file cannot be read as ${show(known)}. Check it, or set ${setting("encoding")}.`);
   if (known) source.notes.push(`encoding ${known}`);
   if (text?.includes("\0") ?? bytes.includes(0)) throw source.error("The file is binary, not text.");
   text ??= await decodeLegacy(source, bytes);

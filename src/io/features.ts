@@ -1,5 +1,5 @@
 // Node features from a table, a Matrix Market file or a .npy array.
-import { show, showSome } from "../errors.js";
+import { setting, show, showSome } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import { idKey } from "../graph/join.js";
 import { range } from "../linalg/matrix.js";
@@ -69,7 +69,7 @@ function tableFeatures(source: Source, text: string, graph: Graph): Features {
     const node = nodeOf.get(idKey(cells[idColumn] ?? ""));
     if (node === undefined)
       throw source.error(
-        `${show(cells[idColumn])} is not in the graph. To keep nodes without edges, list them in --nodes.`,
+        `${show(cells[idColumn])} is not in the graph. To keep nodes without edges, list them in ${setting("nodes")}.`,
         line,
       );
     if (ordered[node]) throw source.error(`The node ${show(cells[idColumn])} already has a row.`, line);
@@ -113,7 +113,7 @@ export async function featuresFromBytes(source: Source, packed: Uint8Array, grap
   const rows = "indptr" in features ? features.indptr.length - 1 : "rows" in features ? features.rows : features.length;
   if (rows !== graph.nodeCount)
     throw source.error(
-      `There are ${rows} rows of features for ${graph.nodeCount} nodes. List every node, in the rows' order, in --nodes.`,
+      `There are ${rows} rows of features for ${graph.nodeCount} nodes. List every node, in the rows' order, in ${setting("nodes")}.`,
     );
   return features;
 }

@@ -1,6 +1,6 @@
 // From a file's bytes to a Graph.
-import { show } from "../errors.js";
-import { type GraphParts, type NodeId, SYMMETRISED } from "../graph/collector.js";
+import { setting, show } from "../errors.js";
+import { type GraphParts, type NodeId, symmetrised } from "../graph/collector.js";
 import { Graph } from "../graph/graph.js";
 import { idKey, joinNodeTable } from "../graph/join.js";
 import { lookAlikeWarning } from "../graph/look-alike.js";
@@ -52,7 +52,7 @@ async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | un
     if (!parts) return undefined;
     return {
       format: "edges",
-      parts: isDirected ? { ...parts, warnings: [SYMMETRISED, ...(parts.warnings ?? [])] } : parts,
+      parts: isDirected ? { ...parts, warnings: [symmetrised(), ...(parts.warnings ?? [])] } : parts,
     };
   });
 }
@@ -64,7 +64,7 @@ function readTable(source: Source, text: string): Reading {
   const incidence = incidenceLayout(table);
   if (twoMode && !incidence && beginsWithTicks(table))
     throw source.error(
-      "An incidence table has its rows' names in the first column, and numbers in all others. If each row is an edge, set --source and --target.",
+      `An incidence table has its rows' names in the first column, and numbers in all others. If each row is an edge, set ${setting("source")} and ${setting("target")}.`,
     );
   if (twoMode)
     return incidence
@@ -73,7 +73,7 @@ function readTable(source: Source, text: string): Reading {
   const layout = matrixLayout(table);
   if (incidence?.rowNames && !layout && format !== "matrix")
     throw source.error(
-      "The rows and columns name different things. If they are two kinds of node, such as people and events, set --two-mode. If each row is an edge, set --format edges.",
+      `The rows and columns name different things. If they are two kinds of node, such as people and events, set ${setting("twoMode", true)}. If each row is an edge, set ${setting("format", "edges")}.`,
     );
   if (isMatrix(table, layout)) return { format: "matrix", parts: readAdjacency(table, layout) };
   return { format: "edges", parts: readEdgeList(table) };
@@ -85,7 +85,7 @@ async function readText(source: Source, text: string): Promise<Reading> {
   const format = textFormatOf(source, head, text);
   if (format && !format.startsWith("json") && (source.options.source ?? source.options.target) !== undefined)
     throw source.error(
-      `--source and --target name columns, which ${format} does not have.`,
+      `${setting("source")} and ${setting("target")} name columns, which ${format} does not have.`,
       undefined,
       "invalid-option",
     );

@@ -1,5 +1,5 @@
 // A workbook's sheet or a Parquet table as delimited text, so that every table is read by the same rules.
-import { show, showSome } from "../errors.js";
+import { setting, show, showSome } from "../errors.js";
 import type { GraphFileOptions } from "./file-options.js";
 import { MAX_TEXT_BYTES, mebibytes } from "./limits.js";
 import { Source } from "./source.js";
@@ -69,7 +69,9 @@ export function openSheet(source: Source, sheets: readonly Sheet[], usualNames: 
         : `There is no sheet ${show(wanted)} with data. The sheets are ${showSome(names, 20)}.`,
     );
   if (wanted === undefined && usual < 0 && sheets.length > 1)
-    source.warn(`Read the sheet ${show(names[index])}, of ${showSome(names, 20)}. For another, set --sheet.`);
+    source.warn(
+      `Read the sheet ${show(names[index])}, of ${showSome(names, 20)}. For another, set ${setting("sheet")}.`,
+    );
   const { name, text, layout } = sheets[index];
   if (name) source.notes.push(`sheet ${show(name)}`);
   const settled = { ...((from ?? to) === undefined && layout), header: header ?? layout?.header };

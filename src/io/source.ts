@@ -1,5 +1,5 @@
 // A file on its way to being read: its name, the user's options, and how it was understood.
-import { BlockfitError, type ErrorCode, show } from "../errors.js";
+import { BlockfitError, type ErrorCode, setting, show } from "../errors.js";
 import { Collector } from "../graph/collector.js";
 import type { GraphFileOptions } from "./file-options.js";
 import { parseNumber } from "./numbers.js";
@@ -37,7 +37,9 @@ export class Source {
   refuseNamedWeight(): void {
     const { weight } = this.options;
     if (weight && weight.toLowerCase() !== "weight")
-      throw this.error(`There is no ${show(weight)} for --weight: in this format an edge has only its value.`);
+      throw this.error(
+        `There is no ${show(weight)} for ${setting("weight")}: in this format an edge has only its value.`,
+      );
   }
 
   error(message: string, line?: number, code: ErrorCode = "invalid-file"): BlockfitError {

@@ -1,5 +1,5 @@
 // Works out a table's dialect and shape from its first rows: delimiter, decimal mark, comments and titles.
-import { BlockfitError, counted, show } from "../errors.js";
+import { BlockfitError, counted, setting, show } from "../errors.js";
 import { argMax } from "../linalg/matrix.js";
 import { type DecimalMark, looksNumeric, markEvidence, parseNumber } from "./numbers.js";
 import { forEachRow, type Row, SPACES, splitWords } from "./rows.js";
@@ -131,7 +131,7 @@ export class Table {
   checkWidth({ cells, line }: Row, width: number, remedy = ""): void {
     if (cells.length <= width || !cells.slice(width).some(Boolean)) return;
     throw this.source.error(
-      `Expected ${counted(width, "cell")} but found ${cells.length}. Quote any cell that holds the delimiter, or set --delimiter.${remedy}`,
+      `Expected ${counted(width, "cell")} but found ${cells.length}. Quote any cell that holds the delimiter, or set ${setting("delimiter")}.${remedy}`,
       line,
     );
   }
@@ -152,7 +152,7 @@ export class Table {
     }
     if (!this.mark && doubtful && this.delimiter !== ";") {
       throw this.source.error(
-        `In ${show(doubtful.cell)} the comma may be a decimal mark or group thousands. Set --decimal to "," or ".".`,
+        `In ${show(doubtful.cell)} the comma may be a decimal mark or group thousands. Set ${setting("decimal")} to "," or ".".`,
         doubtful.line,
       );
     }

@@ -1,5 +1,5 @@
 // From a file as it was saved to what it holds: plain bytes, sheets of cells, or NumPy's arrays.
-import { show } from "../errors.js";
+import { setting, show } from "../errors.js";
 import { decodeText, startsWith } from "./bytes.js";
 import { gunzipIfNeeded } from "./gzip.js";
 import { openSheet, type Sheet } from "./sheets.js";
@@ -85,7 +85,7 @@ function isParquet(bytes: Uint8Array): boolean {
 async function plainContents(source: Source, bytes: Uint8Array): Promise<Contents> {
   refuseForeign(source, bytes);
   if (source.options.sheet !== undefined)
-    throw source.error("The file is not a workbook, so it has no sheets. Leave out --sheet.");
+    throw source.error(`The file is not a workbook, so it has no sheets. Leave out ${setting("sheet")}.`);
   if (!isParquet(bytes)) return { bytes };
   const { readParquet } = await import("./parquet.js");
   return { sheets: [await readParquet(source, bytes)], format: "parquet" };

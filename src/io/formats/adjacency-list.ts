@@ -1,5 +1,5 @@
 // A node and its neighbours on each line, as NetworkX writes them, or as a survey's columns of nominations.
-import { show } from "../../errors.js";
+import { setting, show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
@@ -118,7 +118,7 @@ export function readAdjacencyList(source: Source, text: string): GraphParts {
   if (ignored.length > 0) source.notes.push(`ignored: ${ignored.map(show).join(", ")}`);
   if (!format && header)
     source.warn(
-      `Each row was read as ${show(names[0])} and its neighbours, as with --format adjacency-list. If each is one edge, set --source and --target.`,
+      `Each row was read as ${show(names[0])} and its neighbours, as with ${setting("format", "adjacency-list")}. If each is one edge, set ${setting("source")} and ${setting("target")}.`,
     );
   return records.finish();
 }

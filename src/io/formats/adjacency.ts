@@ -1,5 +1,5 @@
 // Adjacency matrices written as tables, with or without names.
-import { show } from "../../errors.js";
+import { setting, show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { isMissing, looksNumeric, parseFlag } from "../numbers.js";
 import type { Row } from "../rows.js";
@@ -127,7 +127,7 @@ export function isMatrix(table: Table, layout: MatrixLayout | undefined): layout
       withoutTrailingBlanks(sample[0].cells).length > 5 && unnamedNumbers && source.options.format !== "edges";
     if (source.options.format !== "matrix" && !wide) return false;
     throw source.error(
-      `The table has ${width} columns but is not a square matrix. If its first two columns are edges, set --format edges; if rows and columns are two kinds of node, --two-mode.`,
+      `The table has ${width} columns but is not a square matrix. If its first two columns are edges, set ${setting("format", "edges")}; if rows and columns are two kinds of node, set ${setting("twoMode", true)}.`,
     );
   }
   const size = layout.ids.length;
@@ -141,7 +141,7 @@ export function isMatrix(table: Table, layout: MatrixLayout | undefined): layout
   if (size < 3 && (!likely || sample.length > size)) return false;
   if (size === 4 && likely) return true;
   throw source.error(
-    `A ${size}-by-${size} table of numbers may be an adjacency matrix or a list of edges. Set --format to matrix or edges.`,
+    `A ${size}-by-${size} table of numbers may be an adjacency matrix or a list of edges. Set ${setting("format")} to matrix or edges.`,
   );
 }
 

@@ -1,5 +1,5 @@
 // Which columns of a table hold an edge's ends and its weight.
-import { show, showSome } from "../../errors.js";
+import { setting, show, showSome } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
 import { findColumn, nameKey, type Table } from "../table.js";
@@ -54,7 +54,7 @@ function hasHeader(table: Table): boolean {
     if (rest.every((row) => !looksNumeric(row.cells[0]) || !looksNumeric(row.cells[1] ?? ""))) return true;
     if (cells.length > 2 && table.delimiter === ",")
       table.source.warn(
-        `Line ${line} (${cells.join()}) was read as an edge. If it only numbers the columns, set --header.`,
+        `Line ${line} (${cells.join()}) was read as an edge. If it only numbers the columns, set ${setting("header", true)}.`,
       );
   }
   if (rest.length === 0 || cells.slice(0, 2).some(looksNumeric)) return false;
@@ -74,8 +74,10 @@ function hasHeader(table: Table): boolean {
     (pairedNames(cells).length > 0 && pairedNames(rest[0].cells).length === 0) ||
     cells.slice(0, 2).every((cell) => KIND_OF_NODE.test(nameKey(cell))) ||
     standsApart(cells, firstRows(table, line + 1));
-  const [reading, flag] = header ? ["column names", "--no-header"] : ["an edge", "--header"];
-  table.source.warn(`Line ${line} (${showSome(cells)}) was read as ${reading}. If that is wrong, set ${flag}.`);
+  const reading = header ? "column names" : "an edge";
+  table.source.warn(
+    `Line ${line} (${showSome(cells)}) was read as ${reading}. If that is wrong, set ${setting("header", !header)}.`,
+  );
   return header;
 }
 
@@ -116,33 +118,46 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   };
   if (free.length < 2)
     throw file.error(
-      "An edge list needs two columns, a source and a target. If it has them, set --delimiter.",
+      `An edge list needs two columns, a source and a target. If it has them, set ${setting("delimiter")}.`,
       sample[0].line,
     );
   const firstLine = sample[0].line + Number(header);
   const { source: from, target: to, weight: wanted } = file.options;
   if ((from === undefined) !== (to === undefined))
-    throw file.error("Give both --source and --target, or neither.", undefined, "invalid-option");
+    throw file.error(
+      `Give both ${setting("source")} and ${setting("target")}, or neither.`,
+      undefined,
+      "invalid-option",
+    );
   const plainNames = names?.map(withoutNeo4jType);
   const candidates = free.filter(
     (column, place) => place < 2 || !WEIGHT_NAMES.includes(nameKey(plainNames?.[column] ?? "")),
   );
   const { ends, reason, sure, rival }: Ends =
     from && to
-      ? { ends: [columnFor(from, "--source"), columnFor(to, "--target")], reason: "they were asked for", sure: true }
+      ? {
+          ends: [columnFor(from, setting("source")), columnFor(to, setting("target"))],
+          reason: "they were asked for",
+          sure: true,
+        }
       : chooseEnds(firstRows(table, firstLine), candidates, names, file.options.twoMode);
   if (rival) {
     const problem =
       rival === "none"
         ? `No two of the columns look like an edge's ends: ${free.slice(0, 12).map(label).join(", ")}`
         : `The ends of an edge could be ${ends.map(label).join(" and ")}, or ${rival.map(label).join(" and ")}`;
-    throw file.error(`${problem}. Name them with --source and --target.`);
+    throw file.error(`${problem}. Name them with ${setting("source")} and ${setting("target")}.`);
   }
   const [source, target] = ends;
-  if (source === target) throw file.error("--source and --target name the same column.", undefined, "invalid-option");
+  if (source === target)
+    throw file.error(
+      `${setting("source")} and ${setting("target")} name the same column.`,
+      undefined,
+      "invalid-option",
+    );
   if (!sure)
     file.warn(
-      `Edges were read from ${label(source)} to ${label(target)}, since ${reason}. If the ends are other columns, set --source and --target.`,
+      `Edges were read from ${label(source)} to ${label(target)}, since ${reason}. If the ends are other columns, set ${setting("source")} and ${setting("target")}.`,
     );
   const others = free.filter((column) => column !== source && column !== target);
 
@@ -155,15 +170,15 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   const times = byPlace && !wanted && weight >= 0 && looksLikeTimes(body.map(({ cells }) => cells[weight] ?? ""));
   if (times)
     file.warn(
-      `The numbers in ${label(weight)} look like times, and were ignored. If they are weights, set --weight ${weight + 1}.`,
+      `The numbers in ${label(weight)} look like times, and were ignored. If they are weights, set ${setting("weight", String(weight + 1))}.`,
     );
   const numbers = body.map(({ cells }) => Number(cells[weight]));
   const rises = new Set(numbers).size > 10 && numbers.every((number, row) => row === 0 || number >= numbers[row - 1]);
   if (byPlace && !wanted && !times && rises && numbers.every(Number.isInteger))
     file.warn(
-      `The numbers in ${label(weight)} were read as weights, but rise as times do. If they are times, set --unweighted.`,
+      `The numbers in ${label(weight)} were read as weights, but rise as times do. If they are times, set ${setting("weight", null)}.`,
     );
-  if (wanted || times) weight = wanted ? columnFor(wanted, "--weight") : -1;
+  if (wanted || times) weight = wanted ? columnFor(wanted, setting("weight")) : -1;
   const unused = others.filter((column) => column !== weight);
   const couldWeigh = unused.find(
     (column) =>
@@ -172,7 +187,9 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
       (names ? !namesTime(names[column]) : column > source),
   );
   if (weight < 0 && wanted !== null && !times && couldWeigh !== undefined)
-    file.warn(`The numbers in ${label(couldWeigh)} were ignored. If they are weights, name the column with --weight.`);
+    file.warn(
+      `The numbers in ${label(couldWeigh)} were ignored. If they are weights, name the column with ${setting("weight")}.`,
+    );
   file.notes.push(header ? `header on line ${sample[0].line}` : commented ? "column names in a comment" : "no header");
   file.notes.push(
     `edges from ${label(source)} to ${label(target)}, ${weight < 0 ? "unweighted" : `weights in ${label(weight)}`}`,

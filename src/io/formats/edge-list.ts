@@ -1,4 +1,4 @@
-import { show } from "../../errors.js";
+import { setting, show } from "../../errors.js";
 import type { Collector, GraphParts } from "../../graph/collector.js";
 import { SIDES } from "../../graph/sides.js";
 import { isMissing } from "../numbers.js";
@@ -43,7 +43,11 @@ export function readEdgeList(table: Table): GraphParts {
   table.forEach(firstLine, (row) => {
     const { cells, line } = row;
     if (listsNodes && !cells[source] && !cells[target]) return;
-    table.checkWidth(row, width, " If each row is a node and its neighbours, set --format adjacency-list.");
+    table.checkWidth(
+      row,
+      width,
+      ` If each row is a node and its neighbours, set ${setting("format", "adjacency-list")}.`,
+    );
     if (!cells[source] || !cells[target])
       throw file.error(`The ${cells[source] ? "target" : "source"} id is empty. Every edge needs both ends.`, line);
     const value =

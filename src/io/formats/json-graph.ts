@@ -1,6 +1,6 @@
 // Graphs in JSON. Each layout is first put as node-link data.
 
-import { showSome } from "../../errors.js";
+import { setting, showSome } from "../../errors.js";
 import { type GraphParts, orderIds } from "../../graph/collector.js";
 import { type Fields, idFieldOf, isFields, type NodeLinkInput, partsFromNodeLink } from "../../graph/from-objects.js";
 import { isEdgeRecord } from "../../graph/input.js";
@@ -147,7 +147,9 @@ function graphOf(source: Source, data: unknown): GraphParts {
   const [sourceKey = from, targetKey = to] =
     (from ?? to) === undefined ? (namedEnds(keys)?.map((index) => keys[index]) ?? []) : [];
   if (keys.length > 0 && ![sourceKey ?? "source", targetKey ?? "target"].every((key) => keys.includes(key)))
-    throw source.error(`An edge has the fields ${showSome(keys, 12)}. Name its two ends with --source and --target.`);
+    throw source.error(
+      `An edge has the fields ${showSome(keys, 12)}. Name its two ends with ${setting("source")} and ${setting("target")}.`,
+    );
   if ((sourceKey ?? "source") !== "source" || (targetKey ?? "target") !== "target")
     links = links?.map((link) => {
       if (!isFields(link)) return link;

@@ -1,6 +1,6 @@
 // Matrix Market files, in coordinate or array form. Collections such as Network Repository often bend the format:
 // the banner may have one percent sign or be absent, and the size line may be short or commented out.
-import { counted, show } from "../../errors.js";
+import { counted, setting, show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { MAX_NODES } from "../../graph/csr.js";
 import { checkDeclaredNodes } from "../limits.js";
@@ -127,7 +127,7 @@ export function readMarketGraph(source: Source, text: string): GraphParts {
   if (negative || weight === null || matrix.mirror < 0 || !value?.some((entry) => entry < 0))
     return entriesGraph(source, matrix, 1);
   source.warn(
-    "The matrix has negative entries, which cannot be weights, so only its pattern was read. To keep weights, set --negative.",
+    `The matrix has negative entries, which cannot be weights, so only its pattern was read. To keep weights, set ${setting("negative")}.`,
   );
   return entriesGraph(
     source,

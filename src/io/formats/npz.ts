@@ -1,5 +1,5 @@
 // NumPy arrays as graphs: a dense .npy matrix, and .npz archives of SciPy's sparse matrices or of edge indices.
-import { counted, show, showSome } from "../../errors.js";
+import { counted, setting, show, showSome } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { checkDeclaredNodes } from "../limits.js";
 import type { Source } from "../source.js";
@@ -131,7 +131,7 @@ export function arrayGraph(
     return edgeIndexGraph(source, array, weights, nodes);
   if (shape.length !== 2 || (shape[0] !== shape[1] && !source.options.twoMode))
     throw source.error(
-      `The array is ${shape.join(" by ")}, but an adjacency matrix is square. If rows and columns are two kinds of node, set --two-mode.`,
+      `The array is ${shape.join(" by ")}, but an adjacency matrix is square. If rows and columns are two kinds of node, set ${setting("twoMode", true)}.`,
     );
   checkDeclaredNodes(source, Math.max(...shape), values.length);
   source.refuseNamedWeight();
@@ -155,7 +155,7 @@ export function readNpz(source: Source, archive: Archive): GraphParts {
   if (dense) {
     const weightKey = source.options.weight ?? keys.find((each) => /^(edge_)?weights?$/.test(each));
     if (weightKey && !keys.includes(weightKey))
-      throw source.error(`There is no array ${show(weightKey)} for --weight.`);
+      throw source.error(`There is no array ${show(weightKey)} for ${setting("weight")}.`);
     parts = arrayGraph(source, dense, arrays.get(weightKey ?? "")?.values, labels?.shape[0]);
   } else if (prefix !== undefined) {
     source.refuseNamedWeight();

@@ -1,5 +1,5 @@
 // Formats that list nodes and edges as records, in any order, gather them here.
-import { counted, show, showSome } from "../../errors.js";
+import { counted, setting, show, showSome } from "../../errors.js";
 import { type GraphParts, orderIds } from "../../graph/collector.js";
 import type { EdgeDetails } from "../../graph/original.js";
 import { SIDES } from "../../graph/sides.js";
@@ -104,10 +104,10 @@ export class Records {
     const lacking = edges.filter(({ rank }) => rank < top).length;
     if (weighted && edges.some(({ rank }) => rank > 0 && rank < top))
       file.warn(
-        `The weights are "weight", which ${counted(lacking, "edge")} lack and which is 1 there. To use "value", set --weight.`,
+        `The weights are "weight", which ${counted(lacking, "edge")} lack and which is 1 there. To use "value", set ${setting("weight")}.`,
       );
     if (file.options.weight && !weighted && edges.length > 0)
-      throw file.error(`No edge has the attribute ${show(file.options.weight)} for --weight.`);
+      throw file.error(`No edge has the attribute ${show(file.options.weight)} for ${setting("weight")}.`);
     for (const { source, target, weight, rank, line, directed, attributes } of edges) {
       const value = rank === top && (weighted || file.options.negative === "drop") ? weight : undefined;
       file.at(line, () => collector.link(positionOf(source), positionOf(target), value, { directed, attributes }));

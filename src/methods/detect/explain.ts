@@ -2,7 +2,7 @@
 import type { CountedRows } from "../../algorithms/planted/counts.js";
 import { descriptionLength } from "../../algorithms/planted/model.js";
 import type { Run } from "../../engine/run.js";
-import { counted } from "../../errors.js";
+import { counted, setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { sum } from "../../linalg/matrix.js";
 import type { Selection } from "./select.js";
@@ -71,7 +71,7 @@ function doubtAbout({ reason, chosen }: Selection, edges: number, subject: strin
     return `Chance could divide a graph this sparse as well, so the communities of ${subject} are convenient pieces, not evidence of groups.`;
   if (chosen.modularity >= 0) return undefined;
   const more = chosen.k === MOST_VECTORS ? " There may be more of them. Give k if you know it." : "";
-  return `The communities of ${subject} link to each other rather than to themselves: they are sides or roles, not close-knit groups. If every edge joins two kinds of node, set --two-mode.${more}`;
+  return `The communities of ${subject} link to each other rather than to themselves: they are sides or roles, not close-knit groups. If every edge joins two kinds of node, set ${setting("twoMode", true)}.${more}`;
 }
 
 /** `shown` has each component's number of communities. Beside a component with most of the nodes, those left whole are islands. */

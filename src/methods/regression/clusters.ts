@@ -1,5 +1,5 @@
 // Networks that belong together, such as one person's scans or one family's members.
-import { BlockfitError, show, showSome } from "../../errors.js";
+import { BlockfitError, setting, show, showSome } from "../../errors.js";
 import type { NodeId } from "../../graph/collector.js";
 import { isMissingValue } from "../../graph/columns.js";
 import { range } from "../../linalg/matrix.js";
@@ -46,7 +46,9 @@ export function repeatWarnings(ids: ArrayLike<unknown>, columns: ReadonlyMap<str
     const values = Array.from(column).filter((value) => !isMissingValue(value));
     const distinct = new Set(values).size;
     if (CLUSTER_NAME.test(name) && distinct > 2 && distinct < values.length)
-      return [`The column ${show(name)} repeats, as with repeated scans or relatives. ${risk} Set --cluster ${name}.`];
+      return [
+        `The column ${show(name)} repeats, as with repeated scans or relatives. ${risk} Set ${setting("cluster", name)}.`,
+      ];
   }
   const stems = Array.from(ids, (id) => String(id).replace(SCAN_SUFFIX, ""));
   const distinct = new Set(stems).size;
@@ -54,6 +56,6 @@ export function repeatWarnings(ids: ArrayLike<unknown>, columns: ReadonlyMap<str
   const repeated = stems.find((stem, i) => stems.indexOf(stem) !== i);
   const examples = Array.from(ids, String).filter((_, i) => stems[i] === repeated);
   return [
-    `The ids ${showSome(examples)} look like repeated scans of one person. ${risk} Add a column for the person, and name it with --cluster.`,
+    `The ids ${showSome(examples)} look like repeated scans of one person. ${risk} Add a column for the person, and name it with ${setting("cluster")}.`,
   ];
 }
