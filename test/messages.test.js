@@ -21,13 +21,13 @@ test.each([
     "set --unweighted.",
   ],
 ])("the library names an option where the command names its flag: %#", async (text, option, flag) => {
-  const path = file("edges.txt", text);
+  const path = file(text);
   expect(await said(readGraph(path))).toContain(option);
   expect(cli(["detect", path]).stderr).toContain(flag);
 });
 
 test("a fit's own messages name options", async () => {
-  const arcs = { directed: true, links: [{ source: "a", target: "b" }] };
+  const arcs = { directed: true, nodes: [], links: [{ source: "a", target: "b" }] };
   expect(await said(leiden(arcs))).toContain("`directed: true`");
   expect(await said(detect([["a", "b"]], { covariates: ["age"] }))).toMatch(/"age".*`nodes`/);
 });

@@ -7,7 +7,7 @@ import { jsonPieces, savedResult } from "../io/json.js";
 import { formatOfName, graphPieces } from "../io/write-graph.js";
 import { range } from "../linalg/matrix.js";
 import { profile } from "../meaning/profile.js";
-import type { Fit } from "../methods/fit.js";
+import { type Fit, NO_EDGES } from "../methods/fit.js";
 import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
 import { oneOf } from "../options.js";
 import { stability } from "../stability/stability.js";
@@ -70,6 +70,8 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   const fit = await withProgress((onProgress) =>
     runMethod(method, graph, { ...options, seed, threads, ...remote, onProgress }),
   );
+  // To the library this is an ordinary state, but a file without edges is most likely the wrong file.
+  if (fit.k === 0) throw new BlockfitError("invalid-graph", NO_EDGES);
   const stable =
     flags.stability || columns.includes("stability")
       ? await withProgress((onProgress) => stability(graph, fit, { fitOptions: options, seed, threads, onProgress }))

@@ -132,7 +132,7 @@ export function idFieldOf(nodes: readonly Fields[]): string | undefined {
 }
 
 export function partsFromNodeLink(
-  data: NodeLinkInput,
+  data: NodeLinkInput & { byId?: boolean },
   { weight, directed }: WeightOption & EndOptions,
   collector = new Collector({ keepArcs: directed }),
 ): GraphParts {
@@ -162,9 +162,11 @@ export function partsFromNodeLink(
     return { ends: ends as NodeId[], edge };
   });
   const allEnds = edges.flatMap(({ ends }) => ends);
-  const meant = positionsOfEnds(records.map(flattened), ids.map(String), allEnds.map(String), (message) =>
-    collector.warnings.push(message),
-  );
+  const meant = data.byId
+    ? undefined
+    : positionsOfEnds(records.map(flattened), ids.map(String), allEnds.map(String), (message) =>
+        collector.warnings.push(message),
+      );
   const idMeant = (end: NodeId): NodeId => (ids[meant?.get(String(end)) ?? -1] as NodeId | undefined) ?? end;
   const unlisted = allEnds.find((end) => !collector.has(idMeant(end)));
   if (nodes.length > 0 && unlisted !== undefined)

@@ -44,11 +44,33 @@ export function isEdgeRecord(fields: Fields): boolean {
   return "source" in fields && "target" in fields;
 }
 
-/** The nodes and edges as the objects that the page holds. `owner` takes new values, where the objects are copies. */
+/** The nodes and edges as the objects that the page holds. */
 export interface Records {
   nodes: unknown[];
   links: unknown[];
-  owner?: { update(rows: object[]): unknown };
+  /** Whether links can only name ids, as in vis-network and Cytoscape. In d3 they may give positions. */
+  byId?: boolean;
+  /** Sets a field of some nodes, given by id, where the objects are copies. */
+  update?(field: string, values: [id: unknown, value: unknown][]): unknown;
+}
+
+/** The nodes of a vis-network `DataSet` or `DataView`, with their ids under `id` whichever field it keeps them in. */
+function dataSetNodes(view: unknown, items: Fields[]): Pick<Records, "nodes" | "update"> {
+  const set = hasMethod(view, "getDataSet") ? view.getDataSet() : view;
+  const idField = String((isFields(set) && (set.idProp ?? set._idProp)) || "id");
+  return {
+    nodes: idField === "id" ? items : items.map(({ [idField]: id, ...rest }) => ({ ...rest, id })),
+    update: hasMethod(set, "update")
+      ? (field, values) => set.update(values.map(([id, value]) => ({ [idField]: id, [field]: value })))
+      : undefined,
+  };
+}
+
+/** Other data may have `from` and `to` too, but then they do not hold the nodes' ids. */
+function isVisNetwork(nodes: unknown[], links: unknown[]): boolean {
+  if (!isFields(links[0]) || !("from" in links[0])) return false;
+  const ids = new Set(nodes.filter(isFields).map(({ id }) => id));
+  return links.some((link) => isFields(link) && ids.has(link.from) && ids.has(link.to));
 }
 
 /** Undefined for an array of edges, or for anything that is not d3's, vis-network's or Cytoscape's. */
@@ -65,8 +87,8 @@ export function recordsOf(input: unknown): Records | undefined {
     listed(input.elements ? [] : (input.links ?? input.edges)),
   ];
   if (!Array.isArray(nodes) || !Array.isArray(links)) return undefined;
-  if (!isElement(nodes[0] ?? links[0]))
-    return { nodes, links, owner: hasMethod(input.nodes, "update") ? input.nodes : undefined };
+  if (hasMethod(input.nodes, "get")) return { ...dataSetNodes(input.nodes, nodes), links, byId: true };
+  if (!isElement(nodes[0] ?? links[0])) return { nodes, links, byId: isVisNetwork(nodes, links) };
   const all = [...nodes, ...links].filter(isElement).map(({ data }) => data);
   // A compound node only holds others.
   const parents = new Set(all.map(({ parent }) => parent));
@@ -74,6 +96,7 @@ export function recordsOf(input: unknown): Records | undefined {
   return {
     nodes: all.filter((data) => !isEdgeRecord(data) && (!parents.has(data.id) || ends.has(data.id))),
     links: all.filter(isEdgeRecord),
+    byId: true,
   };
 }
 

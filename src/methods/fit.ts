@@ -7,13 +7,13 @@ import { degreeOf } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import { isList } from "../options.js";
 
-/** What every community fit returns. */
-export interface Fit {
+/** What every community fit returns. `Id` follows the graph that was given. */
+export interface Fit<Id extends NodeId = NodeId> {
   /** The function that made the labels. */
   method: string;
   /** The number of communities. */
   k: number;
-  ids: NodeId[];
+  ids: Id[];
   /** Each node's community, numbered from 0 by falling size; -1 where the method cannot place it. */
   labels: Int32Array;
   /** The number of nodes in each community. */
@@ -88,11 +88,12 @@ export function isolatedNodes(graph: Graph): number[] {
   return nodes;
 }
 
+export const NO_EDGES = "The graph has no edges, so it has no communities to find.";
+
 /** Refuses a graph that cannot hold k communities, where `unplaced` nodes will get no label. */
 export function checkRoomFor(graph: Graph, k: number, unplaced: number): void {
   const placed = graph.nodeCount - unplaced;
-  if (placed === 0)
-    throw new BlockfitError("invalid-graph", "The graph has no edges, so it has no communities to find.");
+  if (placed === 0) throw new BlockfitError("invalid-graph", NO_EDGES);
   if (k <= placed) return;
   const nodes = counted(placed, "node") + (unplaced > 0 ? " with edges" : "");
   throw new BlockfitError("invalid-option", `k is ${k}, but the graph has only ${nodes}. Lower k.`);

@@ -6,7 +6,7 @@ import { checkOptions, integer } from "../options.js";
 import { checkFit, type Fit, type Level } from "./fit.js";
 
 /** One community of one level, as {@link hierarchy} lists it. */
-export interface HierarchyEntry {
+export interface HierarchyEntry<Id extends NodeId = NodeId> {
   /** Its place in the list. */
   id: number;
   /** From 0 for the coarsest. */
@@ -17,10 +17,10 @@ export interface HierarchyEntry {
   parent: number | null;
   /** The `id`s of the communities that it holds, in the next level. */
   children: number[];
-  members: NodeId[];
+  members: Id[];
 }
 
-type Leveled = Fit & { levels?: readonly Pick<Level, "k" | "labels">[] };
+type Leveled<Id extends NodeId> = Fit<Id> & { levels?: readonly Pick<Level, "k" | "labels">[] };
 
 /** Each community's number in the level above, or -1 if it has no members. Undefined if one lies in several. */
 function parentsOf({ k, labels }: Pick<Level, "k" | "labels">, above: ArrayLike<number>): number[] | undefined {
@@ -36,8 +36,8 @@ export function withParents(levels: readonly Level[]): Level[] {
   );
 }
 
-function membersOf(ids: readonly NodeId[], { k, labels }: Pick<Level, "k" | "labels">): NodeId[][] {
-  const groups = range(k).map((): NodeId[] => []);
+function membersOf<Id>(ids: readonly Id[], { k, labels }: Pick<Level, "k" | "labels">): Id[][] {
+  const groups = range(k).map((): Id[] => []);
   for (const [node, id] of ids.entries()) groups[labels[node]]?.push(id);
   return groups;
 }
@@ -46,7 +46,7 @@ function membersOf(ids: readonly NodeId[], { k, labels }: Pick<Level, "k" | "lab
  * Each community's ids, in the order of its number. Nodes without a community are left out. `level` takes another of
  * the fit's `levels`, from 0 for the coarsest.
  */
-export function communities(fit: Leveled, options: { level?: number } = {}): NodeId[][] {
+export function communities<Id extends NodeId = NodeId>(fit: Leveled<Id>, options: { level?: number } = {}): Id[][] {
   checkFit(fit, "communities", "ids");
   // As a callback of `map`, this is given an index.
   const { level } = typeof options === "number" ? { level: undefined } : options;
@@ -61,11 +61,11 @@ export function communities(fit: Leveled, options: { level?: number } = {}): Nod
 }
 
 /** Every community of every level, coarse to fine, with the one that holds it. A fit without `levels` has one level. */
-export function hierarchy(fit: Leveled): HierarchyEntry[] {
+export function hierarchy<Id extends NodeId = NodeId>(fit: Leveled<Id>): HierarchyEntry<Id>[] {
   checkFit(fit, "hierarchy", "ids");
   const levels = fit.levels ?? [fit];
-  const entries: HierarchyEntry[] = [];
-  let above: (HierarchyEntry | undefined)[] = [];
+  const entries: HierarchyEntry<Id>[] = [];
+  let above: (HierarchyEntry<Id> | undefined)[] = [];
   for (const [level, scale] of levels.entries()) {
     const parents = level === 0 ? [] : parentsOf(scale, levels[level - 1].labels);
     if (!parents)

@@ -3,8 +3,10 @@
 import { runChecks } from "../engine/run.js";
 import { type JobOptions, jobChecks } from "../executors/executor.js";
 import type { CheckedKind } from "../executors/shapes.js";
+import type { NodeId } from "../graph/collector.js";
 import type { EndOptions } from "../graph/from-objects.js";
 import type { Graph } from "../graph/graph.js";
+import type { IdOf } from "../graph/id-types.js";
 import { type GraphInput, toGraph } from "../graph/input.js";
 import { type Check, checkOptions } from "../options.js";
 
@@ -65,6 +67,31 @@ export type Method<Data, Options, Result> = Described &
     ? (data: Data, options?: Options) => Promise<Result>
     : (data: Data, options: Options) => Promise<Result>);
 
+/** A result whose `ids` are known to be of one type. */
+type WithIds<Result, Id> = NodeId extends Id
+  ? Result
+  : Result extends { ids: NodeId[] }
+    ? { [Field in keyof Result]: Field extends "ids" ? Id[] : Result[Field] }
+    : Result;
+
+/** The result for this input. The sides' prefixes make a two-mode graph's ids text. */
+export type ResultFor<Result, Input, TwoMode> = WithIds<Result, TwoMode extends true ? string : IdOf<Input>>;
+
+/** Options that let the compiler see the value of `twoMode`, if the method has it. */
+export type WithTwoMode<Options, TwoMode> = "twoMode" extends keyof Options ? Options & { twoMode?: TwoMode } : Options;
+
+/** A method whose result has the ids of its input. */
+export type GraphMethod<Data, Options, Result> = Described &
+  (Partial<Options> extends Options
+    ? <Input extends Data, TwoMode extends boolean = false>(
+        data: Input,
+        options?: WithTwoMode<Options, TwoMode>,
+      ) => Promise<ResultFor<Result, Input, TwoMode>>
+    : <Input extends Data, TwoMode extends boolean = false>(
+        data: Input,
+        options: WithTwoMode<Options, TwoMode>,
+      ) => Promise<ResultFor<Result, Input, TwoMode>>);
+
 /** `describe` is a function, so that a bundler can drop a method that is not used. `fit` gets checked options. */
 export function method<Data, Options, Result>(
   name: string,
@@ -86,8 +113,9 @@ export function graphMethod<Options, Result>(
   name: string,
   describe: () => Details<NoInfer<Options>>,
   fit: (graph: Graph, options: Options) => Promise<Result>,
-): Method<GraphInput, Options, Result> {
-  return method(name, describe, (input: GraphInput, options: Options) =>
+): GraphMethod<GraphInput, Options, Result> {
+  const described: Described = method(name, describe, (input: GraphInput, options: Options) =>
     fit(toGraph(input, name, options as EndOptions), options),
   );
+  return described as GraphMethod<GraphInput, Options, Result>;
 }

@@ -12,14 +12,31 @@ export interface PreviousFit {
   labels: ArrayLike<number>;
 }
 
-/** Each node's earlier community, matched by id, or -1. */
-export function previousLabels(graph: Graph, previous: PreviousFit): Int32Array {
-  const { ids, labels } = previous ?? {};
-  if (!isList(ids) || !isList(labels) || ids.length !== labels.length)
-    throw new BlockfitError(
-      "invalid-option",
-      `previous must be an earlier result, with a label for each of its ids, but is ${show(previous)}.`,
-    );
+/** An earlier fit, or each node's earlier community by its id. */
+export type Previous = PreviousFit | ReadonlyMap<NodeId, number> | Readonly<Record<NodeId, number>>;
+
+function asFit(previous: Previous): PreviousFit {
+  // The tag also tells a Map or a plain object from another realm.
+  const kind = Object.prototype.toString.call(previous);
+  if (kind === "[object Map]") {
+    const map = previous as ReadonlyMap<NodeId, number>;
+    return { ids: [...map.keys()], labels: [...map.values()] };
+  }
+  // Nodes may be named "ids" and "labels", but their communities are no lists.
+  const { ids, labels } = (previous ?? {}) as Partial<PreviousFit>;
+  if (isList(ids) && isList(labels) && ids.length === labels.length) return { ids, labels };
+  if (kind === "[object Object]" && !isList(ids) && !isList(labels))
+    return { ids: Object.keys(previous), labels: Object.values(previous) };
+  throw new BlockfitError(
+    "invalid-option",
+    `previous must be an earlier result with a label for each of its ids, or an object or a Map from id to community, but is ${show(previous)}.`,
+  );
+}
+
+/** Each node's earlier community, matched by id, or -1. Undefined if there is nothing to start from. */
+export function previousLabels(graph: Graph, previous: Previous | undefined): Int32Array | undefined {
+  if (previous === undefined) return undefined;
+  const { ids, labels } = asFit(previous);
   // Unused numbers below the highest become empty communities, so a huge one would fill the result with them.
   const limit = Math.max(ids.length, 100_000);
   const labelOf = new Map<string, number>();
@@ -35,7 +52,10 @@ export function previousLabels(graph: Graph, previous: PreviousFit): Int32Array 
   }
   const matched = Int32Array.from(graph.ids, (id) => labelOf.get(idKey(id)) ?? -1);
   if (matched.some((label) => label >= 0)) return matched;
-  const samples = `The graph has ${showSome(graph.ids, 3)} and previous has ${showSome(Array.from(ids), 3) || "no ids"}.`;
+  // Only communities of wholly other nodes are a sign of a mistake.
+  const placedNone = [...labelOf.values()].every((label) => label < 0);
+  if (placedNone || graph.edgeCount === 0 || graph.ids.some((id) => labelOf.has(idKey(id)))) return undefined;
+  const samples = `The graph has ${showSome(graph.ids, 3)} and previous has ${showSome(Array.from(ids), 3)}.`;
   throw new BlockfitError("invalid-data", `previous gives a community to none of the graph's nodes. ${samples}`);
 }
 

@@ -5,6 +5,7 @@ import type { Graph } from "../../graph/graph.js";
 import { SIDES } from "../../graph/sides.js";
 import { checkSizeLimits } from "../fit.js";
 import { fitLinks } from "./from-links.js";
+import { withoutEdges } from "./no-edges.js";
 import type { Described } from "./node-data.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
@@ -22,11 +23,16 @@ export async function detectCommunities(graph: Graph, options: DetectOptions): P
   if (clash && options.maxSize !== undefined)
     throw new BlockfitError("invalid-option", `maxSize cannot be combined with ${clash}. Give only one of them.`);
 
-  // What only some inputs need is loaded when they appear, so that a page pays for the links alone.
   const { features, covariates, known } = options;
+  const linksAlone = [features, covariates, known].every((given) => given === undefined);
+  // Node data can place nodes that have no edges, and a table of covariates can add nodes.
+  if (linksAlone ? graph.edgeCount === 0 : graph.nodeCount === 0 && covariates === undefined)
+    return withoutEdges(graph, options);
+
+  // What only some inputs need is loaded when they appear, so that a page pays for the links alone.
   const oriented =
     graph.arcs !== undefined || (graph.twoMode && SIDES.some((side) => String(graph.ids[0]).startsWith(side)));
-  if ([features, covariates, known].every((given) => given === undefined)) {
+  if (linksAlone) {
     const { fit, structured } = await fitLinks(graph, oriented ? { ...options, ...partOf(options, 0, 0.5) } : options);
     return oriented ? (await import("./directions.js")).withDirections(graph, fit, structured, options) : fit;
   }

@@ -18,7 +18,8 @@ async function byDirectionAlone(graph: Graph, fit: DetectFit, options: DetectOpt
   const blocks = await fitBlockModel(graph, { ...partOf(options, 0.5, 0.99), k });
   const allowed = blocks.k <= maxK && blocks.sizes.every((size) => size >= minSize && size <= maxSize);
   if (blocks.k === 1 || blocks.descriptionLength >= blocks.oneBlockLength || !allowed) return undefined;
-  if (previous) keepNumbers(blocks, previousLabels(graph, previous), k ?? maxK);
+  const earlier = previousLabels(graph, previous);
+  if (earlier) keepNumbers(blocks, earlier, k ?? maxK);
   const levels = blocks.levels.map((level) => ({
     ...level,
     descriptionLength: level.descriptionLength - blocks.oneBlockLength,

@@ -84,7 +84,7 @@ export function fitLinks(graph: Graph, options: DetectOptions): Promise<{ fit: D
   const { k, maxK = Infinity, resolution, minSize = 1, maxSize = Infinity } = options;
   const unplaced = isolatedNodes(graph);
   checkRoomFor(graph, k ?? 1, unplaced.length);
-  const earlier = options.previous === undefined ? undefined : previousLabels(graph, options.previous);
+  const earlier = previousLabels(graph, options.previous);
   // Only the spectrum runs on threads, and without k it is too brief to repay starting them on a graph of middling size.
   return Run.start(SPECTRAL_CORE, options, SpectralProblem.work(graph, FIRST_VECTORS) / (k ? 1 : 8), async (run) => {
     run.progress("preparing", 0);

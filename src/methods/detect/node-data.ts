@@ -5,6 +5,7 @@ import { fitJointly, type Joint } from "../../algorithms/propagation/joint.js";
 import { strongEdges } from "../../algorithms/strong-edges.js";
 import { type Covariate, describeCovariates, nodeCovariates } from "../../covariates/infer.js";
 import { COVARIATES_ALONE, type Weighed, weighCovariates, withWeight } from "../../covariates/relevance.js";
+import { isNameList } from "../../covariates/table.js";
 import { MODELS_CORE } from "../../engine/cores/models.js";
 import { partOf, Run } from "../../engine/run.js";
 import { BlockfitError, showSome } from "../../errors.js";
@@ -19,6 +20,7 @@ import { noVerdict, verdictByConfidence } from "../verdict.js";
 import { communities } from "./explain.js";
 import { detectFromGraph } from "./from-links.js";
 import { withOwnLevel } from "./levels.js";
+import { withoutEdges } from "./no-edges.js";
 import { MOST_CLASSES, MOST_VECTORS, THREADED_BELIEFS } from "./tuning.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
@@ -152,8 +154,8 @@ export async function describedFit(
     const found = { method: "detect", k: columns, labels, converged: true, unplaced, dropEmpty: !options.k && !known };
     const { fit, order: ranks } = finishFit(run, graph, found);
     let numbers: ArrayLike<number> = ranks.map((_, rank) => rank);
-    if (options.previous)
-      numbers = keepNumbers(fit, previousLabels(graph, options.previous), options.k ?? options.maxK);
+    const earlier = previousLabels(graph, options.previous);
+    if (earlier) numbers = keepNumbers(fit, earlier, options.k ?? options.maxK);
     const named = new Array<string | null>(fit.k).fill(null);
     for (const [rank, code] of ranks.entries())
       if (known && rank < numbers.length) named[numbers[rank]] = known.classes[code] ?? null;
@@ -179,8 +181,14 @@ export async function describedFit(
 }
 
 export async function withNodeData(input: Graph, options: DetectOptions): Promise<DetectFit> {
+  // A graph without nodes has no attributes to name yet.
+  if (input.nodeCount === 0 && isNameList(options.covariates)) return withoutEdges(input, options);
   const { graph, covariates, warnings } = await nodeCovariates(input, options);
-  const found = await describedFit(graph, covariates, knownLabels(graph, options.known), options);
+  const known = knownLabels(graph, options.known);
+  const uninformed = graph.edgeCount === 0 && covariates.length === 0 && !known?.classes.length;
+  const found = uninformed
+    ? { fit: withoutEdges(graph, options), covariates: [] }
+    : await describedFit(graph, covariates, known, options);
   return {
     ...found.fit,
     warnings: [...new Set([...graph.warnings, ...warnings, ...found.fit.warnings])],

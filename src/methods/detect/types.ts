@@ -1,14 +1,14 @@
 import type { Classifier } from "../../algorithms/features/classes.js";
 import type { CovariateInfo, CovariateOptions } from "../../covariates/infer.js";
 import type { RunOptions } from "../../engine/run.js";
+import type { NodeId } from "../../graph/collector.js";
 import type { EndOptions } from "../../graph/from-objects.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Features } from "../feature-input.js";
 import type { Fit, Level } from "../fit.js";
 import type { KnownLabels } from "../known-labels.js";
-import type { PreviousFit } from "../previous.js";
+import type { Previous } from "../previous.js";
 import type { AmpBpFit } from "../propagation/methods.js";
-import type { SbmFit } from "../sbm/methods.js";
 import type { Verdict } from "../verdict.js";
 
 /** The options of {@link estimateK}. */
@@ -49,8 +49,8 @@ export interface DetectOptions extends EstimateKOptions, CovariateOptions, EndOp
   minSize?: number;
   /** Larger communities are divided until none is left. Each round of dividing is one of the `levels`. */
   maxSize?: number;
-  /** An earlier result to start from, matched by id. Its community numbers are kept. */
-  previous?: PreviousFit;
+  /** An earlier result to start from, or an object or a Map from id to community. Its community numbers are kept. */
+  previous?: Previous;
   /** Labels that some nodes are known to have. */
   known?: KnownLabels;
   /** Many numeric features for each node. Not with `covariates`. */
@@ -58,11 +58,10 @@ export interface DetectOptions extends EstimateKOptions, CovariateOptions, EndOp
 }
 
 /** What {@link detect} returns. */
-export interface DetectFit
-  extends Fit,
+export interface DetectFit<Id extends NodeId = NodeId>
+  extends Fit<Id>,
     Verdict,
-    Partial<Pick<AmpBpFit, "weights" | "scaling" | "intercept" | "noise" | "degreeCorrected">>,
-    Partial<Pick<SbmFit, "blockCounts" | "descriptionLength" | "oneBlockLength" | "directed" | "twoMode" | "nested">> {
+    Partial<Pick<AmpBpFit, "weights" | "scaling" | "intercept" | "noise" | "degreeCorrected">> {
   /** The methods that made the labels, in order. */
   steps: string[];
   /** What was chosen, and why. */
@@ -74,6 +73,21 @@ export interface DetectFit
   levels: Level[];
   /** Which of `levels` holds `labels`. */
   level: number;
+  /**
+   * Only for a directed or two-mode graph that has edges, fitted without node data: the block model's length, in nats.
+   * For any other graph, see the lengths in `levels`.
+   */
+  descriptionLength?: number;
+  /** Only with `descriptionLength`: the same with a single block, or one for each side. */
+  oneBlockLength?: number;
+  /** Only with `descriptionLength`, and up to 2,000 communities: the edges from each to each other. */
+  blockCounts?: number[][];
+  /** Only with `descriptionLength`: whether its model has directions. */
+  directed?: boolean;
+  /** Only with `descriptionLength`: whether its model has two sides. */
+  twoMode?: boolean;
+  /** Only with `descriptionLength`: whether its model is a hierarchy. */
+  nested?: boolean;
   /** Present if k was estimated from the graph. */
   evidence?: KEstimate;
   /** The largest component's spectral coordinates. Other nodes are at the origin. */

@@ -6,12 +6,14 @@ import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
 import { splitLarge } from "../../algorithms/multilevel/split.js";
 import { BASE_CORE } from "../../engine/cores/base.js";
 import { partOf, Run, type RunOptions } from "../../engine/run.js";
+import type { NodeId } from "../../graph/collector.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { checkPlaced, checkRoomFor, checkSizeLimits, type Fit, finishFit, isolatedNodes, warnOfSmall } from "../fit.js";
-import { keepNumbers, type PreviousFit, previousLabels, startingLabels } from "../previous.js";
-import type { Verdict } from "../verdict.js";
+import { emptyFit } from "../empty.js";
+import { checkPlaced, checkSizeLimits, type Fit, finishFit, isolatedNodes, warnOfSmall } from "../fit.js";
+import { keepNumbers, type Previous, previousLabels, startingLabels } from "../previous.js";
+import { noVerdict, type Verdict } from "../verdict.js";
 
 /** The options of {@link leiden}. */
 export interface LeidenOptions extends RunOptions {
@@ -25,14 +27,14 @@ export interface LeidenOptions extends RunOptions {
   minSize?: number;
   /** Larger communities are divided until none is left. */
   maxSize?: number;
-  /** An earlier result to start from, matched by id. Its community numbers are kept. */
-  previous?: PreviousFit;
+  /** An earlier result to start from, or an object or a Map from id to community. Its community numbers are kept. */
+  previous?: Previous;
   /** Adds a `verdict`, by the test that `detect` makes. It takes about as long as `detect`. */
   verdict?: boolean;
 }
 
 /** What {@link leiden} returns. */
-export interface LeidenFit extends Fit, Partial<Verdict> {
+export interface LeidenFit<Id extends NodeId = NodeId> extends Fit<Id>, Partial<Verdict> {
   /** At resolution 1, whatever was optimised. */
   modularity: number;
   objective: "modularity" | "cpm";
@@ -40,18 +42,23 @@ export interface LeidenFit extends Fit, Partial<Verdict> {
 }
 
 export async function fitLeiden(graph: Graph, options: LeidenOptions): Promise<LeidenFit> {
+  checkSizeLimits(options);
+  if (graph.edgeCount === 0) return withoutEdges(graph, options);
   if (!options.verdict) return optimise(graph, options);
   const fit = await optimise(graph, { ...options, ...partOf(options, 0, 0.2) });
   const { judgeLabels } = await import("../detect/methods.js");
   return { ...fit, ...(await judgeLabels(graph, fit.labels, partOf(options, 0.2, 1))) };
 }
 
+function withoutEdges(graph: Graph, options: LeidenOptions): LeidenFit {
+  const { objective = "modularity", resolution = objective === "cpm" ? 0 : 1 } = options;
+  return { ...emptyFit(graph, "leiden", options), ...noVerdict(0), modularity: 0, objective, resolution };
+}
+
 async function optimise(graph: Graph, options: LeidenOptions): Promise<LeidenFit> {
   const { objective = "modularity", iterations = 2, minSize = 1, maxSize = Infinity } = options;
-  checkSizeLimits(options);
   const unplaced = isolatedNodes(graph);
-  checkRoomFor(graph, 1, unplaced.length);
-  const earlier = options.previous === undefined ? undefined : previousLabels(graph, options.previous);
+  const earlier = previousLabels(graph, options.previous);
   const order = nodesById(graph.ids);
 
   return Run.start(BASE_CORE, options, Multilevel.work(graph), async (run) => {
