@@ -1,5 +1,6 @@
+import type { GraphInput } from "../../graph/input.js";
 import { integer, positive } from "../../options.js";
-import { graphMethod, type Option, option } from "../method.js";
+import { type GraphMethod, graphMethod, type Option, option } from "../method.js";
 import {
   communityCount,
   covariateOptions,
@@ -11,6 +12,7 @@ import {
 } from "../shared-options.js";
 import { detectCommunities } from "./detect.js";
 import { estimateFromGraph } from "./from-links.js";
+import type { DetectFit, DetectOptions } from "./types.js";
 
 export { detectDescribed } from "./detect.js";
 export { detectFromGraph } from "./from-links.js";
@@ -25,7 +27,7 @@ const mostCommunities = (): Option => option(integer(1), "number", "the most com
  * best for its complexity, and nests coarser and finer levels around it. Covariates, features and known labels are used if given, and so are
  * directions and the sides of a two-mode graph.
  */
-export const detect = /* @__PURE__ */ graphMethod(
+export const detect: GraphMethod<GraphInput, DetectOptions, DetectFit> = /* @__PURE__ */ graphMethod(
   "detect",
   () => ({
     summary: "Chooses the method and the number of communities.",
