@@ -4,13 +4,20 @@ import { leiden } from "./generated/sync/methods/leiden/methods.js";
 import type { GraphInput } from "./graph/input.js";
 import type { DetectFit, DetectOptions } from "./methods/detect/types.js";
 import type { LeidenFit, LeidenOptions } from "./methods/leiden/leiden.js";
+import type { ResultFor, WithTwoMode } from "./methods/method.js";
 
 /** `leiden` without `await`, with the same options and result. It uses only the calling thread, and blocks it. */
-export function leidenSync(graph: GraphInput, options?: LeidenOptions): LeidenFit {
-  return leiden(graph, options);
+export function leidenSync<Input extends GraphInput>(
+  graph: Input,
+  options?: LeidenOptions,
+): ResultFor<LeidenFit, Input, false> {
+  return leiden<Input, false>(graph, options);
 }
 
 /** `detect` without `await`, with the same options and result. It uses only the calling thread, and blocks it. */
-export function detectSync(graph: GraphInput, options?: DetectOptions): DetectFit {
+export function detectSync<Input extends GraphInput, TwoMode extends boolean = false>(
+  graph: Input,
+  options?: WithTwoMode<DetectOptions, TwoMode>,
+): ResultFor<DetectFit, Input, TwoMode> {
   return detect(graph, options);
 }

@@ -1,4 +1,4 @@
-import { assign, communities, communityOf, detect, hierarchy, leiden } from "blockfit";
+import { assign, communities, communityOf, detect, detectSync, hierarchy, leiden, leidenSync } from "blockfit";
 import { formatResult, parseResult } from "blockfit/io";
 import { reportHtml, reportSvg } from "blockfit/report";
 import cytoscape from "cytoscape";
@@ -85,6 +85,10 @@ test.each([
 ])("detect takes a graph without nodes with %j", async (options) =>
   expect((await detect(new Graphology(), options)).k).toBe(0),
 );
+
+test("the calls without await take an empty graph too", async () => {
+  expect([detectSync([]), leidenSync([])]).toEqual([await detect([]), await leiden([])]);
+});
 
 test("node data that tells nothing leaves a graph without edges unplaced", async () => {
   const fit = await detect({ nodes: [{ id: "a", age: 3 }], links: [] }, { covariates: ["age"] });

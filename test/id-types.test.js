@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { ROOT, scratch } from "./support/files.js";
 
 const CONSUMER = `
-import { communities, communityOf, detect, type DetectFit, type DetectOptions, type Fit, Graph, type GraphInput, hierarchy, leiden, type LeidenFit, type NodeId, rsc, sbm } from "blockfit";
+import { communities, communityOf, detect, detectSync, leidenSync, type DetectFit, type DetectOptions, type Fit, Graph, type GraphInput, hierarchy, leiden, type LeidenFit, type NodeId, rsc, sbm } from "blockfit";
 import { UndirectedGraph } from "graphology";
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function idsAre<Id>(): <Found extends NodeId>(fit: Fit<Found>, ...proof: Same<Found, Id> extends true ? [] : [never]) => void;
@@ -29,8 +29,12 @@ idsAre<NodeId>()(await detect(Graph.fromEdges(named), { previous: new Map<string
 idsAre<NodeId>()(await detect(anything));
 idsAre<NodeId>()(await detect(untyped));
 idsAre<NodeId>()(await detect([]));
+idsAre<string>()(detectSync(named));
+idsAre<string>()(detectSync(numbered, { twoMode: true }));
+idsAre<number>()(leidenSync(numbered, { seed: 2 }));
 
 const fit: DetectFit<string> = await detect(named);
+const own: LeidenFit<number>[] = [await leiden(numbered), leidenSync(numbered)];
 const groups: string[][] = communities(await detect(named));
 const members: string[] = hierarchy(fit)[0].members;
 const byId: Map<number, number> = communityOf(await leiden(numbered));
