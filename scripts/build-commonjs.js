@@ -6,6 +6,18 @@ import { build } from "esbuild";
 const TEXT_CODERS = `"use strict";
 var { TextDecoder, TextEncoder } = (!globalThis.TextDecoder && globalThis.process?.getBuiltinModule?.("util")) || globalThis;`;
 
+/** `require("blockfit/graphology")` is the function itself, as graphology-communities-louvain is. */
+const LOUVAIN = 'module.exports = require("./graphology.js").default;\n';
+const LOUVAIN_TYPES = `import type { Attributes } from "graphology-types";
+import type * as entry from "./types/graphology.js";
+declare const louvain: typeof entry.default;
+declare namespace louvain {
+  type DetailedLouvainOutput = entry.DetailedLouvainOutput;
+  type LouvainOptions<N extends Attributes = Attributes, E extends Attributes = Attributes> = entry.LouvainOptions<N, E>;
+}
+export = louvain;
+`;
+
 /** File by file, so that the entries share their chunks, and so one Graph class, as they do under `import`. */
 export async function buildCommonJs(files) {
   await build({
@@ -19,5 +31,7 @@ export async function buildCommonJs(files) {
     supported: { "dynamic-import": false },
   });
   cpSync("dist/types", "dist/cjs/types", { recursive: true });
+  for (const folder of ["dist", "dist/cjs"]) writeFileSync(`${folder}/louvain.cjs`, LOUVAIN);
+  writeFileSync("dist/cjs/louvain.d.cts", LOUVAIN_TYPES);
   writeFileSync("dist/cjs/package.json", `${JSON.stringify({ type: "commonjs", sideEffects: false })}\n`);
 }

@@ -24,7 +24,7 @@ try {
     const project = join(folder, name);
     mkdirSync(project);
     writeFileSync(join(project, "package.json"), "{}");
-    run(project, "npm", "install", "--prefer-offline", source);
+    run(project, "npm", "install", "--prefer-offline", source, "graphology-types");
     const command = join(project, "node_modules/.bin/blockfit");
     run(project, command, "simulate", "sbm", "--sizes", "60,40", "--mean-degree", "25", "--out", "demo");
     assert.deepEqual(
@@ -32,11 +32,13 @@ try {
       [60, 40],
     );
     assert.equal(run(project, process.execPath, "--input-type=module", "-e", program).trim(), "60,40");
-    const entries = ["", "/node", "/io", "/report", "/worker", "/bullmq"];
+    const entries = ["", "/node", "/io", "/report", "/worker", "/graphology", "/bullmq"];
     writeFileSync(join(project, "types.mts"), entries.map((entry) => `import "blockfit${entry}";`).join("\n"));
     writeFileSync(
       join(project, "types.cts"),
-      `import { detectSync } from "blockfit";\nexport const k: number = detectSync([[0, 1]]).k;`,
+      `import { detectSync } from "blockfit";\nexport const k: number = detectSync([[0, 1]]).k;
+      import louvain = require("blockfit/graphology");
+      export const calls: louvain.LouvainOptions = { resolution: louvain.length + louvain.assign.length };`,
     );
     const compile = (...flags) =>
       run(

@@ -61,6 +61,17 @@ test("required entries share one Graph", () => {
   expect(printed(script, ...ONLY_COMMONJS)).toBe(true);
 });
 
+test.each([[[]], [ONLY_COMMONJS]])(
+  "blockfit/graphology, required with the flags %j, is the function itself",
+  (flags) => {
+    const script = `const graph = new (require("graphology").UndirectedGraph)();
+    for (const [u, v] of ["ab", "xy"]) graph.mergeEdge(u, v);
+    const { a, b, x, y } = require("blockfit/graphology")(graph);
+    console.log(a === b && x === y && a !== x);`;
+    expect(printed(script, ...flags)).toBe(true);
+  },
+);
+
 test.runIf(CAN_REQUIRE_MODULES)("where Node can require an ES module, require and import give one copy", () => {
   expect(printed('import("blockfit").then(({ Graph }) => console.log(Graph === require("blockfit").Graph));')).toBe(
     true,
