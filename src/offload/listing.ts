@@ -12,39 +12,57 @@ const EDGE_VALUES = 4;
 type Nodes = [id: string, attributes: Fields][];
 export type Batch = { nodes: Nodes } | { edges: unknown[] };
 
-export interface Listing {
-  kind: "array" | "graphology";
-  nodes: Nodes;
-  /** In batches, since one long array is slow to grow. */
-  edges: unknown[][];
+export class Listing {
+  readonly nodes: Nodes = [];
+  /** In batches, each made at its full length: growing them would double the time. */
+  readonly edges: unknown[][] = [];
+  private batch: unknown[] = [];
+  private filled = 0;
+
+  constructor(readonly kind: "array" | "graphology") {}
+
+  addEdge(source: unknown, target: unknown, weight: unknown, undirected: boolean): void {
+    if (this.filled === this.batch.length) {
+      this.batch = new Array(EDGE_VALUES * BATCH_SIZE);
+      this.edges.push(this.batch);
+      this.filled = 0;
+    }
+    this.batch[this.filled++] = source;
+    this.batch[this.filled++] = target;
+    this.batch[this.filled++] = weight;
+    this.batch[this.filled++] = undirected;
+  }
+
+  finish(): Listing {
+    this.batch.length = this.filled;
+    return this;
+  }
 }
 
+/** Other values might not survive the copy. */
 const isPlain = (value: unknown): boolean => typeof value === "string" || typeof value === "number";
 
-/** Returns false for values that might not survive the copy. */
-function addEdge({ edges }: Listing, source: unknown, target: unknown, weight: unknown, undirected: boolean): boolean {
-  if (edges[edges.length - 1].length === EDGE_VALUES * BATCH_SIZE) edges.push([]);
-  edges[edges.length - 1].push(source, target, weight, undirected);
-  return isPlain(source) && isPlain(target) && (weight === undefined || isPlain(weight));
-}
-
 function listArray(edges: readonly unknown[]): Listing | undefined {
-  const listing: Listing = { kind: "array", nodes: [], edges: [[]] };
+  const listing = new Listing("array");
   for (const edge of edges) {
     const fields = edgeAsList(edge);
-    if (!isList(fields) || fields.length > 3 || !addEdge(listing, fields[0], fields[1], fields[2], false)) return;
+    if (!isList(fields) || fields.length > 3 || !isPlain(fields[0]) || !isPlain(fields[1])) return;
+    if (fields[2] !== undefined && !isPlain(fields[2])) return;
+    listing.addEdge(fields[0], fields[1], fields[2], false);
   }
-  return listing;
+  return listing.finish();
 }
 
 function listGraphology(graph: GraphologyLike): Listing | undefined {
-  const listing: Listing = { kind: "graphology", nodes: [], edges: [[]] };
+  const listing = new Listing("graphology");
   let plain = true;
   graph.forEachNode((id, attributes) => listing.nodes.push([id, { ...attributes }]));
   graph.forEachEdge((_key, attributes, source, target, _source, _target, undirected) => {
-    plain &&= addEdge(listing, source, target, (attributes as Fields).weight, undirected);
+    const { weight } = attributes as Fields;
+    plain &&= weight === undefined || isPlain(weight);
+    listing.addEdge(source, target, weight, undirected);
   });
-  return plain ? listing : undefined;
+  return plain ? listing.finish() : undefined;
 }
 
 /** Undefined for an input that is small, of another kind, or faulty. */
