@@ -68,3 +68,15 @@ test("a running fit keeps Node alive, and an idle worker does not", () => {
     detect(graph).then(({ k }) => setImmediate(() => console.log(k, process.getActiveResourcesInfo().filter((name) => !/Pipe|Immediate/.test(name)))));`);
   expect([status, stdout.trim()]).toEqual([0, "2 []"]);
 });
+
+test("many fits at once wait their turn, with the options of their call, and a waiting one can be aborted", async () => {
+  const options = { resolution: 1 };
+  const fits = Array.from({ length: 60 }, () => worker.leiden(graph, options));
+  const controller = new AbortController();
+  const aborted = worker.leiden(graph, { signal: controller.signal });
+  options.resolution = 9;
+  controller.abort();
+  await expect(aborted).rejects.toMatchObject({ name: "AbortError" });
+  const expected = await lib.leiden(graph);
+  expect(await Promise.all(fits)).toEqual(fits.map(() => expected));
+});

@@ -11,6 +11,7 @@ import { callback, satisfying } from "../options.js";
 import { cloneable } from "./cloneable.js";
 import { batchesOf, listingOf } from "./listing.js";
 import type { FromThread, Input } from "./messages.js";
+import { leavePlace, takePlace } from "./places.js";
 import { FitThread } from "./thread.js";
 
 type Fits = typeof fits;
@@ -49,6 +50,31 @@ async function fitOnThread(name: string, takesGraph: boolean, data: unknown, giv
   signal?.throwIfAborted();
   const listing = takesGraph ? listingOf(data) : undefined;
   const input = listing ? { batched: listing.kind } : inputOf(name, data, takesGraph, options);
+  const request = { name, input, options, hasClusterer: cluster !== undefined };
+  const turn = takePlace(signal);
+  // A request that is not sent at once is copied now, so that later changes to it do not reach the fit.
+  let copy: typeof request | undefined;
+  let failure: BlockfitError | undefined;
+  try {
+    copy = turn || listing ? structuredClone(request) : request;
+  } catch (cause) {
+    failure = uncopyable(name, cause);
+  }
+  if (turn) await turn;
+  try {
+    if (!copy) throw failure;
+    signal?.throwIfAborted();
+    return await sendToThread(copy, listing, { signal, onProgress, cluster });
+  } finally {
+    leavePlace();
+  }
+}
+
+function sendToThread(
+  request: { name: string; input: Input; options: object; hasClusterer: boolean },
+  listing: ReturnType<typeof listingOf>,
+  { signal, onProgress, cluster }: Options,
+): Promise<unknown> {
   const thread = FitThread.take();
   return new Promise((resolve, reject) => {
     let finished = false;
@@ -76,13 +102,6 @@ async function fitOnThread(name: string, takesGraph: boolean, data: unknown, giv
     thread.onFailure = stop;
     thread.onMessage = (message) => handle(message).catch(stop);
     const start = async (): Promise<void> => {
-      // The options are copied at the call, as the input is.
-      const request = {
-        name,
-        input,
-        options: listing ? structuredClone(options) : options,
-        hasClusterer: cluster !== undefined,
-      };
       for (const batch of listing ? batchesOf(listing) : []) {
         thread.send({ batch });
         await nextTask();
@@ -90,7 +109,7 @@ async function fitOnThread(name: string, takesGraph: boolean, data: unknown, giv
       }
       thread.send(request);
     };
-    start().catch((cause) => stop(uncopyable(name, cause)));
+    start().catch((cause) => stop(uncopyable(request.name, cause)));
   });
 }
 
