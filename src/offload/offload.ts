@@ -6,6 +6,7 @@ import type * as fits from "../generated/methods.js";
 import type { GraphParts } from "../graph/collector.js";
 import { Graph } from "../graph/graph.js";
 import { toGraph } from "../graph/input.js";
+import type { Described } from "../methods/method.js";
 import type { SpectralOptions } from "../methods/spectral/types.js";
 import { callback, satisfying } from "../options.js";
 import { cloneable } from "./cloneable.js";
@@ -15,7 +16,8 @@ import { leavePlace, takePlace } from "./places.js";
 import { FitThread } from "./thread.js";
 
 type Fits = typeof fits;
-type Offloaded<Fit> = Fit extends (...values: infer Values) => infer Result ? (...values: Values) => Result : never;
+/** The call alone, without the method's `description`. */
+type Offloaded<Fit> = Fit extends Described & infer Call ? Call : never;
 type Options = RunOptions & Pick<SpectralOptions, "cluster">;
 
 function partsOf({ indptr, indices, weights, ids, attributes, warnings, arcs, twoMode }: Graph): GraphParts {
