@@ -70,6 +70,11 @@ describe.each(Object.entries({ leiden, sbm }))("%s", (_, method) => {
   });
 });
 
+test("the East and West of US flights, a division coarser than modularity's, are clear", () => {
+  const { stderr } = cli(["detect", "node_modules/vega-datasets/data/flights-airport.csv"]);
+  expect(stderr).toMatch(/^verdict: clear.*\ndetect: 2 communities/m);
+});
+
 test("the verdict leads the summary and the report, and is saved", async () => {
   const edges = [...random(200, 8, 1).edges()].map(([a, b]) => [a, b]);
   expect(cli(["detect", file(`source,target\n${edges.join("\n")}`), "-k", 5]).stderr).toMatch(

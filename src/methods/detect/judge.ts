@@ -27,7 +27,8 @@ async function agreementIn(run: Run, component: Component, labels: Int32Array): 
     const searches = Math.min(MOST_SEARCHES, Math.ceil(SEARCHED_ENTRIES / rows.indices.length));
     let agreement = 0;
     for (let done = 0; done < searches; done++) {
-      await atPenalty(model, penalty, 1);
+      // Forced merges lose a coarse division, so a search that finds twice too many starts again half an octave lower.
+      if ((await atPenalty(model, penalty, 1)).k >= 2 * given.k) await atPenalty(model, penalty / Math.SQRT2, 1);
       await mergeDownTo(model.partition, given.k, penalty, 0.75);
       await model.partition.moveNodes(penalty, { keepCount: true, passes: 1 });
       agreement += ari(given.labels, model.partition.labels) / searches;
