@@ -41,7 +41,7 @@ test("flow in a circle shows only with directions, and its counts run from row t
   );
   expect(fit.blockCounts).toEqual(counts);
   const merged = await detect(Graph.fromEdges(circle));
-  expect([merged.k, merged.warnings.join()]).toEqual([1, expect.stringContaining("--directed")]);
+  expect([merged.k, merged.warnings.join()]).toEqual([1, expect.stringContaining("`directed: true`")]);
 });
 
 test("a large, sparse flow and pairs of opposite blocks are found", async () => {
