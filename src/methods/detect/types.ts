@@ -66,7 +66,7 @@ export interface DetectFit<Id extends NodeId = NodeId>
   steps: string[];
   /** What was chosen, and why. */
   explanation: string;
-  /** Each node's probability of being in its community, under the block model. */
+  /** Each node's probability of being in its community, under the block model. It assumes this k and independent links, and is a little too high on real networks. */
   confidence: Float32Array;
   modularity: number;
   /** Up to 8 nested scales, coarse to fine. Their lengths are less that of the undivided components: below 0, they compress the graph. */

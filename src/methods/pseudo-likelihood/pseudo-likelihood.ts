@@ -25,7 +25,7 @@ export interface PseudoLikelihoodOptions extends RunOptions {
 
 /** What {@link pseudoLikelihood} returns. */
 export interface PseudoLikelihoodFit extends Fit {
-  /** Each node's probability of being in its community, given its neighbours' labels. */
+  /** Each node's probability of being in its community, given its neighbours' labels. It takes the neighbours' labels for exact, so it is too high where communities are small and links few. */
   confidence: Float32Array;
   shares: number[];
   /** The share of pairs that are linked, for each two communities. */

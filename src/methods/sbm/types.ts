@@ -49,7 +49,7 @@ export interface SbmFit extends Fit, Partial<Verdict>, Required<Omit<BlockModelO
    * by weight. Absent above 2,000 blocks.
    */
   blockCounts?: number[][];
-  /** Each node's probability of being in its block, from sweeps around the optimum. */
+  /** Each node's probability of being in its block, from sweeps around the optimum. It assumes that no distant partition fits as well. */
   confidence: Float32Array;
   directed: boolean;
   twoMode: boolean;

@@ -29,7 +29,7 @@ export interface VariationalOptions extends RunOptions {
 export interface VariationalFit extends Fit {
   /** Each node's variational probability of each community. */
   memberships: Matrix;
-  /** The largest of those. Mean-field probabilities are too sure on sparse graphs. */
+  /** The largest of those. Mean-field probabilities are too sure on sparse graphs. It takes labels for independent, so it is too high where communities are small and links few. */
   confidence: Float32Array;
   shares: number[];
   /** The probability of a link for each two communities; with degree correction, its rate between nodes of mean degree. */
