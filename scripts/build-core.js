@@ -1,17 +1,19 @@
 // Compiles each part of assembly/ and writes the binaries, their types and the worker's source as modules for src/engine.
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import asc from "assemblyscript/asc";
-import binaryen from "assemblyscript/binaryen";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 
 const OUTPUT = "src/engine/generated";
+const CACHE = "node_modules/.cache/blockfit";
 const FIELD_BYTES = { usize: 4, i32: 4, u32: 4, f64: 8 };
 
 /** The parts share one memory, so each keeps its constants in a range of its own. The arena begins after the last. */
 const PARTS = { base: [64, 4096], text: [4096, 8192], spectral: [8192, 24_576], models: [24_576, 40_960] };
 
 async function compile(part) {
+  // Loading the compiler takes longer than the rest of a build that does not need it.
+  const { default: asc } = await import("assemblyscript/asc");
+  const { default: binaryen } = await import("assemblyscript/binaryen");
   const [from, to] = PARTS[part];
   // The linter cannot parse `@inline` on functions. Small helpers are inlined by size, and others by a comment.
   binaryen.setAlwaysInlineMaxSize(48);
@@ -36,6 +38,29 @@ async function compile(part) {
   });
   if (instance.exports.heapBase() > to) throw new Error(`The constants of ${part} have outgrown their range.`);
   return { part, binary, declarations: files["core.d.ts"] };
+}
+
+/** A digest of all that the binaries depend on. The compiler's manifest pins its version and Binaryen's. */
+function inputsDigest() {
+  const sources = readdirSync("assembly", { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .map((file) => `assembly/${file}`);
+  const files = [...sources.sort(), "asconfig.json", "node_modules/assemblyscript/package.json", "scripts/build-core.js"];
+  const inputs = [Boolean(process.env.BLOCKFIT_PROFILE), ...files.map((file) => [file, readFileSync(file, "utf8")])];
+  return createHash("sha256").update(JSON.stringify(inputs)).digest("hex");
+}
+
+/** Compiling is most of a build, so the last binaries are kept until an input changes. */
+async function compiledParts() {
+  const kept = `${CACHE}/${inputsDigest()}`;
+  if (existsSync(kept)) return JSON.parse(readFileSync(kept, "utf8")).map((one) => ({ ...one, binary: Buffer.from(one.binary) }));
+  const parts = [];
+  for (const part of Object.keys(PARTS)) parts.push(await compile(part));
+  rmSync(CACHE, { recursive: true, force: true });
+  mkdirSync(CACHE, { recursive: true });
+  writeFileSync(`${kept}.partial`, JSON.stringify(parts));
+  renameSync(`${kept}.partial`, kept);
+  return parts;
 }
 
 /** Where the memory import's limits flag sits: the only byte in which the threaded module differs. */
@@ -73,8 +98,7 @@ function structLayouts() {
 }
 
 export async function buildCore() {
-  const parts = [];
-  for (const part of Object.keys(PARTS)) parts.push(await compile(part));
+  const parts = await compiledParts();
   // The name of an export of core.wasm, by which `useCore` knows that the module fits these drivers.
   const mark = `blockfit-${createHash("sha256")
     .update(Buffer.concat(parts.map(({ binary }) => binary)))

@@ -24,7 +24,7 @@ try {
     const project = join(folder, name);
     mkdirSync(project);
     writeFileSync(join(project, "package.json"), "{}");
-    run(project, "npm", "install", "--prefer-offline", source, "graphology-types");
+    run(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source, "graphology-types");
     const command = join(project, "node_modules/.bin/blockfit");
     run(project, command, "simulate", "sbm", "--sizes", "60,40", "--mean-degree", "25", "--out", "demo");
     assert.deepEqual(
