@@ -45,7 +45,12 @@ function inputsDigest() {
   const sources = readdirSync("assembly", { recursive: true })
     .filter((file) => file.endsWith(".ts"))
     .map((file) => `assembly/${file}`);
-  const files = [...sources.sort(), "asconfig.json", "node_modules/assemblyscript/package.json", "scripts/build-core.js"];
+  const files = [
+    ...sources.sort(),
+    "asconfig.json",
+    "node_modules/assemblyscript/package.json",
+    "scripts/build-core.js",
+  ];
   const inputs = [Boolean(process.env.BLOCKFIT_PROFILE), ...files.map((file) => [file, readFileSync(file, "utf8")])];
   return createHash("sha256").update(JSON.stringify(inputs)).digest("hex");
 }
@@ -53,7 +58,8 @@ function inputsDigest() {
 /** Compiling is most of a build, so the last binaries are kept until an input changes. */
 async function compiledParts() {
   const kept = `${CACHE}/${inputsDigest()}`;
-  if (existsSync(kept)) return JSON.parse(readFileSync(kept, "utf8")).map((one) => ({ ...one, binary: Buffer.from(one.binary) }));
+  if (existsSync(kept))
+    return JSON.parse(readFileSync(kept, "utf8")).map((one) => ({ ...one, binary: Buffer.from(one.binary) }));
   const parts = [];
   for (const part of Object.keys(PARTS)) parts.push(await compile(part));
   rmSync(CACHE, { recursive: true, force: true });

@@ -1,7 +1,7 @@
 // Installs the package in empty folders, from a tarball and from a git URL, and uses the import and the command.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -15,9 +15,14 @@ const program = `
   console.log((await drsc(await readGraph("demo/edges.csv"), { k: 2 })).sizes.join());`;
 
 try {
+  // Packing rebuilds dist/, so it is done in a copy, which lets the tests run meanwhile.
+  const copy = join(folder, "source");
+  const files = run(".", "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
+  for (const file of files.filter(existsSync)) cpSync(file, join(copy, file));
+  symlinkSync(resolve("node_modules"), join(copy, "node_modules"), "junction");
   const tarball = join(
     folder,
-    run(".", "npm", "pack", "--silent", "--pack-destination", folder).trim().split("\n").at(-1),
+    run(copy, "npm", "pack", "--silent", "--pack-destination", folder).trim().split("\n").at(-1),
   );
   run(".", "npx", "publint", "--strict", tarball);
   for (const [name, source] of Object.entries({ tarball, git: `git+${pathToFileURL(process.cwd())}` })) {
