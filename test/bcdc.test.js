@@ -69,6 +69,9 @@ function logPosterior(
   return total;
 }
 
+/** One number for a partition of the six nodes, however it is labelled: the digits are each node's first fellow member. */
+const partitionKey = (labels) => labels.reduce((key, label) => 6 * key + labels.indexOf(label), 0);
+
 describe.each([
   ["no covariates", {}],
   ["mixed covariates with gaps", { covariates, ...covariatePriors }],
@@ -98,14 +101,10 @@ describe.each([
       draws: true,
     });
     const counts = new Map();
-    for (const draw of draws) {
-      const order = [...new Set(draw)];
-      const key = draw.map((label) => order.indexOf(label)).join("");
-      counts.set(key, (counts.get(key) ?? 0) + 1);
-    }
+    for (const key of draws.map(partitionKey)) counts.set(key, (counts.get(key) ?? 0) + 1);
     // Independent draws would be off by about 0.02 in total.
     expect(
-      sum(all.map((labels, i) => Math.abs((counts.get(labels.join("")) ?? 0) / draws.length - chances[i]))) / 2,
+      sum(all.map((labels, i) => Math.abs((counts.get(partitionKey(labels)) ?? 0) / draws.length - chances[i]))) / 2,
     ).toBeLessThan(0.035);
     for (const { k, probability } of kPosterior)
       expect(probability).toBeCloseTo(sum(chances.filter((_, i) => Math.max(...all[i]) + 1 === k)), 1.1);

@@ -81,6 +81,24 @@ beforeAll(async () => {
   for (const name of Object.keys(FITS)) expected.prints[name] = await printOf(name, 300);
 });
 
+async function buildWithWebpack() {
+  const path = join(folder, "webpack");
+  const { compilation } = await promisify(webpack)({
+    mode: "production",
+    context: folder,
+    entry: "./app.js",
+    output: { path, publicPath: "/" },
+    performance: false,
+    optimization: { minimize: false },
+  });
+  expect([...compilation.errors, ...compilation.warnings]).toEqual([]);
+  writeFileSync(join(path, "index.html"), page("/main.js"));
+  return path;
+}
+
+/** A build does not depend on the headers, so each is made once. */
+const built = {};
+
 /** Each serves the app with these headers, and returns its address. */
 const SETUPS = {
   async "Vite's dev server"(headers) {
@@ -95,22 +113,13 @@ const SETUPS = {
     return (await server.listen()).resolvedUrls.local[0];
   },
   async "a Vite build"(headers) {
-    await viteBuild({ outDir: "vite", chunkSizeWarningLimit: 2000 });
+    built.vite ??= viteBuild({ outDir: "vite", chunkSizeWarningLimit: 2000 });
+    await built.vite;
     return serve(join(folder, "vite"), headers);
   },
   async webpack(headers) {
-    const path = join(folder, "webpack");
-    const { compilation } = await promisify(webpack)({
-      mode: "production",
-      context: folder,
-      entry: "./app.js",
-      output: { path, publicPath: "/" },
-      performance: false,
-      optimization: { minimize: false },
-    });
-    expect([...compilation.errors, ...compilation.warnings]).toEqual([]);
-    writeFileSync(join(path, "index.html"), page("/main.js"));
-    return serve(path, headers);
+    built.webpack ??= buildWithWebpack();
+    return serve(await built.webpack, headers);
   },
   "a plain module script": async (headers) => `${await serve(folder, headers)}/plain.html`,
   async "a script from another origin"(headers) {

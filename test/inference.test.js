@@ -55,7 +55,7 @@ describe.each(Object.keys(DRAWS))("%s edges", (family) => {
       spread: 0.3,
     });
     const { effects, terms } = await fit({ sparsity: 30 });
-    const expected = runPython(
+    const expected = await runPython(
       `family = getattr(sm.families, data["family"].title())()
 exact = data["family"] == "binomial"
 def widened(f, term):
@@ -129,11 +129,12 @@ test.runIf(python)("fdr finds as many true effects as edge-by-edge t tests", asy
   const slopeOf = (i, j) => ((i + j) % 5 ? 0 : 0.9);
   const { covariates, pairs, responses, fit } = study("gaussian", 4, { nodes: 40, slopeOf });
   const x = covariates.map((row) => row.x);
-  const plain = runPython(
+  const passed = await runPython(
     `p = [sm.OLS(y, sm.add_constant(data["x"])).fit().pvalues[1] for y in data["responses"]]
 print(json.dumps(np.flatnonzero(sm.stats.multipletests(p, 0.1, "fdr_bh")[0]).tolist()))`,
     { x, responses },
-  ).filter((edge) => slopeOf(...pairs[edge])).length;
+  );
+  const plain = passed.filter((edge) => slopeOf(...pairs[edge])).length;
   const { effects } = await fit({ fdr: 0.1, covariates: { x } });
   expect(plain).toBeGreaterThan(30);
   expect(effects.filter(({ source, target }) => slopeOf(source, target)).length).toBeGreaterThanOrEqual(0.95 * plain);
@@ -169,7 +170,7 @@ test.runIf(python)("binary edges are tested by their partial R-squared, beside o
   const [binary, general] = await Promise.all(
     ["binomial", "gaussian"].map(async (family) => (await fit({ family, permutations: 299 })).tests),
   );
-  const [statistic, passing] = runPython(
+  const [statistic, passing] = await runPython(
     `x = np.array(data["x"])
 fits = [(sm.OLS(y, x).fit(), sm.OLS(y, x[:, :3]).fit()) for y in data["responses"] if np.ptp(y)]
 fits = [(1 - full.ssr / rest.ssr, full.pvalues[3] < 0.005) if rest.ssr > 1e-9 else (0, 0) for full, rest in fits]

@@ -29,6 +29,7 @@ function denseErrors(nodes, rows, outcomes) {
     covariance = inverse(design.transpose().mmul(design.clone().mulColumnVector(chances.map((p) => p * (1 - p)))));
     const step = covariance.mmul(design.transpose().mmul(Matrix.columnVector(outcomes.map((y, i) => y - chances[i]))));
     estimate = estimate.map((value, i) => value + step.get(i, 0));
+    if (step.norm() < 1e-12) break;
   }
   return range(2).map((dim) => {
     const model = covariance.get(dim, dim);

@@ -13,6 +13,7 @@ function logisticRegression(rows, outcomes) {
     covariance = inverse(design.transpose().mmul(design.clone().mulColumnVector(chances.map((p) => p * (1 - p)))));
     const step = covariance.mmul(design.transpose().mmul(Matrix.columnVector(outcomes.map((y, i) => y - chances[i]))));
     estimate = estimate.map((value, i) => value + step.get(i, 0));
+    if (step.norm() < 1e-12) break;
   }
   return { estimate, errors: covariance.diag().map(Math.sqrt) };
 }

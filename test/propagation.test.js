@@ -233,7 +233,8 @@ describe("ampBp", () => {
     const rows = range(800).map((node) =>
       [...features.values.slice(100 * node, 100 * node + 100)].map((value) => (value > 0.05 ? value : 0)),
     );
-    const indptr = range(801).map((end) => rows.slice(0, end).flat().filter(Boolean).length);
+    const indptr = [0];
+    for (const row of rows) indptr.push(indptr.at(-1) + row.filter(Boolean).length);
     const sparse = {
       columns: 100,
       indptr,

@@ -76,7 +76,7 @@ describe.runIf(python)("against statsmodels", () => {
   test("a group that varies more has HC2 errors", async () => {
     const { covariates, responses, fit } = smallGroup(1, 4);
     const { effects } = await fit();
-    const expected = reference(`print(json.dumps([sm.OLS(y, x).fit().HC2_se[1] for y in data["y"]]))`, {
+    const expected = await reference(`print(json.dumps([sm.OLS(y, x).fit().HC2_se[1] for y in data["y"]]))`, {
       x: covariates.map(({ x }) => [1, x]),
       y: effects.map((effect) => responses[edgeOf(effect)]),
     });
@@ -89,7 +89,7 @@ describe.runIf(python)("against statsmodels", () => {
   test("clusters have the CR2 errors of a dense solution, which are near its own", async () => {
     const { covariates, responses, fit } = repeatedScans(1, 1.5);
     const { effects } = await fit({ cluster: "person" });
-    const expected = reference(
+    const expected = await reference(
       `groups = np.array(data["groups"])
 weights = np.linalg.pinv(x)
 for g in set(groups):
@@ -119,7 +119,7 @@ print(json.dumps([errors(*effect) for effect in data["effects"]]))`,
     const rows = range(60).map((s) => ({ id: s, x: normal() }));
     const { responses, fit } = study(rows, ({ id, x }, edge) => strengths[id] + 0.8 * x * slopeOf(edge) + normal());
     const { effects, terms } = await fit({ adjustMean: true, permutations: 19 });
-    const expected = reference(`print(json.dumps([sm.OLS(y, x).fit().params[1] for y in data["y"]]))`, {
+    const expected = await reference(`print(json.dumps([sm.OLS(y, x).fit().params[1] for y in data["y"]]))`, {
       x: rows.map(({ x }, s) => [1, x, sum(responses.map((y) => y[s])) / PAIRS.length]),
       y: effects.map((effect) => responses[edgeOf(effect)]),
     });

@@ -96,7 +96,7 @@ test.runIf(python)("the description length is graph-tool's entropy, for every ki
       }
     }
   }
-  for (const [i, theirs] of python(ENTROPY, cases).entries())
+  for (const [i, theirs] of (await python(ENTROPY, cases)).entries())
     expect(Math.abs(cases[i].ours - theirs), `case ${i}`).toBeLessThan(cases[i].allowance);
 });
 
