@@ -30,7 +30,9 @@ export class KrylovBasis {
   private frozen: number[] = [];
 
   /** Bounds on how far the last two vectors are from orthogonal to the others. */
-  private drift = { latest: 0, before: 0 };
+  private drift = { latest: 0, before: 0, local: false };
+  /** A bound on how far any two vectors are from orthogonal. */
+  private skew = 0;
   /** About the largest magnitude among H's eigenvalues. */
   private reach = 0;
   /** The largest drift measured. Vectors kept at a restart are off by that much, and pass it on at every step. */
@@ -56,7 +58,9 @@ export class KrylovBasis {
   async restartAtRandom(seed: number): Promise<void> {
     const next = this.space.at(this.vectors, this.size);
     await this.space.randomize(next, seed);
-    await this.space.scale(next, 1 / (await this.orthogonalize(next, this.size, [])), next);
+    const { norm, drift } = await this.orthogonalize(next, this.size, []);
+    await this.space.scale(next, 1 / norm, next);
+    this.drift = { latest: drift, before: 0, local: false };
     this.coupling = [];
   }
 
@@ -138,13 +142,13 @@ export class KrylovBasis {
     if (row.length === 2) this.reach = Math.max(this.reach, previousBeta + Math.abs(alpha) + beta);
     const grown = ((this.reach + Math.abs(alpha)) * (drift.latest + this.defect) + previousBeta * drift.before) / beta;
     const local = row.length === 2 && count < this.capacity - 1 && beta > 0.1 * norm && grown < this.slack;
-    this.drift = {
-      latest: local ? grown : space.epsilon,
-      before: drift.latest > 10 * space.epsilon && !local ? Infinity : drift.latest,
-    };
-    return local
-      ? (await space.subtract(x, space.at(this.vectors, count - 2), row)).norm
-      : this.orthogonalize(x, count, row);
+    const rest = local
+      ? { ...(await space.subtract(x, space.at(this.vectors, count - 2), row)), drift: grown }
+      : await this.orthogonalize(x, count, row);
+    const firstOfTwo = !local && drift.local && drift.latest > 10 * space.epsilon;
+    this.drift = { latest: rest.drift, before: firstOfTwo ? Infinity : drift.latest, local };
+    if (local) this.skew = Math.max(this.skew, grown);
+    return rest.norm;
   }
 
   private couplingOf(coordinates: Float64Array): number {
@@ -152,8 +156,15 @@ export class KrylovBasis {
     return this.coupling.reduce((total, entry, j) => total + entry * coordinates[first + j], 0);
   }
 
-  /** Removes from x the `known` amounts of the last vectors, then all that remains of the first `count`. */
-  private async orthogonalize(x: Pointer, count: number, known: readonly number[]): Promise<number> {
+  /**
+   * Removes from x the `known` amounts of the last vectors, then all that remains of the first `count`. A skewed basis
+   * leaves that share of what was removed. This `drift` is far above rounding error where little of x is left.
+   */
+  private async orthogonalize(
+    x: Pointer,
+    count: number,
+    known: readonly number[],
+  ): Promise<{ norm: number; drift: number }> {
     const { space } = this;
     let before = await space.subtract(x, space.at(this.vectors, count - known.length), known, this.span(count));
     if (known.length > 0)
@@ -161,7 +172,10 @@ export class KrylovBasis {
     for (let pass = 0; ; pass++) {
       const { norm } = await space.subtract(x, this.vectors, before.dots);
       // Another pass is needed only where this one cancelled most of the vector.
-      if (norm > 0.7 * before.norm || norm === 0 || pass === 2) return norm;
+      if (norm > 0.7 * before.norm || norm === 0 || pass === 2) {
+        const left = this.skew * Math.max(0, ...before.dots.map(Math.abs));
+        return { norm, drift: Math.max(space.epsilon, norm && left / norm) };
+      }
       before = await space.measure(x, this.span(count));
     }
   }
