@@ -1,7 +1,10 @@
 // Workbooks, Parquet and zip archives.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { BlockfitError, Graph } from "blockfit";
 import { readGraph } from "blockfit/io";
+import { readNetworks } from "blockfit/node";
 import fc from "fast-check";
 import { strFromU8, unzipSync, zipSync } from "fflate";
 import { parquetWriteBuffer } from "hyparquet-writer";
@@ -10,6 +13,7 @@ import { cli, scratch } from "./support/files.js";
 import { edgeSet, range } from "./support/graphs.js";
 import { npy, WRITERS, workbook, zip } from "./support/saved.js";
 
+const study = scratch();
 const HEADER = ["source", "target", "weight"];
 const ROWS = [
   ["a", "b", 2.5],
@@ -148,6 +152,24 @@ describe("a workbook", () => {
 });
 
 describe("Parquet", () => {
+  test("a folder may hold one matrix for each subject", async () => {
+    const { folder } = study;
+    for (const weight of [1, 2])
+      writeFileSync(
+        join(folder, `s${weight}.parquet`),
+        parquet([
+          ["a", "b"],
+          [0, weight],
+          [weight, 0],
+        ]),
+      );
+    const { networks } = await readNetworks(folder);
+    expect([networks.subjects, [...networks.values]]).toEqual([
+      ["s1", "s2"],
+      [0, 1, 1, 0, 0, 2, 2, 0],
+    ]);
+  });
+
   test.each([["UNCOMPRESSED"], ["SNAPPY"], ["GZIP", { GZIP: gzipSync }], ["BROTLI", { BROTLI: brotliCompressSync }]])(
     "holds edges and nodes, as %s",
     async (codec, compressors) => {

@@ -143,3 +143,62 @@ test("a doubtful reading is a warning", async () => {
 test("numbered measurements are not the ends of a small table", async () => {
   expect(await edgesOf("who,whom,wave1,wave2\na,b,1,0\nb,c,0,5\nc,a,2,3\n")).toEqual(["a~b:1", "a~c:1", "b~c:1"]);
 });
+
+test.each(
+  Object.entries({
+    "records with a time first": (u, v, t) => ({ t: 20 * t, wearer: u, seen: v }),
+    "records with paired names": (u, v, t) => ({ at: t, from_uid: u, to_uid: v }),
+    "records of spells": (u, v, t) => ({ start: 20 * t, end: 20 * t + 40, who: `${u}`, whom: `${v}` }),
+    "lists with a time first": (u, v, t) => [900 + 20 * t, u, v],
+    "lists with classes after": (u, v, t) => [900 + 20 * t, u, v, `c${u % 4}`, `c${v % 4}`],
+  }),
+)("JSON's ends are found in %s", async (_, edge) => {
+  const edges = MET.map(([u, v], t) => edge(u, v, t));
+  for (const text of [JSON.stringify(edges), edges.map((each) => JSON.stringify(each)).join("\n")])
+    expect(await edgesOf(text)).toEqual(await clean(MET));
+});
+
+test("JSON's lists keep a weight after their ends, which can be given by number", async () => {
+  const weighted = MET.map(([u, v], t) => [u, v, 1 + (t % 3)]);
+  expect(await edgesOf(JSON.stringify(weighted))).toEqual(await clean(weighted));
+  expect(await edgesOf(JSON.stringify(weighted.map((edge, t) => [900 + t, ...edge])))).toEqual(await clean(weighted));
+  expect(await edgesOf('[["x","a","b"],["y","c","d"]]', { source: "2", target: "3" })).toEqual(["a~b:1", "c~d:1"]);
+});
+
+test("JSON records that share no ids are not edges", async () => {
+  const people = range(30).map((i) => ({ id: `p${i}`, name: `Person ${i}`, team: "xy"[i % 2] }));
+  await expect(readGraph(JSON.stringify(people))).rejects.toThrow(/Name its two ends/);
+});
+
+test.each([
+  ["t,i,j", "s,id,id", ","],
+  ["t,i,j", "(s),,", ","],
+  ["when,who,whom", "[s],tag,tag", ","],
+  ["t,i,j", "---,---,---", ","],
+  ["when who whom", "==== === ====", " "],
+  ["t|i|j", "---+---+---", "|"],
+])("the row under %s, %s, is no edge", async (header, under, gap) => {
+  for (const times of [1, 50]) {
+    const met = range(times).flatMap(() => MET);
+    const rows = met.map(([u, v], t) => [900 + 20 * t, `p${u}`, `p${v}`]);
+    expect(await edgesOf(lines(`${header}\n${under}`, rows, gap))).toEqual(
+      await clean(rows.map((row) => row.slice(1))),
+    );
+  }
+});
+
+test("a first edge with a named end is kept", async () => {
+  expect((await readGraph(lines("source,target\nhub,root", [...MET, [1, "hub"]]))).nodeCount).toBe(42);
+});
+
+test("a lone row of words is judged as any first row is", async () => {
+  expect((await readGraph("woman,event\n")).nodeCount).toBe(0);
+  expect((await readGraph("wer,wen\n")).warnings.join()).toContain("was read as an edge");
+});
+
+test("JSON saved under another form is read, or its fault is named", async () => {
+  const array = JSON.stringify([{ source: "a", target: "b" }], null, 1);
+  expect(await edgesOf(new File([array], "edges.jsonl"))).toEqual(["a~b:1"]);
+  await expect(readGraph(new File([""], "edges.jsonl"))).rejects.toThrow(/no data/);
+  await expect(readGraph(`\`\`\`json\n${array}\n\`\`\`\n`)).rejects.toThrow(/JSON is not valid/);
+});

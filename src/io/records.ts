@@ -14,7 +14,7 @@ function recordsOf(source: Source, text: string): unknown {
   return isFields(data) ? (data.nodes ?? [data]) : data;
 }
 
-function cellOf(value: unknown): string {
+export function cellOf(value: unknown): string {
   return typeof value === "object" && value !== null ? JSON.stringify(value) : String(value ?? "");
 }
 

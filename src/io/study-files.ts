@@ -26,7 +26,7 @@ export interface StudyFiles {
   warnings: string[];
 }
 
-const MATRIX_FILE = /^([^.].*?)\.(csv|tsv|txt|dat|npy|xlsx)(\.gz)?$/i;
+const MATRIX_FILE = /^([^.].*?)\.(csv|tsv|txt|dat|npy|xlsx|parquet)(\.gz)?$/i;
 
 async function readFolder(folder: string, options: ReadNetworksOptions): Promise<NetworkStack> {
   const table = options.subjects === undefined ? undefined : await stat(options.subjects).catch(() => undefined);
@@ -41,7 +41,7 @@ async function readFolder(folder: string, options: ReadNetworksOptions): Promise
   if (names.length === 0 || repeated)
     throw new BlockfitError(
       "invalid-file",
-      `${folder}: Expected one .csv, .tsv, .txt or .npy matrix for each subject${repeated ? `, but ${repeated} has two` : ""}.`,
+      `${folder}: Expected one .csv, .tsv, .txt, .npy, .xlsx or .parquet matrix for each subject${repeated ? `, but ${repeated} has two` : ""}.`,
     );
   return stackMatrices(subjects, (index) => openFile(join(folder, names[index]), { ...options, format: "matrix" }));
 }

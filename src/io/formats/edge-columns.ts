@@ -2,8 +2,9 @@
 import { setting, show, showSome } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
+import type { Row } from "../rows.js";
 import { findColumn, nameKey, type Table } from "../table.js";
-import { chooseEnds, type Ends, JUDGED_ROWS, looksLikeTimes } from "./edge-ends.js";
+import { acceptEnds, chooseEnds, JUDGED_ROWS, looksLikeTimes } from "./edge-ends.js";
 import { namedEnds, namesTime, pairedNames, withoutNeo4jType } from "./end-names.js";
 
 export { namedEnds };
@@ -11,7 +12,7 @@ export { namedEnds };
 /** Words that head columns of nodes, and are seldom the name of one. */
 const KIND_OF_NODE =
   /^(person|people|wom[ae]n|actor|author|user|member|student|name|event|group|club|paper|movie|film|item|product|company|director|gene|protein|drug|disease|plant|pollinator|species|site|speaker|listener|friend|partner|subject|object|node|vertex)s?(id|name)?$/;
-const WEIGHT_NAMES = ["weight", "weights", "edgeweight", "w", "value", "strength", "count"];
+export const WEIGHT_NAMES = ["weight", "weights", "edgeweight", "w", "value", "strength", "count"];
 
 export interface EdgeColumns {
   source: number;
@@ -24,7 +25,7 @@ export interface EdgeColumns {
   firstLine: number;
 }
 
-function firstRows(table: Table, firstLine: number): string[][] {
+export function firstRows(table: Table, firstLine: number): string[][] {
   const rows: string[][] = [];
   table.forEach(firstLine, ({ cells }) => rows.push(cells) < JUDGED_ROWS);
   return rows;
@@ -43,6 +44,27 @@ function standsApart(cells: readonly string[], rows: readonly string[][]): boole
   return rows.length >= 5 && (unlike || twoSided);
 }
 
+/** The second row, if it underlines a header or gives its units: words that never recur, one of them above numbers. */
+function subheading(table: Table): Row | undefined {
+  const [first, second, ...rest] = table.sample;
+  if (!second || table.source.options.header === false || [...first.cells, ...second.cells].some(looksNumeric))
+    return undefined;
+  const { cells, line } = second;
+  if (/^[-=_+:\s]{3,}$/.test(cells.join(""))) {
+    table.source.notes.push(`line ${line} skipped as a rule under the header`);
+    return second;
+  }
+  const aboveNumbers = (cell: string, column: number): boolean =>
+    !isMissing(cell) && rest.every((row) => looksNumeric(row.cells[column] ?? ""));
+  if (rest.length < 5 || !cells.some(aboveNumbers)) return undefined;
+  if (firstRows(table, line + 1).some((row) => row.some((cell) => !isMissing(cell, true) && cells.includes(cell))))
+    return undefined;
+  table.source.warn(
+    `Line ${line} (${showSome(cells)}) was skipped as the columns' units. If it is an edge, move it further down.`,
+  );
+  return second;
+}
+
 function hasHeader(table: Table): boolean {
   const [{ cells, line }, ...rest] = table.sample;
   if (table.source.options.header !== undefined) return table.source.options.header;
@@ -57,7 +79,7 @@ function hasHeader(table: Table): boolean {
         `Line ${line} (${cells.join()}) was read as an edge. If it only numbers the columns, set ${setting("header", true)}.`,
       );
   }
-  if (rest.length === 0 || cells.slice(0, 2).some(looksNumeric)) return false;
+  if (cells.slice(0, 2).some(looksNumeric)) return false;
   const numericBelow = (column: number): boolean => {
     const present = rest.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell, true));
     return 2 * present.length > rest.length && present.every(looksNumeric);
@@ -71,7 +93,7 @@ function hasHeader(table: Table): boolean {
   });
   if (recurs) return false;
   const header =
-    (pairedNames(cells).length > 0 && pairedNames(rest[0].cells).length === 0) ||
+    (rest.length > 0 && pairedNames(cells).length > 0 && pairedNames(rest[0].cells).length === 0) ||
     cells.slice(0, 2).every((cell) => KIND_OF_NODE.test(nameKey(cell))) ||
     standsApart(cells, firstRows(table, line + 1));
   const reading = header ? "column names" : "an edge";
@@ -84,8 +106,9 @@ function hasHeader(table: Table): boolean {
 /** `reserved` are the names of columns that the caller reads itself. */
 export function edgeColumns(table: Table, reserved: readonly string[] = []): EdgeColumns {
   const { source: file, sample } = table;
-  const header = hasHeader(table);
-  const body = sample.slice(Number(header));
+  const under = subheading(table);
+  const header = under !== undefined || hasHeader(table);
+  const body = sample.slice(under ? 2 : Number(header));
   // A comment above the rows may be prose, so it names the columns only if it reads like their names.
   const { heading } = table;
   const commented = !header && heading !== undefined && (pairedNames(heading).length > 0 || heading.some(namesTime));
@@ -121,7 +144,7 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
       `An edge list needs two columns, a source and a target. If it has them, set ${setting("delimiter")}.`,
       sample[0].line,
     );
-  const firstLine = sample[0].line + Number(header);
+  const firstLine = (under ?? sample[0]).line + Number(header);
   const { source: from, target: to, weight: wanted } = file.options;
   if ((from === undefined) !== (to === undefined))
     throw file.error(
@@ -133,31 +156,16 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   const candidates = free.filter(
     (column, place) => place < 2 || !WEIGHT_NAMES.includes(nameKey(plainNames?.[column] ?? "")),
   );
-  const { ends, reason, sure, rival }: Ends =
-    from && to
-      ? {
-          ends: [columnFor(from, setting("source")), columnFor(to, setting("target"))],
-          reason: "they were asked for",
-          sure: true,
-        }
-      : chooseEnds(firstRows(table, firstLine), candidates, names, file.options.twoMode);
-  if (rival) {
-    const problem =
-      rival === "none"
-        ? `No two of the columns look like an edge's ends: ${free.slice(0, 12).map(label).join(", ")}`
-        : `The ends of an edge could be ${ends.map(label).join(" and ")}, or ${rival.map(label).join(" and ")}`;
-    throw file.error(`${problem}. Name them with ${setting("source")} and ${setting("target")}.`);
-  }
-  const [source, target] = ends;
+  const chosen =
+    from && to ? undefined : chooseEnds(firstRows(table, firstLine), candidates, names, file.options.twoMode);
+  const [source, target] = chosen
+    ? acceptEnds(file, chosen, free, label)
+    : [columnFor(from ?? "", setting("source")), columnFor(to ?? "", setting("target"))];
   if (source === target)
     throw file.error(
       `${setting("source")} and ${setting("target")} name the same column.`,
       undefined,
       "invalid-option",
-    );
-  if (!sure)
-    file.warn(
-      `Edges were read from ${label(source)} to ${label(target)}, since ${reason}. If the ends are other columns, set ${setting("source")} and ${setting("target")}.`,
     );
   const others = free.filter((column) => column !== source && column !== target);
 
@@ -194,7 +202,7 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   file.notes.push(
     `edges from ${label(source)} to ${label(target)}, ${weight < 0 ? "unweighted" : `weights in ${label(weight)}`}`,
   );
-  if (source + target > 1 && !from) file.notes.push(`those columns were taken since ${reason}`);
+  if (source + target > 1 && chosen) file.notes.push(`those columns were taken since ${chosen.reason}`);
   if (unused.length > 0) file.notes.push(`ignored: ${unused.map(label).join(", ")}`);
   const type = names ? findColumn(names, ["type"]) : -1;
   return {

@@ -3,7 +3,9 @@
 // The ends draw on one set of ids, so their values overlap. Other columns overlap too: the classes of two pupils, or
 // two small counts. But those agree within a row as often as chance has it, and the ends hardly ever do, because few
 // nodes are linked to themselves. Times and measurements are no ids, however they overlap.
+import { setting } from "../../errors.js";
 import { isMissing, looksNumeric } from "../numbers.js";
+import type { Source } from "../source.js";
 import { nameKey } from "../table.js";
 import { type ColumnPair, namedEnds, namesMeasure, namesTime, pairedNames } from "./end-names.js";
 
@@ -50,6 +52,8 @@ export interface Ends {
   reason: string;
   /** False if another pair could be meant. */
   sure: boolean;
+  /** False if only their place speaks for them: neither their names nor ids in common. */
+  evident: boolean;
   /** A pair that fits as well, or "none" if not even this one fits. The table must then be refused. */
   rival?: ColumnPair | "none";
 }
@@ -120,7 +124,12 @@ const hasMoreIds = (x: Pair, y: Pair): boolean => x.ids > 1.25 * y.ids;
 /** A spell never ends before it starts. */
 const couldBeSpells = ({ a, b }: Pair): boolean =>
   a.numeric && b.numeric && a.cells.every((cell, row) => !(Number(cell) > Number(b.cells[row] || cell)));
-const taken = (pair: Pair, reason: string, sure = true): Ends => ({ ends: endsOf(pair), reason, sure });
+const taken = (pair: Pair, reason: string, sure = true): Ends => ({
+  ends: endsOf(pair),
+  reason,
+  sure,
+  evident: pair.share >= SOME_OVERLAP,
+});
 
 /** The pairs that overlap, likeliest first. Text overlaps by design and numbers often by chance. */
 function overlapping(columns: readonly Column[]): Pair[] {
@@ -246,7 +255,7 @@ export function chooseEnds(
   let pairs: Pair[] | undefined;
   const found = (): Pair[] => (pairs ??= twoMode ? [] : overlapping(columns()));
   const named = names && byNames(names, ([a, b]) => compare(columnAt(a), columnAt(b)), found);
-  if (named) return taken(named, "their names say so");
+  if (named) return { ...taken(named, "their names say so"), evident: true };
   const [first, second] = free.slice(0, 2).map(columnAt);
   const long = rows.length >= ENOUGH_ROWS;
   if (free.length === 2) {
@@ -260,4 +269,28 @@ export function chooseEnds(
   const rest = columns().filter(({ index }) => !spell.includes(index));
   const among = found().filter(({ a, b }) => rest.includes(a) && rest.includes(b));
   return byValues(rest, among, names !== undefined);
+}
+
+/** Refuses a choice that has a rival, and warns of one that is unsure. Without options to name the ends, only a header can. */
+export function acceptEnds(
+  file: Source,
+  { ends, reason, sure, rival }: Ends,
+  free: readonly number[],
+  label: (column: number) => string,
+  byOption = true,
+): ColumnPair {
+  const options = `${setting("source")} and ${setting("target")}`;
+  const how = byOption ? `with ${options}` : '"source" and "target" in a header';
+  if (rival) {
+    const problem =
+      rival === "none"
+        ? `No two of the columns look like an edge's ends: ${free.slice(0, 12).map(label).join(", ")}`
+        : `The ends of an edge could be ${ends.map(label).join(" and ")}, or ${rival.map(label).join(" and ")}`;
+    throw file.error(`${problem}. Name them ${how}.`);
+  }
+  if (!sure)
+    file.warn(
+      `Edges were read from ${label(ends[0])} to ${label(ends[1])}, since ${reason}. If the ends are other columns, ${byOption ? `set ${options}` : `name them ${how}`}.`,
+    );
+  return ends;
 }

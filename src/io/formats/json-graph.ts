@@ -1,14 +1,13 @@
 // Graphs in JSON. Each layout is first put as node-link data.
 
-import { setting, showSome } from "../../errors.js";
 import { type GraphParts, orderIds } from "../../graph/collector.js";
 import { type Fields, idFieldOf, isFields, type NodeLinkInput, partsFromNodeLink } from "../../graph/from-objects.js";
 import { isEdgeRecord } from "../../graph/input.js";
 import { fieldHolding, keyOf } from "../../graph/link-ends.js";
 import { parseJson, parseJsonLines } from "../parse-json.js";
 import type { Source } from "../source.js";
-import { namedEnds } from "./edge-columns.js";
 import type { Glimpse } from "./glimpse.js";
+import { edgeFields, edgeRecords } from "./json-ends.js";
 import { fromGephiLite, fromKumu, fromNeo4j, recordList } from "./json-exports.js";
 import { arrayGraph } from "./npz.js";
 
@@ -16,22 +15,14 @@ const LINK_KEYS = ["links", "edges", "relationships", "relations", "connections"
 const NODE_KEYS = ["nodes", "vertices", "entities"];
 
 export function isJson({ head }: Glimpse): boolean {
-  // JSON has no comments, but a file that begins with one should be told so, and not be read as a table.
-  return /^\s*(?:(?:\/\/|#|\/\*).*\n\s*){0,20}(\{\s*["}]|\[\s*[[{\]])/.test(head);
+  // JSON has no comments or code fences, but a file that begins with one should be told so, and not be read as a table.
+  return /^\s*(?:(?:\/\/|#|\/\*|```).*\n\s*){0,20}(\{\s*["}]|\[\s*[[{\]])/.test(head);
 }
 
 export function isJsonLines({ head, extension }: Glimpse): boolean {
-  return (
-    extension === "jsonl" || extension === "ndjson" || /^\s*(\{\s*".*\}\s*\n\s*\{|\[[^[\n]*\]\s*\n\s*\[)/.test(head)
-  );
-}
-
-/** An edge as an object. In an array the third item is a weight, or NetworkX's attributes. */
-function edgeFields(edge: unknown): unknown {
-  if (!Array.isArray(edge)) return isFields(edge) && isFields(edge.data) ? edge.data : edge;
-  const [source, target, ...rest] = edge;
-  if (rest.length > 1) return undefined;
-  return { ...(isFields(rest[0]) ? rest[0] : { weight: rest[0] }), source, target };
+  // One array of records is JSON, whatever the file's name.
+  const byName = (extension === "jsonl" || extension === "ndjson") && !/^\s*\[\s*[[{]/.test(head);
+  return byName || /^\s*(\{\s*".*\}\s*\n\s*\{|\[[^[\n]*\]\s*\n\s*\[)/.test(head);
 }
 
 /** Cytoscape keeps fields under `data`, and a node's place beside it. */
@@ -133,7 +124,7 @@ function withIds(nodes: NodeLinkInput["nodes"], links: readonly unknown[] = []):
 }
 
 function graphOf(source: Source, data: unknown): GraphParts {
-  const { weight, source: from, target: to, format } = source.options;
+  const { weight, format } = source.options;
   const isRow = (row: unknown): boolean =>
     Array.isArray(row) &&
     row.length === (data as unknown[]).length &&
@@ -142,20 +133,7 @@ function graphOf(source: Source, data: unknown): GraphParts {
     return arrayGraph(source, { shape: [data.length, data.length], values: data.flat().map((cell) => cell ?? NaN) });
   const graph = asNodeLink(data);
   const given = graph.links ?? graph.edges;
-  let links = Array.isArray(given) ? given.map(edgeFields) : undefined;
-  const keys = isFields(links?.[0]) ? Object.keys(links[0]) : [];
-  const [sourceKey = from, targetKey = to] =
-    (from ?? to) === undefined ? (namedEnds(keys)?.map((index) => keys[index]) ?? []) : [];
-  if (keys.length > 0 && ![sourceKey ?? "source", targetKey ?? "target"].every((key) => keys.includes(key)))
-    throw source.error(
-      `An edge has the fields ${showSome(keys, 12)}. Name its two ends with ${setting("source")} and ${setting("target")}.`,
-    );
-  if ((sourceKey ?? "source") !== "source" || (targetKey ?? "target") !== "target")
-    links = links?.map((link) => {
-      if (!isFields(link)) return link;
-      const { [sourceKey ?? "source"]: first, [targetKey ?? "target"]: second, ...rest } = link;
-      return { ...rest, source: first, target: second };
-    });
+  let links = Array.isArray(given) ? edgeRecords(source, given) : undefined;
   const apart = source.options.twoMode && !graph.nodes?.length;
   if (apart)
     links = links?.map((link) =>
@@ -177,5 +155,6 @@ export function readJsonGraph(source: Source, text: string): GraphParts {
 
 export function readJsonLines(source: Source, text: string): GraphParts {
   const records = parseJsonLines(source, text);
+  if (records.length === 0) throw source.error("The file has no data.");
   return graphOf(source, fromNeo4j(records) ?? { links: records });
 }
