@@ -68,3 +68,11 @@ test.each([600, 1000, 30_000])("casc answers with a free-text column on %i nodes
   };
   expect(misclassified(labels, (await casc(graph, { k: 3, covariates })).labels)).toBeLessThan(nodes / 100);
 });
+
+// These seeds bring Lanczos close to breakdown beside the team's two dominant eigenvalues.
+test.each([87, 93])("casc keeps its basis orthogonal with many equal categories, at seed %i", async (seed) => {
+  const { graph, labels } = simulateSbm({ nodes: 1000, k: 3 });
+  const covariates = { team: Array.from(labels, (label) => "xyz"[label]), note: list(1000, (i) => `note ${i % 400}`) };
+  const fit = await casc(graph, { k: 3, seed, covariateWeight: "cost", covariates });
+  expect(misclassified(labels, fit.labels)).toBeLessThan(10);
+});
