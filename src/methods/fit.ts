@@ -88,6 +88,9 @@ export function isolatedNodes(graph: Graph): number[] {
   return nodes;
 }
 
+/** Above this many communities, a result leaves out the table of edges between them. */
+export const MOST_TABULATED_BLOCKS = 2000;
+
 export const NO_EDGES = "The graph has no edges, so it has no communities to find.";
 
 /** Refuses a graph that cannot hold k communities, where `unplaced` nodes will get no label. */

@@ -5,11 +5,11 @@ import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
 import { blockCounts } from "../../metrics/bic.js";
 import { modularityOf } from "../../metrics/modularity.js";
+import { MOST_TABULATED_BLOCKS } from "../fit.js";
 import { withParents } from "../hierarchy.js";
 import { keepNumbers, previousLabels } from "../previous.js";
 import { descriptionLength, fitBlockModel } from "../sbm/methods.js";
 import { verdictByConfidence } from "../verdict.js";
-import { MOST_COUNTED } from "./tuning.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
 /** Groups that only point at each other leave no trace in the edges without their directions. The block model finds them. */
@@ -55,7 +55,7 @@ async function blockFields(
 ): Promise<Partial<DetectFit>> {
   const { arcs, twoMode } = graph;
   const lengthOf = (blocks: Int32Array): Promise<number> => descriptionLength(graph, blocks, { nested: false, signal });
-  const merged = k <= MOST_COUNTED ? blockCounts(graph, labels, k).edges : undefined;
+  const merged = k <= MOST_TABULATED_BLOCKS ? blockCounts(graph, labels, k).edges : undefined;
   const counts = merged && range(k).map((a) => range(k).map((b) => (arcs ? 0 : merged[a * k + b])));
   for (let arc = 0; counts && arcs && arc < arcs.sources.length; arc++) {
     const [from, to] = [labels[arcs.sources[arc]], labels[arcs.targets[arc]]];

@@ -5,6 +5,7 @@ import type { Run } from "../../engine/run.js";
 import { counted, setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { sum } from "../../linalg/matrix.js";
+import type { Component } from "./prepare.js";
 import type { Selection } from "./select.js";
 import { FEW_EDGES, MOST_VECTORS } from "./tuning.js";
 import type { DetectOptions, KEstimate } from "./types.js";
@@ -117,7 +118,8 @@ export function weighEvidence(
 }
 
 /** The first `apart` components have communities of their own. */
-export function warnOfComponents(run: Run, sizes: number[], apart: number): void {
+export function warnOfComponents(run: Run, components: Component[], apart: number): void {
+  const sizes = components.map(({ nodes }) => nodes.length);
   const separate = `The graph has ${sizes.length} separate components`;
   const mixed = `${counted(sum(sizes.slice(apart)), "node")} in the smallest ${sizes.length - apart} were put in community 0, to which they have no path`;
   if (apart < sizes.length)

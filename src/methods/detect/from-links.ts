@@ -1,56 +1,35 @@
-// What the links alone say: each component goes through the stages, and the parts are put together.
+// What the links alone say: the components' divisions, put together as one result.
 import { numberInOrder } from "../../algorithms/labels.js";
-import { descriptionLength } from "../../algorithms/planted/model.js";
+import { type Candidate, descriptionLength } from "../../algorithms/planted/model.js";
 import { SpectralProblem } from "../../algorithms/spectral/problem.js";
 import { SPECTRAL_CORE } from "../../engine/cores/spectral.js";
 import { Run } from "../../engine/run.js";
 import { BlockfitError, counted } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
-import { nodesById } from "../../graph/id-order.js";
-import { type Matrix, range, sum } from "../../linalg/matrix.js";
+import { type Matrix, range } from "../../linalg/matrix.js";
 import { modularityOf } from "../../metrics/modularity.js";
 import { checkPlaced, checkRoomFor, finishFit, isolatedNodes, type Level, warnOfSmall } from "../fit.js";
 import { withParents } from "../hierarchy.js";
 import { keepNumbers, previousLabels } from "../previous.js";
-import { explain, warnOfComponents, weighEvidence } from "./explain.js";
-import { shareOut } from "./given-k.js";
+import { explain, warnOfComponents } from "./explain.js";
 import { judge } from "./judge.js";
-import { type Component, prepare } from "./prepare.js";
-import { confidenceOf, type Division, refine } from "./refine.js";
-import { type Selection, select } from "./select.js";
-import { FIRST_VECTORS, MAJOR_SHARE, MOST_LEVELS, SMALLEST_DIVIDED } from "./tuning.js";
+import type { Component } from "./prepare.js";
+import { confidenceOf, type Division } from "./refine.js";
+import { forEach, runStages, type Stages } from "./stages.js";
+import { FIRST_VECTORS, MOST_LEVELS } from "./tuning.js";
 import type { DetectFit, DetectOptions, EstimateKOptions, KEstimate } from "./types.js";
 
-/** Runs a step for each component, with a share of the progress by its size. */
-async function forEach<Result>(
-  run: Run,
-  components: Component[],
-  step: (component: Component, index: number, share: number) => Promise<Result>,
-): Promise<Result[]> {
-  const total = sum(components.map(({ nodes }) => nodes.length));
-  const results: Result[] = [];
-  let done = 0;
-  for (const [index, component] of components.entries()) {
-    const share = component.nodes.length / total;
-    results.push(await run.within(done, done + share, () => step(component, index, share)));
-    done += share;
-  }
-  return results;
+/** The level that lies `offset` below a component's answer, or the nearest that it has. */
+function levelAt({ levels, level }: Division, offset: number): Candidate {
+  return levels[Math.max(0, Math.min(levels.length - 1, level + offset))];
 }
 
-/** The level of each component that lies `offset` below its answer. Components without a division join the largest community. */
-function assemble(
-  order: Int32Array,
-  components: Component[],
-  divisions: Division[],
-  selections: (Selection | undefined)[],
-  offset: number,
-  host = -1,
-): Level {
+/** Components without a division join the community of the node `host`, or else the largest. */
+function assemble({ order, components, divisions, selections }: Stages, offset: number, host = -1): Level {
   const labels = new Int32Array(order.length).fill(-1);
   let [k, length] = [0, 0];
-  for (const [index, { levels, level }] of divisions.entries()) {
-    const part = levels[Math.max(0, Math.min(levels.length - 1, level + offset))];
+  for (const [index, division] of divisions.entries()) {
+    const part = levelAt(division, offset);
     const { nodes } = components[index];
     for (let i = 0; i < nodes.length; i++) labels[nodes[i]] = k + part.labels[i];
     k += part.k;
@@ -61,6 +40,39 @@ function assemble(
     for (const node of nodes) labels[node] = labels[host] ?? 0;
   if (divisions.length < components.length) numberInOrder(labels, k, order);
   return { k, labels, descriptionLength: length };
+}
+
+/** The largest component sets the number of levels. Those furthest from the answer make room. */
+function assembleLevels(stages: Stages, maxK = Infinity): { levels: Level[]; offsets: number[] } {
+  const [main] = stages.divisions;
+  const answer = assemble(stages, 0);
+  const host = stages.components
+    .slice(0, stages.divisions.length)
+    .reduce<number | undefined>(
+      (found, { nodes }) => found ?? nodes.find((node) => answer.labels[node] === 0),
+      undefined,
+    );
+  const offsets = range(main.levels.length)
+    .map((level) => level - main.level)
+    .sort((a, b) => Math.abs(a) - Math.abs(b))
+    .slice(0, MOST_LEVELS)
+    .sort((a, b) => a - b);
+  const levels = offsets.map((offset) => (offset === 0 ? answer : assemble(stages, offset, host)));
+  return { levels: levels.filter(({ k }) => k <= maxK), offsets };
+}
+
+/** A node of a component without a division is as likely in any of the k communities. */
+async function assembleConfidence(run: Run, stages: Stages, offset: number, k: number): Promise<Float32Array> {
+  const confidence = new Float32Array(stages.order.length);
+  await forEach(run, stages.components, async (component, index) => {
+    const division = stages.divisions[index];
+    const known = offset === 0 ? division?.confidence : undefined;
+    const own =
+      division && (known ?? (await confidenceOf(run, component, stages.selections[index], levelAt(division, offset))));
+    for (let i = 0; i < component.nodes.length; i++)
+      confidence[component.nodes[i]] = division ? (own?.[i] ?? 1) : 1 / k;
+  });
+  return confidence;
 }
 
 /** The largest component's points, with every other node at the origin. */
@@ -79,122 +91,40 @@ function noSuchLevel(level: number, levels: Level[]): BlockfitError {
   );
 }
 
+function start<Result>(graph: Graph, options: DetectOptions, fit: (run: Run) => Promise<Result>): Promise<Result> {
+  checkRoomFor(graph, options.k ?? 1, isolatedNodes(graph).length);
+  // Only the spectrum runs on threads, and without k it is too brief to repay starting them on a graph of middling size.
+  return Run.start(SPECTRAL_CORE, options, SpectralProblem.work(graph, FIRST_VECTORS) / (options.k ? 1 : 8), fit);
+}
+
 /** `structured` is false if no component has communities that stand out from chance. */
 export function fitLinks(graph: Graph, options: DetectOptions): Promise<{ fit: DetectFit; structured: boolean }> {
-  const { k, maxK = Infinity, resolution, minSize = 1, maxSize = Infinity } = options;
-  const unplaced = isolatedNodes(graph);
-  checkRoomFor(graph, k ?? 1, unplaced.length);
-  const earlier = previousLabels(graph, options.previous);
-  // Only the spectrum runs on threads, and without k it is too brief to repay starting them on a graph of middling size.
-  return Run.start(SPECTRAL_CORE, options, SpectralProblem.work(graph, FIRST_VECTORS) / (k ? 1 : 8), async (run) => {
-    run.progress("preparing", 0);
-    const order = nodesById(graph.ids);
-    const components = await prepare(run, graph, order, Math.max(2, minSize));
-    if (components.length === 0) checkPlaced(run, graph, new Int32Array(graph.nodeCount).fill(-1), minSize);
-    const sizes = components.map(({ nodes }) => nodes.length);
-    const selections = await run.within(0, 0.5, () =>
-      forEach(run, components, async (component, index, share) => {
-        const thorough = index === 0 || share >= MAJOR_SHARE;
-        if (thorough || sizes[index] >= SMALLEST_DIVIDED)
-          return select(run, component, { share, thorough, toTheTop: (k ?? maxK) < Infinity });
-      }),
-    );
-    const refineAll = (counts?: number[]): Promise<Division[]> =>
-      forEach(run, components.slice(0, counts?.length), (component, index) =>
-        refine(run, component, selections[index], {
-          k: counts?.[index],
-          penalty: counts || !resolution ? undefined : resolution / graph.indices.length,
-          minSize,
-          maxSize,
-          earlier: earlier && component.nodes.map((node) => earlier[node]),
-        }),
-      );
-    let divisions = k ? [] : await run.within(0.5, 0.9, () => refineAll());
-    const shown = sizes.map(
-      (_, index) => divisions[index]?.levels[divisions[index].level].k ?? selections[index]?.chosen.k ?? 1,
-    );
-    if (sum(shown) > maxK && maxSize < Infinity)
-      throw new BlockfitError(
-        "invalid-option",
-        `maxSize ${maxSize} takes ${sum(shown)} communities, which is above maxK, ${maxK}.`,
-      );
-    const [main] = selections;
-    const evidence =
-      k || !main
-        ? undefined
-        : weighEvidence(
-            run,
-            graph,
-            main,
-            sizes,
-            sizes.map((_, index) =>
-              resolution || maxSize < Infinity ? (selections[index]?.chosen.k ?? 1) : shown[index],
-            ),
-            maxK,
-          );
-    if (k || sum(shown) > maxK)
-      divisions = await run.within(0.5, 0.9, () => refineAll(shareOut(k ?? maxK, sizes, shown, minSize, !k)));
-
-    // The largest component sets the number of levels. Those furthest from the answer make room.
-    const answer = assemble(order, components, divisions, selections, 0);
-    const host = components
-      .slice(0, divisions.length)
-      .reduce<number | undefined>(
-        (found, { nodes }) => found ?? nodes.find((node) => answer.labels[node] === 0),
-        undefined,
-      );
-    const offsets = range(divisions[0].levels.length).map((level) => level - divisions[0].level);
-    const kept = offsets
-      .toSorted((a, b) => Math.abs(a) - Math.abs(b))
-      .slice(0, MOST_LEVELS)
-      .sort((a, b) => a - b);
-    const levels = kept
-      .map((offset) => (offset === 0 ? answer : assemble(order, components, divisions, selections, offset, host)))
-      .filter((scale) => scale.k <= maxK);
-    const level = options.level ?? kept.indexOf(0);
+  return start(graph, options, async (run) => {
+    const { minSize = 1 } = options;
+    const earlier = previousLabels(graph, options.previous);
+    const stages = await runStages(run, graph, options, earlier);
+    const { components, selections, divisions, evidence } = stages;
+    const { levels, offsets } = assembleLevels(stages, options.maxK);
+    const level = options.level ?? offsets.indexOf(0);
     if (level >= levels.length) throw noSuchLevel(level, levels);
+    const { k, labels } = levels[level];
+    const confidence = await run.within(0.9, 1, () => assembleConfidence(run, stages, offsets[level], k));
 
-    const confidence = new Float32Array(graph.nodeCount);
-    await run.within(0.9, 1, () =>
-      forEach(run, components, async (component, index) => {
-        const division = divisions[index];
-        const part = division?.levels[Math.max(0, Math.min(division.levels.length - 1, division.level + kept[level]))];
-        const own =
-          part &&
-          ((kept[level] === 0 && division.confidence) || (await confidenceOf(run, component, selections[index], part)));
-        for (let i = 0; i < sizes[index]; i++)
-          confidence[component.nodes[i]] = part ? (own?.[i] ?? 1) : 1 / levels[level].k;
-      }),
-    );
-
-    const labels = levels[level].labels.slice();
-    warnOfComponents(run, sizes, divisions.length);
+    warnOfComponents(run, components, divisions.length);
     checkPlaced(run, graph, labels, minSize);
-    const { fit } = finishFit(run, graph, {
-      method: "detect",
-      k: levels[level].k,
-      labels,
-      converged: true,
-      unplaced,
-      numbered: true,
-    });
+    const unplaced = isolatedNodes(graph);
+    const { fit } = finishFit(run, graph, { method: "detect", k, labels, converged: true, unplaced, numbered: true });
     warnOfSmall(fit, minSize);
-    if (earlier) keepNumbers(fit, earlier, k ?? maxK);
+    if (earlier) keepNumbers(fit, earlier, options.k ?? options.maxK);
     levels[level] = { ...levels[level], k: fit.k, labels: labels.slice() };
-    const { steps } = divisions[0].levels[divisions[0].level];
-    const embedding = divisions[0].embedding ?? main?.spectrum?.embedding;
+    const { steps } = levelAt(divisions[0], 0);
+    const embedding = divisions[0].embedding ?? selections[0]?.spectrum?.embedding;
+    const found = fit.sizes.filter(Boolean).length;
     const detected = {
       ...fit,
       ...(await judge(run, graph, components, selections, labels, confidence)),
       steps,
-      explanation: explain(
-        graph,
-        await components[0].rows(),
-        options,
-        fit.sizes.filter(Boolean).length,
-        steps,
-        evidence,
-      ),
+      explanation: explain(graph, await components[0].rows(), options, found, steps, evidence),
       confidence,
       modularity: modularityOf(graph, labels, fit.k),
       levels: withParents(levels),
@@ -210,7 +140,9 @@ export async function detectFromGraph(graph: Graph, options: DetectOptions): Pro
   return (await fitLinks(graph, options)).fit;
 }
 
-export async function estimateFromGraph(graph: Graph, options: EstimateKOptions): Promise<KEstimate> {
-  const evidence = (await detectFromGraph(graph, options)).evidence as KEstimate;
-  return { ...evidence, warnings: [...graph.warnings, ...evidence.warnings] };
+export function estimateFromGraph(graph: Graph, options: EstimateKOptions): Promise<KEstimate> {
+  return start(graph, options, async (run) => {
+    const evidence = (await runStages(run, graph, options)).evidence as KEstimate;
+    return { ...evidence, warnings: [...graph.warnings, ...evidence.warnings] };
+  });
 }

@@ -84,5 +84,3 @@ export const [MOST_SEARCHES, SEARCHED_ENTRIES] = [3, 4000];
 
 /** As many levels as a picture or a tree of summaries can use. */
 export const MOST_LEVELS = 8;
-/** As for `sbm`, a table of counts between more communities than this is left out. */
-export const MOST_COUNTED = 2000;

@@ -8,7 +8,7 @@ import { jobRunner } from "../../executors/executor.js";
 import { withoutMerging } from "../../graph/collector.js";
 import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
-import { checkRoomFor, finishFit, isolatedNodes, type Level } from "../fit.js";
+import { checkRoomFor, finishFit, isolatedNodes, type Level, MOST_TABULATED_BLOCKS } from "../fit.js";
 import { withParents } from "../hierarchy.js";
 import { measured } from "./agglomerate.js";
 import { confidenceAround } from "./confidence.js";
@@ -22,7 +22,6 @@ import type { Bench } from "./state.js";
 import type { SbmFit, SbmFitOptions } from "./types.js";
 import { withScores } from "./weights.js";
 
-const MOST_TABULATED_BLOCKS = 2000;
 /** A round that shortens the description by less than this share is idle. */
 const IDLE_SHARE = 3e-4;
 
