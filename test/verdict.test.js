@@ -36,6 +36,14 @@ test("strong groups are clear at their own number, and weak where k cuts them at
   ]);
 });
 
+test("groups are clear where a second search leaves a few nodes apart", async () => {
+  const groups = range(1000).map((node) => node % 5);
+  const verdicts = [];
+  for (const seed of range(25))
+    verdicts.push(await verdictOf(simpleGraph(plantedEdges(generator(seed + 1), groups, 12, 0.3, 1.8))));
+  expect(new Set(verdicts)).toEqual(new Set(["clear"]));
+});
+
 test("faint groups, and meshes and rings that can be cut anywhere, are not clear", async () => {
   const faint = simpleGraph(
     plantedEdges(

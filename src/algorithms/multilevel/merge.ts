@@ -125,14 +125,18 @@ export async function mergeStrays(
  */
 export async function mergeDownTo(partition: Multilevel, wanted: number, penalty: number, share = 0.25): Promise<void> {
   for (let k = partition.compact(); k > wanted; k = partition.compact()) {
-    const { neighbours, gains } = bestNeighbours(await partition.quotient(), penalty);
+    const quotient = await partition.quotient();
+    const { neighbours, gains } = bestNeighbours(quotient, penalty);
     const unions = new Unions(k);
-    let due = Math.ceil((k - wanted) * share);
-    for (const community of range(k).sort((a, b) => gains[b] - gains[a])) {
-      const [own, other] = [unions.find(community), unions.find(neighbours[community])];
-      if (own === other) continue;
-      unions.attach(own, other);
-      if (--due === 0) break;
+    const merged = new Uint8Array(k);
+    const cheapest = range(k).sort((a, b) => gains[b] - gains[a]);
+    for (const one of cheapest.slice(0, Math.ceil((k - wanted) * share))) {
+      const other = neighbours[one];
+      const [light, heavy] = quotient.masses[one] <= quotient.masses[other] ? [one, other] : [other, one];
+      // A small piece that two large communities both choose would otherwise join them to each other.
+      if (merged[light]) continue;
+      unions.attach(light, unions.find(heavy));
+      merged[light] = merged[heavy] = 1;
     }
     unions.relabel(partition.labels);
   }

@@ -13,7 +13,7 @@ import { noVerdict, type Verdict, verdictByAgreement, verdictByConfidence } from
 import { atPenalty } from "./candidates.js";
 import { type Component, prepare } from "./prepare.js";
 import { type Selection, select } from "./select.js";
-import { MAJOR_SHARE, MOST_SEARCHES, SEARCHED_ENTRIES } from "./tuning.js";
+import { MAJOR_SHARE, MOST_SEARCHES, SEARCH_MERGES, SEARCHED_ENTRIES } from "./tuning.js";
 
 /** How well Leiden from single nodes, merged down to as many communities, agrees. Undefined if they link to each other. */
 async function agreementIn(run: Run, component: Component, labels: Int32Array): Promise<number | undefined> {
@@ -29,7 +29,7 @@ async function agreementIn(run: Run, component: Component, labels: Int32Array): 
     for (let done = 0; done < searches; done++) {
       // Forced merges lose a coarse division, so a search that finds twice too many starts again half an octave lower.
       if ((await atPenalty(model, penalty, 1)).k >= 2 * given.k) await atPenalty(model, penalty / Math.SQRT2, 1);
-      await mergeDownTo(model.partition, given.k, penalty, 0.75);
+      await mergeDownTo(model.partition, given.k, penalty, SEARCH_MERGES);
       await model.partition.moveNodes(penalty, { keepCount: true, passes: 1 });
       agreement += ari(given.labels, model.partition.labels) / searches;
     }

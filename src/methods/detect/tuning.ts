@@ -81,6 +81,8 @@ export const LOYAL_SHARE = 0.2;
 
 /** One search of a small graph agrees or not by luck, so the verdict takes the mean of as many as read this many entries. */
 export const [MOST_SEARCHES, SEARCHED_ENTRIES] = [3, 4000];
+/** The share of the due merges that a round of that search makes: most, since it need only be rough. */
+export const SEARCH_MERGES = 0.75;
 
 /** As many levels as a picture or a tree of summaries can use. */
 export const MOST_LEVELS = 8;
