@@ -10,6 +10,7 @@ export type { CsrInput } from "./graph/from-matrix.js";
 export type { EdgeInput, EndOptions } from "./graph/from-objects.js";
 export { Graph } from "./graph/graph.js";
 export type { GraphInput } from "./graph/input.js";
+export type { Layers } from "./graph/layers.js";
 export type { Arcs } from "./graph/original.js";
 export type { Matrix } from "./linalg/matrix.js";
 export { type Comparison, compare, type Label, type Partition } from "./meaning/compare.js";
@@ -27,8 +28,8 @@ export type { Features } from "./methods/feature-input.js";
 export type { Fit, Level, Stability } from "./methods/fit.js";
 export { communities, type HierarchyEntry, hierarchy } from "./methods/hierarchy.js";
 export type { KnownLabels } from "./methods/known-labels.js";
-export type { LeidenFit, LeidenOptions } from "./methods/leiden/leiden.js";
 export { leiden } from "./methods/leiden/methods.js";
+export type { LeidenFit, LeidenOptions } from "./methods/leiden/types.js";
 export { mcem } from "./methods/mcem/methods.js";
 export type { Effect, McemFit, McemOptions, PairRule, PairValues } from "./methods/mcem/types.js";
 export type { Described, MethodDescription } from "./methods/method.js";
@@ -53,6 +54,7 @@ export type {
   RegressionFit,
   RegressionOptions,
 } from "./methods/regression/types.js";
+export type { CommunityEvent, LayerFit, RicherFields } from "./methods/richer.js";
 export { type DescriptionLengthOptions, descriptionLength } from "./methods/sbm/description-length.js";
 export { sbm } from "./methods/sbm/methods.js";
 export type { BlockModelOptions, SbmFit, SbmFitOptions } from "./methods/sbm/types.js";

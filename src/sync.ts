@@ -3,7 +3,7 @@ import { detect } from "./generated/sync/methods/detect/methods.js";
 import { leiden } from "./generated/sync/methods/leiden/methods.js";
 import type { GraphInput } from "./graph/input.js";
 import type { DetectFit, DetectOptions } from "./methods/detect/types.js";
-import type { LeidenFit, LeidenOptions } from "./methods/leiden/leiden.js";
+import type { LeidenFit, LeidenOptions } from "./methods/leiden/types.js";
 import type { ResultFor, WithTwoMode } from "./methods/method.js";
 
 /** `leiden` without `await`, with the same options and result. It uses only the calling thread, and blocks it. */

@@ -3,6 +3,7 @@ import { BASE_CORE } from "../engine/cores/base.js";
 import { runStepsNow } from "../engine/run.js";
 import { BlockfitError, counted, setting, show } from "../errors.js";
 import { type BuiltRows, buildRows, checkSize, type SparseRows } from "./csr.js";
+import type { Layers } from "./layers.js";
 import { type Arcs, type EdgeDetails, type ListedEdge, type Original, renumberExtras } from "./original.js";
 
 /** A node's name, as the user gave it. */
@@ -21,6 +22,8 @@ export interface GraphParts {
   arcs?: Arcs;
   original?: Original;
   twoMode?: boolean;
+  negatives?: SparseRows;
+  layers?: Layers;
 }
 
 /** How a file's edges are taken. */

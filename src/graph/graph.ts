@@ -14,6 +14,7 @@ import {
   partsFromNodeLink,
   type WeightOption,
 } from "./from-objects.js";
+import type { Layers } from "./layers.js";
 import type { Arcs, Original } from "./original.js";
 import { withSides } from "./sides.js";
 
@@ -49,6 +50,10 @@ export class Graph implements SparseRows {
   readonly arcs?: Arcs;
   /** Whether the nodes are of two kinds, which their ids' prefixes tell. */
   readonly twoMode: boolean;
+  /** With `negative: "signed"`, if there are any: the pairs whose weights add up to less than 0, by their size. The rows above hold the others. */
+  readonly negatives?: SparseRows;
+  /** With `time` or `layer`. The rows above hold all layers added up. */
+  readonly layers?: Layers;
   /** For a file read with `keepOriginal`. Its layout is not public API. */
   readonly original?: Original;
 
@@ -69,6 +74,8 @@ export class Graph implements SparseRows {
     this.arcs = parts.arcs;
     this.twoMode = parts.twoMode ?? false;
     this.original = parts.original;
+    this.negatives = parts.negatives;
+    this.layers = parts.layers;
   }
 
   /**

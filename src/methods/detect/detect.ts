@@ -23,13 +23,18 @@ export async function detectCommunities(graph: Graph, options: DetectOptions): P
   if (clash && options.maxSize !== undefined)
     throw new BlockfitError("invalid-option", `maxSize cannot be combined with ${clash}. Give only one of them.`);
 
+  // What only some inputs need is loaded when they appear, so that a page pays for the links alone.
+  if (graph.negatives) return (await import("./signed.js")).withSigns(graph, options);
+  if (graph.layers?.kind === "time") return (await import("./over-time.js")).overTime(graph, graph.layers, options);
+  if (graph.layers) return (await import("./layered.js")).withLayers(graph, graph.layers, options);
+  if (options.overlap) return (await import("./overlap.js")).withOverlap(graph, options);
+
   const { features, covariates, known } = options;
   const linksAlone = [features, covariates, known].every((given) => given === undefined);
   // Node data can place nodes that have no edges, and a table of covariates can add nodes.
   if (linksAlone ? graph.edgeCount === 0 : graph.nodeCount === 0 && covariates === undefined)
     return withoutEdges(graph, options);
 
-  // What only some inputs need is loaded when they appear, so that a page pays for the links alone.
   const oriented =
     graph.arcs !== undefined || (graph.twoMode && SIDES.some((side) => String(graph.ids[0]).startsWith(side)));
   if (linksAlone) {

@@ -1,5 +1,5 @@
 import type { GraphInput } from "../../graph/input.js";
-import { integer, positive } from "../../options.js";
+import { flag, integer, positive } from "../../options.js";
 import { type GraphMethod, graphMethod, type Option, option } from "../method.js";
 import {
   communityCount,
@@ -37,6 +37,7 @@ export const detect: GraphMethod<GraphInput, DetectOptions, DetectFit> = /* @__P
       maxK: mostCommunities(),
       level: levelOption("the briefest"),
       resolution: option(positive, "number", "higher gives more communities; 1 is plain modularity"),
+      overlap: option(flag, "on", "let a node be in several communities"),
       ...steeringOptions(),
       ...covariateOptions(),
       known: knownOption(),

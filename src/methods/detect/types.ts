@@ -9,6 +9,7 @@ import type { Fit, Level } from "../fit.js";
 import type { KnownLabels } from "../known-labels.js";
 import type { Previous } from "../previous.js";
 import type { AmpBpFit } from "../propagation/methods.js";
+import type { RicherFields } from "../richer.js";
 import type { Verdict } from "../verdict.js";
 
 /** The options of {@link estimateK}. */
@@ -55,12 +56,15 @@ export interface DetectOptions extends EstimateKOptions, CovariateOptions, EndOp
   known?: KnownLabels;
   /** Many numeric features for each node. Not with `covariates`. */
   features?: Features;
+  /** Lets a node be in several communities. */
+  overlap?: boolean;
 }
 
 /** What {@link detect} returns. */
 export interface DetectFit<Id extends NodeId = NodeId>
   extends Fit<Id>,
     Verdict,
+    RicherFields,
     Partial<Pick<AmpBpFit, "weights" | "scaling" | "intercept" | "noise" | "degreeCorrected">> {
   /** The methods that made the labels, in order. */
   steps: string[];

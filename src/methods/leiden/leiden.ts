@@ -5,44 +5,21 @@ import { mergeSmall } from "../../algorithms/multilevel/merge.js";
 import { Multilevel } from "../../algorithms/multilevel/multilevel.js";
 import { splitLarge } from "../../algorithms/multilevel/split.js";
 import { BASE_CORE } from "../../engine/cores/base.js";
-import { partOf, Run, type RunOptions } from "../../engine/run.js";
-import type { NodeId } from "../../graph/collector.js";
+import { partOf, Run } from "../../engine/run.js";
 import type { Graph } from "../../graph/graph.js";
 import { nodesById, rowsOf } from "../../graph/id-order.js";
 import { modularityOf } from "../../metrics/modularity.js";
 import { emptyFit } from "../empty.js";
-import { checkPlaced, checkSizeLimits, type Fit, finishFit, isolatedNodes, warnOfSmall } from "../fit.js";
-import { keepNumbers, type Previous, previousLabels, startingLabels } from "../previous.js";
-import { noVerdict, type Verdict } from "../verdict.js";
-
-/** The options of {@link leiden}. */
-export interface LeidenOptions extends RunOptions {
-  /** Modularity (the default), or the constant Potts model, whose communities do not grow with the graph. */
-  objective?: "modularity" | "cpm";
-  /** Higher gives more communities. Default 1. For `cpm` it is a weight for each pair of nodes, by default the graph's mean. */
-  resolution?: number;
-  /** The most passes of the whole algorithm. It stops earlier if one changes nothing. Default 2. */
-  iterations?: number;
-  /** Smaller communities join a neighbour. */
-  minSize?: number;
-  /** Larger communities are divided until none is left. */
-  maxSize?: number;
-  /** An earlier result to start from, or an object or a Map from id to community. Its community numbers are kept. */
-  previous?: Previous;
-  /** Adds a `verdict`, by the test that `detect` makes. It takes about as long as `detect`. */
-  verdict?: boolean;
-}
-
-/** What {@link leiden} returns. */
-export interface LeidenFit<Id extends NodeId = NodeId> extends Fit<Id>, Partial<Verdict> {
-  /** At resolution 1, whatever was optimised. */
-  modularity: number;
-  objective: "modularity" | "cpm";
-  resolution: number;
-}
+import { checkPlaced, checkSizeLimits, finishFit, isolatedNodes, warnOfSmall } from "../fit.js";
+import { keepNumbers, previousLabels, startingLabels } from "../previous.js";
+import { noVerdict } from "../verdict.js";
+import type { LeidenFit, LeidenOptions } from "./types.js";
 
 export async function fitLeiden(graph: Graph, options: LeidenOptions): Promise<LeidenFit> {
   checkSizeLimits(options);
+  if (graph.negatives) return (await import("./signed.js")).withSigns(graph, options);
+  if (graph.layers?.kind === "time") return (await import("./over-time.js")).overTime(graph, graph.layers, options);
+  if (graph.layers) return (await import("./layered.js")).withLayers(graph, graph.layers, options);
   if (graph.edgeCount === 0) return withoutEdges(graph, options);
   if (!options.verdict) return optimise(graph, options);
   const fit = await optimise(graph, { ...options, ...partOf(options, 0, 0.2) });

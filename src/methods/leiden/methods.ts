@@ -2,7 +2,8 @@ import type { GraphInput } from "../../graph/input.js";
 import { integer, oneOf, positive } from "../../options.js";
 import { type GraphMethod, graphMethod, option } from "../method.js";
 import { steeringOptions, verdictOption } from "../shared-options.js";
-import { fitLeiden, type LeidenFit, type LeidenOptions } from "./leiden.js";
+import { fitLeiden } from "./leiden.js";
+import type { LeidenFit, LeidenOptions } from "./types.js";
 
 /** Finds connected communities that maximise modularity, or the constant Potts model, at one resolution. */
 export const leiden: GraphMethod<GraphInput, LeidenOptions, LeidenFit> = /* @__PURE__ */ graphMethod(

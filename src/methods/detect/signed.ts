@@ -1,0 +1,6 @@
+import type { Graph } from "../../graph/graph.js";
+import type { DetectFit, DetectOptions } from "./types.js";
+
+export async function withSigns(_graph: Graph, _options: DetectOptions): Promise<DetectFit> {
+  throw new Error("Not written yet.");
+}

@@ -1,0 +1,57 @@
+// What a result gains from signs, layers, time and overlap, and which options go with them.
+import { BlockfitError, setting } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
+
+/** The communities in one slice of time, or in one kind of tie. */
+export interface LayerFit {
+  name: string;
+  /** How many communities have members in it. */
+  k: number;
+  /** In the order of `ids`, with -1 for a node that has no edge in it. A number means one community in every layer. */
+  labels: Int32Array;
+  /** For a kind of tie: how much one of its edges counted, from 0 to 1 for the most telling layer. */
+  weight?: number;
+}
+
+/** A change in the communities from one slice of time to the next. */
+export interface CommunityEvent {
+  type: "birth" | "death" | "split" | "merge";
+  /** The index of the first slice that shows it. */
+  layer: number;
+  /** The communities before it, which are none for a birth. */
+  from: number[];
+  /** The communities after it, which are none for a death. */
+  to: number[];
+}
+
+/** The fields that signs, layers, time and overlap add to a result. */
+export interface RicherFields {
+  /** Whether negative edges were used. `modularity` is then the signed one. */
+  signed?: boolean;
+  /** With `time` or `layer`. Over time, `labels` holds the community that each node is in most often. */
+  layers?: LayerFit[];
+  /** With `time`. */
+  events?: CommunityEvent[];
+  /** With `time`: how many edges of mean weight a node must gain to change community between two slices. */
+  coupling?: number;
+  /** With `overlap`: each node's communities, strongest first. `labels` holds the first. */
+  overlaps?: number[][];
+  /** With `overlap`: the share of each node's edges that belongs to each of its `overlaps`. */
+  overlapStrengths?: number[][];
+}
+
+/** Refuses the first of `names` that is set, since the model for `feature` has no use for it. */
+export function refuseWith<Options extends object>(
+  feature: string,
+  graph: Graph,
+  options: Options,
+  names: readonly (keyof Options & string)[],
+): void {
+  const ends = graph.arcs ? "directed" : graph.twoMode ? "twoMode" : undefined;
+  const clash = ends ?? names.find((name) => options[name] !== undefined && options[name] !== false);
+  if (clash)
+    throw new BlockfitError(
+      "invalid-option",
+      `${feature} cannot be combined with ${setting(clash)}. Give only one of them.`,
+    );
+}
