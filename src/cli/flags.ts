@@ -62,8 +62,16 @@ export function addGraphFlags(command: Command): Command {
     .option("--source <column>", "the column that holds each edge's first end, by name or number")
     .option("--target <column>", "and its second end")
     .addOption(
-      new Option("--negative <what>", "what to do with negative weights").choices(["error", "drop", "absolute"]),
+      new Option("--negative <what>", "what to do with negative weights; signed ones push apart").choices([
+        "error",
+        "drop",
+        "absolute",
+        "signed",
+      ]),
     )
+    .option("--time <column>", "the column that holds each edge's time, or start,end: communities over time")
+    .option("--window <length>", "the length of a slice of time, such as 1month, 2weeks, 20min or a number")
+    .option("--layer <column>", "the column that holds each edge's kind of tie")
     .option("--directed", "use the edges' directions, in detect and sbm")
     .option("--two-mode", "the two ends are different kinds of node, such as people and events")
     .option("--weight <column>", "the column that holds edge weights")
@@ -82,6 +90,9 @@ const READING_FLAGS: readonly string[] = [
   "source",
   "target",
   "negative",
+  "time",
+  "window",
+  "layer",
   "directed",
   "twoMode",
   "threads",

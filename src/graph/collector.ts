@@ -1,10 +1,10 @@
-import { Arena } from "../engine/arena.js";
-import { BASE_CORE } from "../engine/cores/base.js";
-import { runStepsNow } from "../engine/run.js";
 import { BlockfitError, counted, setting, show } from "../errors.js";
-import { type BuiltRows, buildRows, checkSize, type SparseRows } from "./csr.js";
+import { type BuiltRows, checkSize, rowsFromEnds, type SparseRows } from "./csr.js";
+import { checkCombination, type EdgeOptions } from "./edge-options.js";
 import type { Layers } from "./layers.js";
 import { type Arcs, type EdgeDetails, type ListedEdge, type Original, renumberExtras } from "./original.js";
+import { rowsOfSign } from "./signs.js";
+import { Stamps } from "./stamps.js";
 
 /** A node's name, as the user gave it. */
 export type NodeId = string | number;
@@ -27,8 +27,10 @@ export interface GraphParts {
 }
 
 /** How a file's edges are taken. */
-export interface EdgePolicy {
-  negative?: "error" | "drop" | "absolute";
+export interface EdgePolicy extends EdgeOptions {
+  twoMode?: boolean;
+  /** Gains remarks on how the times were read. */
+  notes?: string[];
   unweighted?: boolean;
   keepArcs?: boolean;
   keepOriginal?: boolean;
@@ -59,12 +61,12 @@ export function isWeight(weight: unknown): weight is number {
   return typeof weight === "number" && weight >= 0 && weight <= MAX_WEIGHT;
 }
 
-export function badWeight(source: unknown, target: unknown, weight: unknown, inFile = false): BlockfitError {
+export function badWeight(source: unknown, target: unknown, weight: unknown): BlockfitError {
   const edge = `The edge from ${show(source)} to ${show(target)} has weight ${show(weight)}.`;
-  if (inFile)
+  if (typeof weight === "number" && isWeight(-weight))
     return new BlockfitError(
       "invalid-graph",
-      `${edge} Weights cannot be negative: set ${setting("negative")} to drop or absolute.`,
+      `${edge} Weights cannot be negative: set ${setting("negative")} to drop or absolute, or to signed if such edges push their ends apart.`,
     );
   return new BlockfitError(
     "invalid-graph",
@@ -131,7 +133,12 @@ export class Collector {
   /** With `keepArcs`: the edges that are known to have no direction. */
   private readonly undirected: number[] = [];
 
-  constructor(readonly policy: EdgePolicy = {}) {}
+  private readonly stamps?: Stamps;
+
+  constructor(readonly policy: EdgePolicy = {}) {
+    checkCombination({ ...policy, directed: policy.keepArcs });
+    if (policy.time || policy.layer) this.stamps = new Stamps(policy);
+  }
 
   get nodeCount(): number {
     return this.ids.length;
@@ -172,12 +179,18 @@ export class Collector {
     this.negatives += Number(signed);
     if (signed && policy.negative === "drop") return;
     const size = signed && policy.negative === "absolute" ? -number : number === undefined ? 1 : number;
-    const weight = policy.unweighted && size !== 0 ? 1 : size;
-    if (!isWeight(weight))
-      throw badWeight(this.ids[source], this.ids[target], weight, signed && policy.parse !== undefined);
+    const sign = signed && policy.negative === "signed" ? -1 : 1;
+    const weight = policy.unweighted && size !== 0 ? sign : size;
+    if (typeof weight !== "number" || !isWeight(sign * weight))
+      throw badWeight(this.ids[source], this.ids[target], weight);
     if (weight === 0) this.zeros++;
     else if (source === target) this.loops++;
     if (weight === 0 || source === target) return;
+    if (this.stamps?.add(details?.stamp) === false)
+      throw new BlockfitError(
+        "invalid-graph",
+        `The edge from ${show(this.ids[source])} to ${show(this.ids[target])} has no ${policy.time ? "time" : "layer"} in ${show(policy.time ?? policy.layer)}. Give it one, or leave it out.`,
+      );
     if (2 * this.edges === this.ends.length) this.grow();
     if (policy.keepArcs && details?.directed === false) this.undirected.push(this.edges);
     if (weight !== 1) {
@@ -197,14 +210,14 @@ export class Collector {
     const extras = renumberExtras({ arcs: keepArcs ? this.arcs() : undefined, original }, positions);
     for (let i = 0; i < ends.length; i++) ends[i] = positions[ends[i]];
     if (weighted && !unweighted) this.weights ??= new Float64Array(this.edges).fill(1);
-    const arena = new Arena(BASE_CORE);
-    const records = {
-      nodes: this.ids.length,
-      edges: this.edges,
-      ends: arena.write(Int32Array, ends),
-      weights: this.weights ? arena.write(Float64Array, this.weights.subarray(0, this.edges)) : 0,
-    };
-    const built = runStepsNow(arena, buildRows(arena, 1, records));
+    const edges = { nodes: ids.length, ends, weights: this.weights?.subarray(0, this.edges) };
+    const remarks = { notes: this.policy.notes ?? [], warnings: this.warnings };
+    const layered = this.stamps?.finish(edges, unweighted === true, remarks);
+    const built = layered?.built ?? rowsFromEnds(edges.nodes, ends, edges.weights);
+    const signs = negative === "signed" && this.negatives > 0;
+    const rows = signs ? rowsOfSign(built.rows, 1, unweighted) : built.rows;
+    const below = signs ? rowsOfSign(built.rows, -1, unweighted) : undefined;
+    const cancelled = below ? (built.rows.indices.length - rows.indices.length - below.indices.length) / 2 : 0;
     const merged = keepArcs ? { ...built, mutual: 0, symmetric: true } : built;
     const warnings = [...this.warnings, ...describeRepairs(merged, this.loops, layout)];
     if (keepArcs) warnings.unshift(KEEPS_DIRECTIONS);
@@ -214,8 +227,10 @@ export class Collector {
         `${negative === "drop" ? "Dropped" : "Took the absolute value of"} ${counted(this.negatives, "negative weight")}.`,
       );
     if (this.zeros > 0 && layout === "list") warnings.push(`Dropped ${counted(this.zeros, "edge")} of weight 0.`);
+    if (cancelled > 0) warnings.push(`Dropped ${counted(cancelled, "pair")} whose weights add up to 0.`);
     for (const column of this.attributes.values()) column.length = this.ids.length;
-    return { rows: built.rows, ids, attributes: this.attributes, warnings, ...extras };
+    const negatives = below?.indices.length ? below : undefined;
+    return { rows, ids, attributes: this.attributes, warnings, ...extras, negatives, layers: layered?.layers };
   }
 
   order(): { ids: NodeId[]; positions: Int32Array } {

@@ -1,6 +1,7 @@
-import type { Arena, Pointer } from "../engine/arena.js";
+import { Arena, type Pointer } from "../engine/arena.js";
+import { BASE_CORE } from "../engine/cores/base.js";
 import { CsrBuild } from "../engine/generated/structs.js";
-import type { Steps } from "../engine/run.js";
+import { runStepsNow, type Steps } from "../engine/run.js";
 import { BlockfitError } from "../errors.js";
 import type { SparseRows } from "../linalg/matrix.js";
 
@@ -78,6 +79,18 @@ export function* buildRows(arena: Arena, threads: number, records: EdgeRecords):
     weights: weights ? arena.read(Float64Array, mergedWeights, entries) : undefined,
   };
   return { rows, repeats: repeats / 2, mutual: mutual / 2, symmetric: uneven === 0 };
+}
+
+/** From two ends for each edge, on the calling thread. */
+export function rowsFromEnds(nodes: number, ends: Int32Array, weights?: Float64Array): BuiltRows {
+  const arena = new Arena(BASE_CORE);
+  const records = {
+    nodes,
+    edges: ends.length / 2,
+    ends: arena.write(Int32Array, ends),
+    weights: weights ? arena.write(Float64Array, weights) : 0,
+  };
+  return runStepsNow(arena, buildRows(arena, 1, records));
 }
 
 export function degreeOf({ indptr }: SparseRows, node: number): number {

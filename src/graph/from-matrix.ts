@@ -3,6 +3,7 @@ import { BlockfitError, show } from "../errors.js";
 import { isList } from "../options.js";
 import { badWeight, Collector, type GraphParts, isWeight, type NodeId } from "./collector.js";
 import { checkSize } from "./csr.js";
+import type { SignOption } from "./edge-options.js";
 
 /** Compressed sparse rows, as SciPy lays them out. */
 export interface CsrInput {
@@ -11,15 +12,21 @@ export interface CsrInput {
   weights?: ArrayLike<number>;
 }
 
+type Reading = SignOption & { directed?: boolean };
+
 function invalid(message: string): BlockfitError {
   return new BlockfitError("invalid-graph", message);
 }
 
-function collectorFor(nodes: number, ids: ArrayLike<NodeId> | undefined, keepArcs?: boolean): Collector {
+function collectorFor(
+  nodes: number,
+  ids: ArrayLike<NodeId> | undefined,
+  { directed, negative }: Reading = {},
+): Collector {
   checkSize(nodes, 0);
   if (ids !== undefined && ids?.length !== nodes)
     throw invalid(`ids must list all ${nodes} nodes, but is ${show(ids)}.`);
-  const collector = new Collector({ keepArcs });
+  const collector = new Collector({ keepArcs: directed, negative });
   for (let node = 0; node < nodes; node++) collector.declare(ids ? ids[node] : node);
   return collector;
 }
@@ -35,10 +42,10 @@ export function checkSquare(matrix: ArrayLike<ArrayLike<unknown>>): void {
 export function partsFromMatrix(
   matrix: ArrayLike<ArrayLike<number | boolean>>,
   ids?: ArrayLike<NodeId>,
-  directed?: boolean,
+  reading?: Reading,
 ): GraphParts {
   checkSquare(matrix);
-  const collector = collectorFor(matrix.length, ids, directed);
+  const collector = collectorFor(matrix.length, ids, reading);
   for (let row = 0; row < matrix.length; row++) {
     for (let column = 0; column < matrix.length; column++) {
       const cell = matrix[row][column];
@@ -96,20 +103,21 @@ function isCanonical(indptr: Int32Array, indices: Int32Array, weights: Float64Ar
   return first === 0 && second === 0;
 }
 
-export function partsFromCsr(input: CsrInput, ids?: ArrayLike<NodeId>, directed?: boolean): GraphParts {
+export function partsFromCsr(input: CsrInput, ids?: ArrayLike<NodeId>, reading: Reading = {}): GraphParts {
   const { indptr, indices } = checkedCsr(input);
   const nodes = indptr.length - 1;
   for (let row = 0; input.weights && row < nodes; row++) {
     for (let entry = indptr[row]; entry < indptr[row + 1]; entry++) {
       const [column, weight] = [indices[entry], input.weights[entry]];
-      if (!isWeight(weight)) throw badWeight(ids?.[row] ?? row, ids?.[column] ?? column, weight);
+      if (!isWeight(reading.negative && weight < 0 ? -weight : weight))
+        throw badWeight(ids?.[row] ?? row, ids?.[column] ?? column, weight);
     }
   }
   const weights = input.weights && new Float64Array(input.weights);
-  if (!directed && isCanonical(indptr, indices, weights)) {
+  if (!reading.directed && !weights?.some((weight) => weight < 0) && isCanonical(indptr, indices, weights)) {
     return { rows: { indptr, indices, weights }, ids: ids && collectorFor(nodes, ids).finish().ids };
   }
-  const collector = collectorFor(nodes, ids, directed);
+  const collector = collectorFor(nodes, ids, reading);
   for (let row = 0; row < nodes; row++) {
     for (let entry = indptr[row]; entry < indptr[row + 1]; entry++)
       collector.link(row, indices[entry], weights?.[entry]);

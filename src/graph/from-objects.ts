@@ -2,6 +2,7 @@
 import { BlockfitError, show } from "../errors.js";
 import { isList } from "../options.js";
 import { Collector, checkId, type GraphParts, type NodeId } from "./collector.js";
+import { type EdgeOptions, stampFields } from "./edge-options.js";
 import { idOf, positionsOfEnds } from "./link-ends.js";
 import { SIDES } from "./sides.js";
 
@@ -72,11 +73,34 @@ export function edgeAsList(edge: unknown): unknown {
   return [endOf(edge.source ?? edge.from), endOf(edge.target ?? edge.to), weight];
 }
 
+export type ObjectOptions = WeightOption & EndOptions & EdgeOptions;
+
+function collectorFor({ negative, time, window, layer, directed, twoMode }: ObjectOptions): Collector {
+  return new Collector({ negative, time, window, layer, twoMode, keepArcs: directed });
+}
+
+/** Reads the time or layer of a record, by name, or of a list, by number from 1. Undefined if neither is asked for. */
+function stampReader(options: EdgeOptions): ((edge: object) => unknown[]) | undefined {
+  const fields = stampFields(options, () => false);
+  if (fields.length === 0) return undefined;
+  return (edge) => fields.map((name) => (isList(edge) ? edge[Number(name) - 1] : (edge as Fields)[name]));
+}
+
+/** The edge without the fields that hold its time or layer, which are then neither an end nor a weight. */
+function withoutStamp(edge: unknown, fields: readonly string[]): unknown {
+  if (isList(edge)) return Array.from(edge).filter((_, place) => !fields.includes(String(place + 1)));
+  const hidden = isFields(edge) && fields.find((name) => /^(weight|value)$/.test(name));
+  return hidden ? { ...edge, [hidden]: undefined } : edge;
+}
+
 export function partsFromEdges(
   edges: Iterable<EdgeInput>,
-  { nodes = [], directed, twoMode }: EndOptions & { nodes?: Iterable<NodeId> },
+  options: EndOptions & EdgeOptions & { nodes?: Iterable<NodeId> },
 ): GraphParts {
-  const collector = new Collector({ keepArcs: directed });
+  const { nodes = [], twoMode } = options;
+  const collector = collectorFor(options);
+  const stampOf = stampReader(options);
+  const stamped = stampFields(options, () => false);
   const sided = (id: unknown, side: number): unknown => {
     checkId(id);
     return twoMode ? SIDES[side] + id : id;
@@ -85,11 +109,16 @@ export function partsFromEdges(
   let position = 0;
   let weighted = false;
   for (const edge of iterable(edges, "The edge list")) {
-    const fields = edgeAsList(edge);
+    const fields = edgeAsList(stampOf ? withoutStamp(edge, stamped) : edge);
     if (!isList(fields) || fields.length > 3 || fields[0] === undefined || fields[1] === undefined) {
       throw invalid(`Edge ${position} must be [source, target, weight?] or { source, target }, but is ${show(edge)}.`);
     }
-    collector.addEdge(sided(fields[0], 0), sided(fields[1], 1), fields[2]);
+    collector.addEdge(
+      sided(fields[0], 0),
+      sided(fields[1], 1),
+      fields[2],
+      stampOf && { stamp: stampOf(edge as object) },
+    );
     weighted ||= fields[2] !== undefined;
     position++;
   }
@@ -101,17 +130,16 @@ function checkWeightSeen(weight: string | null | undefined, seen: boolean, parts
   throw new BlockfitError("invalid-option", `weight names the attribute ${show(weight)}, which no edge has.`);
 }
 
-export function partsFromGraphology(
-  graph: GraphologyLike,
-  { weight, directed }: WeightOption & EndOptions,
-): GraphParts {
+export function partsFromGraphology(graph: GraphologyLike, options: ObjectOptions): GraphParts {
+  const { weight } = options;
   if (typeof graph?.forEachEdge !== "function") throw invalid(`Expected a graphology graph, but got ${show(graph)}.`);
-  const collector = new Collector({ keepArcs: directed });
+  const collector = collectorFor(options);
+  const stampOf = stampReader(options);
   let weighted = false;
   graph.forEachNode((id, attributes) => collector.declare(id, Object.entries(attributes)));
   graph.forEachEdge((_key, attributes, source, target, _source, _target, undirected) => {
     const value = weight === null ? undefined : (attributes as Fields)[weight ?? "weight"];
-    collector.addEdge(source, target, value, { directed: !undirected });
+    collector.addEdge(source, target, value, { directed: !undirected, stamp: stampOf?.(attributes) });
     weighted ||= value !== undefined;
   });
   return checkWeightSeen(weight, weighted, collector.finish("list", weighted));
@@ -133,9 +161,12 @@ export function idFieldOf(nodes: readonly Fields[]): string | undefined {
 
 export function partsFromNodeLink(
   data: NodeLinkInput & { byId?: boolean },
-  { weight, directed }: WeightOption & EndOptions,
-  collector = new Collector({ keepArcs: directed }),
+  options: ObjectOptions,
+  collector = collectorFor(options),
 ): GraphParts {
+  const { weight } = options;
+  const stampOf = stampReader(collector.policy);
+  const stamped = stampFields(collector.policy, () => false);
   const links = data?.links ?? data?.edges;
   const nodes = data?.nodes ?? [];
   if (!Array.isArray(links) || !Array.isArray(nodes))
@@ -180,7 +211,9 @@ export function partsFromNodeLink(
     );
   const weightField =
     weight === undefined
-      ? ["weight", "value"].find((name) => has(name) && (name === "weight" || isNumeric(name)))
+      ? ["weight", "value"].find(
+          (name) => has(name) && !stamped.includes(name) && (name === "weight" || isNumeric(name)),
+        )
       : weight;
   const type = (data as { options?: Fields }).options?.type;
   collector.directed =
@@ -193,6 +226,7 @@ export function partsFromNodeLink(
       : undefined;
     const details = {
       attributes,
+      stamp: stampOf?.(edge),
       directed: edge.undirected === true || data.directed === false || type === "undirected" ? false : undefined,
     };
     collector.addEdge(idMeant(ends[0]), idMeant(ends[1]), value, details);

@@ -1,29 +1,35 @@
 import { BlockfitError, show } from "../errors.js";
 import { range } from "../linalg/matrix.js";
-import { checkedLater, checkOptions, flag, satisfying } from "../options.js";
+import { type Checks, checkedLater, checkOptions, flag, satisfying } from "../options.js";
 import type { Attributes, GraphParts, NodeId, Origin } from "./collector.js";
 import type { SparseRows } from "./csr.js";
+import { type EdgeOptions, edgeChecks, type SignOption } from "./edge-options.js";
 import { type CsrInput, partsFromCsr, partsFromMatrix } from "./from-matrix.js";
 import {
   type EdgeInput,
   type EndOptions,
   type GraphologyLike,
   type NodeLinkInput,
+  type ObjectOptions,
   partsFromEdges,
   partsFromGraphology,
   partsFromNodeLink,
-  type WeightOption,
 } from "./from-objects.js";
 import type { Layers } from "./layers.js";
 import type { Arcs, Original } from "./original.js";
 import { withSides } from "./sides.js";
 
-type ObjectOptions = WeightOption & EndOptions;
-type MatrixOptions = { ids?: ArrayLike<NodeId> } & Pick<EndOptions, "directed">;
+type MatrixOptions = { ids?: ArrayLike<NodeId> } & Pick<EndOptions, "directed"> & SignOption;
+
+const matrixChecks = (): Checks<MatrixOptions> => ({
+  ids: checkedLater,
+  directed: flag,
+  negative: edgeChecks().negative,
+});
 
 function fromObject(owner: string, options: ObjectOptions, build: () => GraphParts): Graph {
   const weight = satisfying("an attribute's name or null", (value) => value === null || typeof value === "string");
-  checkOptions(owner, options, { weight, directed: flag, twoMode: flag });
+  checkOptions(owner, options, { weight, directed: flag, twoMode: flag, ...edgeChecks() });
   return new Graph(
     options.twoMode ? withSides(build(), (message) => new BlockfitError("invalid-graph", message)) : build(),
   );
@@ -82,21 +88,24 @@ export class Graph implements SparseRows {
    * From `[source, target, weight?]` or `{ source, target, weight? }` records. `nodes` come first and may be isolated.
    * The others follow in order of appearance, or in rising order if all are whole numbers.
    */
-  static fromEdges(edges: Iterable<EdgeInput>, options: EndOptions & { nodes?: Iterable<NodeId> } = {}): Graph {
-    checkOptions("Graph.fromEdges", options, { nodes: checkedLater, directed: flag, twoMode: flag });
+  static fromEdges(
+    edges: Iterable<EdgeInput>,
+    options: EndOptions & EdgeOptions & { nodes?: Iterable<NodeId> } = {},
+  ): Graph {
+    checkOptions("Graph.fromEdges", options, { nodes: checkedLater, directed: flag, twoMode: flag, ...edgeChecks() });
     return new Graph(partsFromEdges(edges, options));
   }
 
   /** From compressed sparse rows, as SciPy lays them out. */
   static fromCsr(matrix: CsrInput & { ids?: ArrayLike<NodeId> }, options: MatrixOptions = {}): Graph {
-    checkOptions("Graph.fromCsr", options, { ids: checkedLater, directed: flag });
-    return new Graph(partsFromCsr(matrix, options.ids ?? matrix?.ids, options.directed));
+    checkOptions("Graph.fromCsr", options, matrixChecks());
+    return new Graph(partsFromCsr(matrix, options.ids ?? matrix?.ids, options));
   }
 
   /** From a square adjacency matrix, as an array of rows. */
   static fromMatrix(matrix: ArrayLike<ArrayLike<number | boolean>>, options: MatrixOptions = {}): Graph {
-    checkOptions("Graph.fromMatrix", options, { ids: checkedLater, directed: flag });
-    return new Graph(partsFromMatrix(matrix, options.ids, options.directed));
+    checkOptions("Graph.fromMatrix", options, matrixChecks());
+    return new Graph(partsFromMatrix(matrix, options.ids, options));
   }
 
   /** From a graphology graph of any type, keeping its node attributes. */

@@ -1,5 +1,6 @@
 // The graphs that a page already has, as a Graph.
-import { BlockfitError, show } from "../errors.js";
+import { BlockfitError, setting, show } from "../errors.js";
+import { checkCombination, type EdgeOptions } from "./edge-options.js";
 import {
   type EdgeInput,
   type EndOptions,
@@ -117,9 +118,32 @@ function withEnds(graph: Graph, { directed, twoMode }: EndOptions): Graph {
   return parts.arcs === graph.arcs && parts.twoMode === graph.twoMode ? graph : new Graph(parts);
 }
 
-export function toGraph(input: unknown, owner: string, { directed, twoMode }: EndOptions = {}): Graph {
-  const ends = { directed, twoMode };
-  if (input instanceof Graph) return withEnds(input, ends);
+/** A Graph no longer has its edges' fields, so options can only repeat how it was built. */
+function checkBuiltWith({ layers, negatives }: Graph, options: EdgeOptions & EndOptions): void {
+  const { negative, window, directed, twoMode } = options;
+  const late =
+    (["time", "layer"] as const).find((kind) => options[kind] && layers?.kind !== kind) ??
+    (window !== undefined ? "window" : negatives && negative && negative !== "signed" && "negative");
+  if (late)
+    throw new BlockfitError(
+      "invalid-option",
+      `${setting(late)} cannot change a Graph that is already built. Give it to readGraph or Graph.fromEdges instead.`,
+    );
+  checkCombination({
+    negative: negatives ? "signed" : negative,
+    directed,
+    twoMode,
+    ...(layers && { [layers.kind]: "built" }),
+  });
+}
+
+export function toGraph(input: unknown, owner: string, options: EndOptions & EdgeOptions = {}): Graph {
+  const { directed, twoMode, negative, time, window, layer } = options;
+  const ends = { directed, twoMode, negative, time, window, layer };
+  if (input instanceof Graph) {
+    checkBuiltWith(input, ends);
+    return withEnds(input, ends);
+  }
   if (hasMethod(input, "forEachEdge")) return Graph.fromGraphology(input as GraphologyLike, ends);
   const records = recordsOf(input);
   if (records)

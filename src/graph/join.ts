@@ -5,6 +5,7 @@ import { BlockfitError, counted, show, showSome } from "../errors.js";
 import type { Attributes, GraphParts, NodeId } from "./collector.js";
 import { buildRows, type SparseRows } from "./csr.js";
 import type { Graph } from "./graph.js";
+import { renumberLayers } from "./layers.js";
 import { renumberExtras } from "./original.js";
 
 /** The graph on `nodes` nodes in which old node i is `positions[i]`, or is left out if that is -1. */
@@ -102,5 +103,7 @@ export function joinNodeTable(
     warnings,
     origin: graph.origin,
     ...renumberExtras(graph, positions),
+    negatives: graph.negatives && renumberRows(graph.negatives, positions, nodes.length),
+    layers: graph.layers && renumberLayers(graph.layers, positions),
   };
 }

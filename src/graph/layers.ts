@@ -12,3 +12,29 @@ export interface Layers {
   /** Absent when every edge has weight 1. */
   weights?: Float64Array;
 }
+
+/** The same after node i has become `positions[i]`. */
+export function renumberLayers(layers: Layers, positions: Int32Array): Layers {
+  const moved = (node: number): number => positions[node];
+  return { ...layers, sources: layers.sources.map(moved), targets: layers.targets.map(moved) };
+}
+
+export function layersWithout(layers: Layers, hidden: (source: number, target: number) => boolean): Layers {
+  const { sources, targets, weights } = layers;
+  const before = new Int32Array(sources.length + 1);
+  for (let edge = 0; edge < sources.length; edge++) {
+    const [a, b] = [sources[edge], targets[edge]];
+    before[edge + 1] = before[edge] + Number(!hidden(Math.min(a, b), Math.max(a, b)));
+  }
+  const isLeft = (_: number, edge: number): boolean => before[edge + 1] > before[edge];
+  const starts = layers.starts.map((start) => before[start]);
+  const isFilled = (_: unknown, layer: number): boolean => starts[layer + 1] !== starts[layer];
+  return {
+    kind: layers.kind,
+    names: layers.names.filter(isFilled),
+    starts: starts.filter(isFilled),
+    sources: sources.filter(isLeft),
+    targets: targets.filter(isLeft),
+    weights: weights?.filter(isLeft),
+  };
+}

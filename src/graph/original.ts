@@ -11,6 +11,8 @@ export interface Arcs {
 export interface EdgeDetails {
   directed?: boolean;
   attributes?: [name: string, value: unknown][];
+  /** With `time` or `layer`: the values of the fields that they name. */
+  stamp?: readonly unknown[];
 }
 
 export interface ListedEdge extends EdgeDetails {

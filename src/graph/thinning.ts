@@ -1,6 +1,7 @@
 // A graph with some of its edges hidden.
-import { entryOf } from "./csr.js";
+import { entryOf, type SparseRows } from "./csr.js";
 import { Graph } from "./graph.js";
+import { layersWithout } from "./layers.js";
 
 /** Whether the edge between two nodes is hidden. In an undirected graph the lower node comes first. */
 export type Hidden = (source: number, target: number) => boolean;
@@ -24,6 +25,11 @@ export function randomPairs(order: Int32Array, share: number, seed: number, orde
     const hash = ordered || a < b ? mixed(mixed(salt + a) + b) : mixed(mixed(salt + b) + a);
     return hash >>> 0 < share * 2 ** 32;
   };
+}
+
+function rowsWithout(rows: SparseRows, hidden: Hidden): SparseRows | undefined {
+  const { indptr, indices, weights } = thinned(new Graph({ rows }), hidden);
+  return indices.length > 0 ? { indptr, indices, weights } : undefined;
 }
 
 /** The same nodes and node data. A pair keeps its whole weight while either of its directions is left. */
@@ -54,5 +60,7 @@ export function thinned(graph: Graph, hidden: Hidden): Graph {
     attributes,
     twoMode,
     arcs,
+    negatives: graph.negatives && rowsWithout(graph.negatives, hidden),
+    layers: graph.layers && layersWithout(graph.layers, hidden),
   });
 }

@@ -1,5 +1,6 @@
 // The options of reading.
 import { type RunOptions, runChecks } from "../engine/run.js";
+import { type EdgeOptions, edgeChecks } from "../graph/edge-options.js";
 import { type Checks, flag, oneOf, satisfying } from "../options.js";
 
 export const GRAPH_FORMATS = [
@@ -43,15 +44,13 @@ export interface TableOptions {
 }
 
 /** How to read a graph file. */
-export interface GraphFileOptions extends TableOptions, Omit<RunOptions, "seed"> {
+export interface GraphFileOptions extends TableOptions, EdgeOptions, Omit<RunOptions, "seed"> {
   format?: GraphFormat;
   /** The columns or JSON fields that hold an edge's ends, by name or by number from 1. */
   source?: string;
   target?: string;
   /** The column or attribute that holds edge weights, or `null` to ignore them. */
   weight?: string | null;
-  /** What to do with negative weights. Default `error`. */
-  negative?: "error" | "drop" | "absolute";
   /** Keep the edges' directions, as the graph's `arcs`. */
   directed?: boolean;
   /** The ends are two kinds of node, whose ids get the prefixes `left:` and `right:`. */
@@ -81,7 +80,7 @@ export function graphFileChecks(): Checks<GraphFileOptions> {
     source: name,
     target: name,
     weight: satisfying("a column's name or null", (value) => value === null || typeof value === "string"),
-    negative: oneOf("error", "drop", "absolute"),
+    ...edgeChecks(),
     directed: flag,
     twoMode: flag,
     keepOriginal: flag,

@@ -1,6 +1,7 @@
 // From a file's bytes to a Graph.
 import { setting, show } from "../errors.js";
 import { type GraphParts, type NodeId, symmetrised } from "../graph/collector.js";
+import { checkCombination } from "../graph/edge-options.js";
 import { Graph } from "../graph/graph.js";
 import { idKey, joinNodeTable } from "../graph/join.js";
 import { lookAlikeWarning } from "../graph/look-alike.js";
@@ -37,7 +38,8 @@ function edgeTable(source: Source, text: string): Table {
 }
 
 async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | undefined> {
-  const { format = "edges", directed, twoMode, keepOriginal, weight, negative } = source.options;
+  const { format = "edges", directed, twoMode, keepOriginal, weight, negative, time, layer } = source.options;
+  if (time || layer || negative === "signed") return undefined;
   if (format !== "edges" || directed || twoMode || keepOriginal || (weight === null && negative)) return undefined;
   return tryFastPath(source, bytes, async (trial, text) => {
     if (textFormatOf(source, text) || /^% *(bip|asym)\b/.test(text) || withoutPythonDicts(text) !== text)
@@ -58,9 +60,9 @@ async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | un
 }
 
 function readTable(source: Source, text: string): Reading {
-  const { format, twoMode, weight, source: from } = source.options;
+  const { format, twoMode, weight, source: from, time, layer } = source.options;
   const table = edgeTable(source, withoutPythonDicts(text, weight));
-  if (format === "edges" || from !== undefined) return { format: "edges", parts: readEdgeList(table) };
+  if (format === "edges" || from !== undefined || time || layer) return { format: "edges", parts: readEdgeList(table) };
   const incidence = incidenceLayout(table);
   if (twoMode && !incidence && beginsWithTicks(table))
     throw source.error(
@@ -150,6 +152,7 @@ function withNodeTable(graph: Graph, source: Source, text: string): Graph {
 
 /** `nodes` is the node table. Without one, a workbook's sheet of nodes or an archive's file of them serves. */
 export async function graphFromBytes(source: Source, packed: Uint8Array, nodes?: [Source, Uint8Array]): Promise<Graph> {
+  checkCombination(source.options);
   const contents = await unwrap(source, packed, EDGE_TABLES, NODE_TABLES);
   const { format, parts: found } = await readContents(source, contents);
   const parts = source.options.twoMode && !found.twoMode ? withSides(found, (message) => source.error(message)) : found;

@@ -23,9 +23,14 @@ export class Source {
 
   /** A collector that takes edges as the options say. */
   collector(): Collector {
-    const { negative, weight, directed, keepOriginal } = this.options;
+    const { negative, weight, directed, keepOriginal, twoMode, time, window, layer } = this.options;
     return new Collector({
       negative,
+      time,
+      window,
+      layer,
+      twoMode,
+      notes: this.notes,
       unweighted: weight === null,
       keepArcs: directed,
       keepOriginal,

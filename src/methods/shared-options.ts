@@ -1,5 +1,6 @@
 // Options that several families have.
 import type { CovariateOptions } from "../covariates/infer.js";
+import { type EdgeOptions, edgeChecks } from "../graph/edge-options.js";
 import type { EndOptions } from "../graph/from-objects.js";
 import { type Check, checkedLater, flag, integer, isList, listOf, oneOf, recordOf } from "../options.js";
 import { type Option, type OptionsOf, option } from "./method.js";
@@ -20,6 +21,17 @@ export function endOptions(): OptionsOf<EndOptions> {
   return {
     directed: option(flag, undefined, "use the edges' directions", "as the Graph was built"),
     twoMode: option(flag, undefined, "the edges' ends are two kinds of node", "as the Graph was built"),
+  };
+}
+
+/** The command has these among its reading flags too. */
+export function edgeOptions(): OptionsOf<EdgeOptions> {
+  const checks = edgeChecks();
+  return {
+    negative: option(checks.negative, undefined, "with signed, negative edges push their ends apart", "error"),
+    time: option(checks.time, undefined, "the edges' field that holds their time, or start,end"),
+    window: option(checks.window, undefined, "the length of a slice of time", "a slice for each time"),
+    layer: option(checks.layer, undefined, "the edges' field that holds their kind of tie"),
   };
 }
 

@@ -1,5 +1,6 @@
 // Which columns of a table hold an edge's ends and its weight.
 import { setting, show, showSome } from "../../errors.js";
+import { stampFields } from "../../graph/edge-options.js";
 import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
 import type { Row } from "../rows.js";
@@ -18,6 +19,8 @@ export interface EdgeColumns {
   source: number;
   target: number;
   weight: number | undefined;
+  /** The columns that `time` or `layer` names. */
+  stamp: number[];
   /** Gephi's column that says whether an edge is directed. */
   type: number | undefined;
   names: string[] | undefined;
@@ -70,7 +73,8 @@ function hasHeader(table: Table): boolean {
   if (table.source.options.header !== undefined) return table.source.options.header;
   if (namedEnds(cells) || (cells[0] === "" && cells.length > 2)) return true;
   const { source, target } = table.source.options;
-  if ([source, target].some((name) => name && !/^\d+$/.test(name))) return true;
+  if ([source, target, ...stampFields(table.source.options, () => false)].some((name) => name && !/^\d+$/.test(name)))
+    return true;
   // pandas numbers the columns that have no name.
   if (rest.length > 0 && cells.every((cell, column) => cell === String(column))) {
     if (rest.every((row) => !looksNumeric(row.cells[0]) || !looksNumeric(row.cells[1] ?? ""))) return true;
@@ -130,15 +134,22 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   const width = names?.length ?? table.width;
   const isNumeric = (column: number): boolean =>
     body.filter(({ cells }) => looksNumeric(cells[column] ?? "")).length >= Math.max(1, body.length / 2);
-  const free = range(width).filter((column) => !names || (names[column] !== "" && !reserved.includes(names[column])));
+  const named = range(width).filter((column) => !names || (names[column] !== "" && !reserved.includes(names[column])));
   const label = (column: number): string => (names ? show(names[column]) : `column ${column + 1}`);
   const columnFor = (wanted: string, flag: string): number => {
-    const named = names ? Math.max(names.indexOf(wanted), -1) : -1;
-    const found = named >= 0 ? named : names && nameKey(wanted) ? findColumn(names, [nameKey(wanted)]) : -1;
+    const exact = names?.indexOf(wanted) ?? -1;
+    const found = exact >= 0 ? exact : names && nameKey(wanted) ? findColumn(names, [nameKey(wanted)]) : -1;
     const column = found >= 0 ? found : range(width).findIndex((index) => String(index + 1) === wanted);
     if (column >= 0) return column;
-    throw file.error(`There is no column ${show(wanted)} for ${flag}. The columns are: ${free.map(label).join(", ")}.`);
+    throw file.error(
+      `There is no column ${show(wanted)} for ${flag}. The columns are: ${named.map(label).join(", ")}.`,
+    );
   };
+  const stampFlag = setting(file.options.time ? "time" : "layer");
+  const stamp = stampFields(file.options, (name) => names?.includes(name) === true).map((name) =>
+    columnFor(name, stampFlag),
+  );
+  const free = named.filter((column) => !stamp.includes(column));
   if (free.length < 2)
     throw file.error(
       `An edge list needs two columns, a source and a target. If it has them, set ${setting("delimiter")}.`,
@@ -152,12 +163,13 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
       undefined,
       "invalid-option",
     );
-  const plainNames = names?.map(withoutNeo4jType);
+  const unstamped = names?.map((name, column) => (stamp.includes(column) ? "" : name));
+  const plainNames = unstamped?.map(withoutNeo4jType);
   const candidates = free.filter(
     (column, place) => place < 2 || !WEIGHT_NAMES.includes(nameKey(plainNames?.[column] ?? "")),
   );
   const chosen =
-    from && to ? undefined : chooseEnds(firstRows(table, firstLine), candidates, names, file.options.twoMode);
+    from && to ? undefined : chooseEnds(firstRows(table, firstLine), candidates, unstamped, file.options.twoMode);
   const [source, target] = chosen
     ? acceptEnds(file, chosen, free, label)
     : [columnFor(from ?? "", setting("source")), columnFor(to ?? "", setting("target"))];
@@ -172,7 +184,10 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   let weight = plainNames ? findColumn(plainNames, WEIGHT_NAMES) : -1;
   // Without a header a weight follows the ends. Two columns after later ends describe those, as classes do.
   const after = others.filter((column) => column > Math.max(source, target));
-  const byPlace = !header && weight < 0 && (source + target === 1 || (!names && after.length === 1));
+  const byPlace =
+    !header &&
+    weight < 0 &&
+    (source + target === (stamp.length > 0 ? free[0] + free[1] : 1) || (!names && after.length === 1));
   if (byPlace && !namesTime(names?.[after[0]] ?? "")) weight = after[0] ?? -1;
   if (wanted === null || weight === source || weight === target || (byPlace && !isNumeric(weight))) weight = -1;
   const times = byPlace && !wanted && weight >= 0 && looksLikeTimes(body.map(({ cells }) => cells[weight] ?? ""));
@@ -187,6 +202,8 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
       `The numbers in ${label(weight)} were read as weights, but rise as times do. If they are times, set ${setting("weight", null)}.`,
     );
   if (wanted || times) weight = wanted ? columnFor(wanted, setting("weight")) : -1;
+  if ([source, target, weight].some((column) => stamp.includes(column)))
+    throw file.error(`${stampFlag} names a column that is also an end or the weight.`, undefined, "invalid-option");
   const unused = others.filter((column) => column !== weight);
   const couldWeigh = unused.find(
     (column) =>
@@ -203,12 +220,15 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
     `edges from ${label(source)} to ${label(target)}, ${weight < 0 ? "unweighted" : `weights in ${label(weight)}`}`,
   );
   if (source + target > 1 && chosen) file.notes.push(`those columns were taken since ${chosen.reason}`);
+  if (stamp.length > 0)
+    file.notes.push(`${file.options.time ? "times" : "layers"} in ${stamp.map(label).join(" to ")}`);
   if (unused.length > 0) file.notes.push(`ignored: ${unused.map(label).join(", ")}`);
   const type = names ? findColumn(names, ["type"]) : -1;
   return {
     source,
     target,
     weight: weight < 0 ? undefined : weight,
+    stamp,
     type: type < 0 ? undefined : type,
     names,
     width,

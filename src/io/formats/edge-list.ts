@@ -31,7 +31,7 @@ function declareNeo4jNodes(table: Table, names: readonly string[], firstLine: nu
 
 export function readEdgeList(table: Table): GraphParts {
   const { source: file } = table;
-  const { source, target, weight, type, width, firstLine, names } = edgeColumns(table);
+  const { source, target, weight, stamp, type, width, firstLine, names } = edgeColumns(table);
   const collector = file.collector();
   // KONECT numbers the two sides of a bipartite graph separately.
   const [left, right] = file.options.twoMode || /^% *bip\b/.test(table.text) ? SIDES : ["", ""];
@@ -68,8 +68,12 @@ export function readEdgeList(table: Table): GraphParts {
         )
       : undefined;
     file.at(line, () =>
-      collector.addEdge(left + cells[source], right + cells[target], value, { directed, attributes }),
+      collector.addEdge(left + cells[source], right + cells[target], value, {
+        directed,
+        attributes,
+        stamp: stamp.length > 0 ? stamp.map((column) => cells[column]) : undefined,
+      }),
     );
   });
-  return { ...collector.finish("list", weight !== undefined), twoMode: left !== "" };
+  return { ...file.at(undefined, () => collector.finish("list", weight !== undefined)), twoMode: left !== "" };
 }

@@ -4,6 +4,7 @@ import { type GraphMethod, graphMethod, type Option, option } from "../method.js
 import {
   communityCount,
   covariateOptions,
+  edgeOptions,
   endOptions,
   featuresOption,
   knownOption,
@@ -43,6 +44,7 @@ export const detect: GraphMethod<GraphInput, DetectOptions, DetectFit> = /* @__P
       known: knownOption(),
       features: featuresOption(),
       ...endOptions(),
+      ...edgeOptions(),
     },
   }),
   detectCommunities,

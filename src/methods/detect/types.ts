@@ -2,6 +2,7 @@ import type { Classifier } from "../../algorithms/features/classes.js";
 import type { CovariateInfo, CovariateOptions } from "../../covariates/infer.js";
 import type { RunOptions } from "../../engine/run.js";
 import type { NodeId } from "../../graph/collector.js";
+import type { EdgeOptions } from "../../graph/edge-options.js";
 import type { EndOptions } from "../../graph/from-objects.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Features } from "../feature-input.js";
@@ -39,7 +40,7 @@ export interface KEstimate {
 }
 
 /** The options of {@link detect}. */
-export interface DetectOptions extends EstimateKOptions, CovariateOptions, EndOptions {
+export interface DetectOptions extends EstimateKOptions, CovariateOptions, EndOptions, EdgeOptions {
   /** The number of communities. Default: estimated. */
   k?: number;
   /** Which of the result's `levels` to return, from 0 for the coarsest. */

@@ -1,7 +1,7 @@
 import type { GraphInput } from "../../graph/input.js";
 import { integer, oneOf, positive } from "../../options.js";
 import { type GraphMethod, graphMethod, option } from "../method.js";
-import { steeringOptions, verdictOption } from "../shared-options.js";
+import { edgeOptions, steeringOptions, verdictOption } from "../shared-options.js";
 import { fitLeiden } from "./leiden.js";
 import type { LeidenFit, LeidenOptions } from "./types.js";
 
@@ -17,6 +17,7 @@ export const leiden: GraphMethod<GraphInput, LeidenOptions, LeidenFit> = /* @__P
       objective: option(oneOf("modularity", "cpm"), "name", "what to maximise", "modularity"),
       iterations: option(integer(1), "number", "the most passes", "2"),
       verdict: verdictOption(),
+      ...edgeOptions(),
     },
   }),
   fitLeiden,

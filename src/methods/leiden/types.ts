@@ -1,12 +1,13 @@
 import type { RunOptions } from "../../engine/run.js";
 import type { NodeId } from "../../graph/collector.js";
+import type { EdgeOptions } from "../../graph/edge-options.js";
 import type { Fit } from "../fit.js";
 import type { Previous } from "../previous.js";
 import type { RicherFields } from "../richer.js";
 import type { Verdict } from "../verdict.js";
 
 /** The options of {@link leiden}. */
-export interface LeidenOptions extends RunOptions {
+export interface LeidenOptions extends RunOptions, EdgeOptions {
   /** Modularity (the default), or the constant Potts model, whose communities do not grow with the graph. */
   objective?: "modularity" | "cpm";
   /** Higher gives more communities. Default 1. For `cpm` it is a weight for each pair of nodes, by default the graph's mean. */
