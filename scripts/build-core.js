@@ -8,7 +8,13 @@ const CACHE = "node_modules/.cache/blockfit";
 const FIELD_BYTES = { usize: 4, i32: 4, u32: 4, f64: 8 };
 
 /** The parts share one memory, so each keeps its constants in a range of its own. The arena begins after the last. */
-const PARTS = { base: [64, 4096], text: [4096, 8192], spectral: [8192, 24_576], models: [24_576, 40_960] };
+const PARTS = {
+  base: [64, 4096],
+  text: [4096, 8192],
+  spectral: [8192, 24_576],
+  models: [24_576, 40_960],
+  layers: [40_960, 49_152],
+};
 
 async function compile(part) {
   // Loading the compiler takes longer than the rest of a build that does not need it.

@@ -8,7 +8,7 @@ export class Level {
   nodes: i32;
   indptr: usize;
   indices: usize;
-  /** Singles, all positive; null when every entry is 1. */
+  /** Singles, all positive unless `signed`; null when every entry is 1. */
   weights: usize;
   /** Doubles. Two nodes in one community cost the product of their masses, times a penalty. */
   masses: usize;
@@ -21,6 +21,9 @@ export class Level {
   friction: usize;
   /** Each node's community, below `nodes`. */
   labels: usize;
+  /** `LayerMasses`, which layered.ts uses in place of `masses`. May be null. */
+  layerMasses: usize;
+  signed: i32;
 }
 
 /** Every array has an entry for each node of the finest level, and one more. */
@@ -93,7 +96,16 @@ export function tallyEdges(level: Level, node: i32, labels: usize, work: Workspa
   let entry = at<i32>(level.indices, firstEntry(level, node));
   let count = length;
   if (level.nodes > CACHED_NODES) warmLabels(entry, end, labels, work);
-  if (level.weights) {
+  if (level.signed) {
+    for (const offset = level.weights - level.indices; entry < end; entry += 4) {
+      const label = get<i32>(labels, load<i32>(entry));
+      put<i32>(touched, count, label);
+      count += i32(get<i32>(tally, label) === 0);
+      // Weights that cancel leave a negative zero, whose bits still say that the label is listed.
+      const sum = get<f32>(tally, label) + load<f32>(entry + offset);
+      put<i32>(tally, label, sum === 0 ? i32.MIN_VALUE : reinterpret<i32>(sum));
+    }
+  } else if (level.weights) {
     for (const offset = level.weights - level.indices; entry < end; entry += 4) {
       const label = get<i32>(labels, load<i32>(entry));
       put<i32>(touched, count, label);

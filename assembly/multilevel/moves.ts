@@ -16,12 +16,12 @@ import {
 } from "./level";
 
 /** A gain below this share of the terms that make it may be rounding error, and following it could cycle. */
-const ROUNDING: f64 = 1e-6;
+export const ROUNDING: f64 = 1e-6;
 
 /** In `queued`: the node is in the batch, and a neighbour's move has not (2) or has (3) outdated its proposal. */
 const PROPOSING: u8 = 2;
 /** In place of a community: one that is vacant. */
-const APART = -1;
+export const APART = -1;
 
 export function countCommunities(level: Level, work: Workspace): void {
   const nodes = level.nodes;
@@ -52,7 +52,7 @@ export function startMoves(level: Level, work: Workspace, seed: f64): void {
   work.moves = 0;
 }
 
-function queueNeighbours(level: Level, work: Workspace, node: i32, joined: i32): void {
+export function queueNeighbours(level: Level, work: Workspace, node: i32, joined: i32): void {
   const nodes = level.nodes;
   const queue = work.queue;
   const queued = work.queued;
@@ -144,7 +144,7 @@ function bestCommunity(level: Level, work: Workspace, lane: Workspace, node: i32
   return best;
 }
 
-function move(level: Level, work: Workspace, node: i32, choice: i32): void {
+export function move(level: Level, work: Workspace, node: i32, choice: i32): void {
   const own = get<i32>(level.labels, node);
   if (choice === own) return;
   const alone = get<i32>(work.members, own) === 1;
@@ -165,7 +165,7 @@ function move(level: Level, work: Workspace, node: i32, choice: i32): void {
   queueNeighbours(level, work, node, target);
 }
 
-function nextWaiting(level: Level, work: Workspace): i32 {
+export function nextWaiting(level: Level, work: Workspace): i32 {
   const node = get<i32>(work.queue, work.head);
   work.head = work.head + 1 === level.nodes ? 0 : work.head + 1;
   work.waiting--;

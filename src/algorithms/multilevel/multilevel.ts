@@ -6,7 +6,7 @@ import type { SparseRows } from "../../graph/csr.js";
 import { range, sum } from "../../linalg/matrix.js";
 
 /** Entries read in one kernel call: short enough not to delay an abort. */
-const SLICE_ENTRIES = 1 << 19;
+export const SLICE_ENTRIES = 1 << 19;
 /** Slices of moves, for each that the level's entries fill. It only guards against cycles of rounding error. */
 const MOST_PASSES = 200;
 /** Levels with this many nodes are moved in batches, whose proposals are found on all threads. */
@@ -47,13 +47,13 @@ export class Multilevel {
   readonly volume: number;
   readonly work: Pointer;
   /** The levels above the base take turns in these two. */
-  private readonly coarse: Pointer[];
-  private readonly parts: Pointer;
+  protected readonly coarse: Pointer[];
+  protected readonly parts: Pointer;
   /** The highest level reached, and for each node of the base, the node that holds it there. */
-  private top: Pointer;
-  private readonly holders: Pointer;
+  protected top: Pointer;
+  protected readonly holders: Pointer;
 
-  private constructor(
+  protected constructor(
     readonly run: Run,
     readonly base: Pointer,
     entries: number,
@@ -251,11 +251,11 @@ export class Multilevel {
     return pointer ? this.run.arena.view(Float64Array, pointer, nodes) : undefined;
   }
 
-  private labelsOf(level: Pointer): Pointer {
+  protected labelsOf(level: Pointer): Pointer {
     return this.run.arena.field(Level.labels, level);
   }
 
-  private sizeOf(level: Pointer): { nodes: number; entries: number; slices: number } {
+  protected sizeOf(level: Pointer): { nodes: number; entries: number; slices: number } {
     const { arena } = this.run;
     const nodes = arena.field(Level.nodes, level);
     const [entries] = arena.view(Int32Array, arena.field(Level.indptr, level) + 4 * nodes, 1);
@@ -288,6 +288,7 @@ export class Multilevel {
   private async move(level: Pointer, penalty: number, keepCount: boolean, passes: number): Promise<number> {
     const { run, work } = this;
     run.kernels.startMoves(level, work, run.nextSeed());
+    this.recounted(level);
     const { nodes, slices } = this.sizeOf(level);
     for (let slice = 1; slice <= passes * slices; slice++) {
       await this.moveSlice(level, penalty, keepCount);
@@ -297,11 +298,15 @@ export class Multilevel {
       // Numbering the surviving communities closely keeps their sums in the cache.
       run.kernels.compactLabels(this.labelsOf(level), nodes, nodes, work);
       run.kernels.countCommunities(level, work);
+      this.recounted(level);
     }
     return run.arena.field(Workspace.moves, work);
   }
 
-  private async moveSlice(level: Pointer, penalty: number, keepCount: boolean): Promise<void> {
+  /** Called whenever the communities' sums have been found afresh, for a subclass that keeps more of them. */
+  protected recounted(_level: Pointer): void {}
+
+  protected async moveSlice(level: Pointer, penalty: number, keepCount: boolean): Promise<void> {
     const { run, work } = this;
     const { nodes, entries, slices } = this.sizeOf(level);
     // About one node in eight then has a neighbour in its batch.
@@ -315,7 +320,7 @@ export class Multilevel {
     }
   }
 
-  private async refine(level: Pointer, penalty: number): Promise<number> {
+  protected async refine(level: Pointer, penalty: number): Promise<number> {
     const { run, work, parts } = this;
     const { nodes, slices } = this.sizeOf(level);
     run.kernels.startParts(level, work, parts, run.nextSeed());
@@ -335,7 +340,7 @@ export class Multilevel {
     return run.kernels.compactLabels(parts, nodes, nodes, work);
   }
 
-  private async aggregate(fine: Pointer, parts: Pointer, count: number, coarse: Pointer): Promise<void> {
+  protected async aggregate(fine: Pointer, parts: Pointer, count: number, coarse: Pointer): Promise<void> {
     const { run, work } = this;
     run.kernels.startAggregate(fine, work, parts, count, coarse);
     await run.scoped(async () => {

@@ -1,7 +1,109 @@
+// Communities in slices of time. The search starts from those of all slices added up, and from each slice's own.
+import { type History, SlicedModel } from "../../algorithms/slices/model.js";
+import { FIRST_COUPLINGS, fromSingles, type Scale, settle } from "../../algorithms/slices/search.js";
+import { type SupraGraph, supraGraph } from "../../algorithms/slices/supra-graph.js";
+import { LAYERED_CORE } from "../../engine/cores/layered.js";
+import { partOf, Run } from "../../engine/run.js";
+import { counted, setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
+import { nodesById } from "../../graph/id-order.js";
 import type { Layers } from "../../graph/layers.js";
+import { sum } from "../../linalg/matrix.js";
+import { ari } from "../../metrics/agreement.js";
+import { startingLabels } from "../previous.js";
+import { refuseWith } from "../richer.js";
+import { checkRoomOverTime, timeFit } from "../time-fit.js";
+import { noVerdict, verdictByAgreement } from "../verdict.js";
+import { communities } from "./explain.js";
+import { detectFromGraph } from "./from-links.js";
+import { bestOf } from "./select.js";
+import { redundancyAt } from "./tuning.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
-export async function overTime(_graph: Graph, _layers: Layers, _options: DetectOptions): Promise<DetectFit> {
-  throw new Error("Not written yet.");
+const UNUSED = [
+  "k",
+  "maxK",
+  "level",
+  "minSize",
+  "maxSize",
+  "previous",
+  "covariates",
+  "known",
+  "features",
+  "overlap",
+] as const;
+
+/** The history in which each node always has its label. */
+function unchanging(model: SlicedModel, order: Int32Array, labels: Int32Array): History {
+  const { firsts, bySlice } = model.graph;
+  const steps = new Int32Array(bySlice.length);
+  for (let place = 0; place < order.length; place++) steps.fill(labels[order[place]], firsts[place], firsts[place + 1]);
+  model.partition.labels.set(startingLabels(steps));
+  return model.score();
+}
+
+/** A strong coupling binds a node's slices before the search has seen them differ, so it starts from no more than one edge. */
+async function searchAgain(model: SlicedModel, history: History, resolution = history.resolution): Promise<History> {
+  await fromSingles(model, resolution, Math.min(1, history.coupling));
+  model.aim({ resolution, coupling: history.coupling });
+  await model.partition.iterate(resolution);
+  await model.moveCells(resolution);
+  await model.followPaths();
+  return model.score();
+}
+
+/** Which part of a split keeps the number is a toss-up, so two histories are compared within each slice. */
+function agreementBySlice({ bySlice, sliceStarts }: SupraGraph, one: History, other: History): number {
+  let agreement = 0;
+  for (let slice = 0; slice + 1 < sliceStarts.length; slice++) {
+    const steps = bySlice.subarray(sliceStarts[slice], sliceStarts[slice + 1]);
+    const [a, b] = [one, other].map(({ labels }) => steps.map((step) => labels[step]));
+    agreement += (ari(a, b) * steps.length) / bySlice.length;
+  }
+  return agreement;
+}
+
+export async function overTime(graph: Graph, layers: Layers, options: DetectOptions): Promise<DetectFit> {
+  refuseWith(setting("time"), graph, options, UNUSED);
+  checkRoomOverTime(graph, layers);
+  const { resolution } = options;
+  const flat = await detectFromGraph(graph, { ...partOf(options, 0, 0.2), resolution });
+  return Run.start(LAYERED_CORE, partOf(options, 0.2, 1), 0, async (run) => {
+    const order = nodesById(graph.ids);
+    const supra = supraGraph(layers, order, true);
+    const model = await SlicedModel.create(run, supra);
+    const scale: Scale = { resolution, redundancy: ({ saving, cost }) => Math.max(1, redundancyAt(saving / cost)) };
+    const still = unchanging(model, order, flat.labels);
+    const histories = [await settle(model, still, scale)];
+    for (const coupling of FIRST_COUPLINGS) {
+      run.progress("slices", histories.length / (FIRST_COUPLINGS.length + 2));
+      histories.push(await settle(model, await fromSingles(model, resolution ?? 1, coupling), scale));
+    }
+
+    // An edge that is there in every slice is one piece of evidence, not many.
+    const repeats = layers.sources.length / graph.edgeCount;
+    const { best } = bestOf(histories);
+    const structured = flat.verdict !== "none" || best.saving / repeats > best.cost;
+    const history = !structured ? still : best.saving > best.cost ? best : histories[0];
+    const fit = timeFit(run, "detect", graph, { supra, order }, history);
+    const steps = await model.confidence(history);
+    const confidence = new Float32Array(graph.nodeCount);
+    for (let place = 0; place < order.length; place++) {
+      const path = steps.subarray(supra.firsts[place], supra.firsts[place + 1]);
+      confidence[order[place]] = sum(path) / path.length || 0;
+    }
+    const second = structured && (await searchAgain(model, history, resolution));
+    const found = `Found ${communities(fit.k)} in ${counted(layers.names.length, "slice")} of time.`;
+    const coupled = ` A node changes community only where that brings ${history.coupling.toPrecision(2)} more edges of mean weight inside, a figure chosen from the data.`;
+    return {
+      ...fit,
+      coupling: structured ? fit.coupling : 0,
+      ...(second && fit.k > 1 ? verdictByAgreement(agreementBySlice(supra, history, second)) : noVerdict(fit.k)),
+      steps: ["leiden"],
+      explanation: found + (structured && layers.names.length > 1 ? coupled : ""),
+      confidence,
+      levels: [{ k: fit.k, labels: fit.labels.slice(), descriptionLength: history.cost - history.saving }],
+      level: 0,
+    };
+  });
 }

@@ -1,0 +1,192 @@
+// Leiden's steps where a node has a mass in each of several layers, and each layer has its own null model.
+import { add, at, clear, get, put } from "../memory";
+import { firstEntry, Level, tallyEdges, Workspace } from "./level";
+import { APART, move, nextWaiting, queueNeighbours, ROUNDING } from "./moves";
+
+/** Compressed rows: the layers that each node of a level is in, and its masses there, as doubles. */
+@unmanaged
+export class LayerMasses {
+  indptr: usize;
+  layers: usize;
+  values: usize;
+}
+
+/** Each community's mass in each layer. It is a hash table where a full one would not be linear in size. */
+@unmanaged
+export class LayerTotals {
+  layers: i32;
+  /** Doubles, one for each layer. */
+  prices: usize;
+  /** Room for three slots for each mass of the finest level. A slot is a community plus 1, a layer and a double. */
+  slots: usize;
+  /** 0 while the table is a full one. */
+  capacity: i32;
+  used: i32;
+  /** Doubles, one for each layer, which are 0 between uses. */
+  scratch: usize;
+}
+
+export function massesOf(level: Level): LayerMasses {
+  return changetype<LayerMasses>(level.layerMasses);
+}
+
+/** The address of a total. Unless `claim`, one that is not in the table is an empty slot's 0. */
+// @inline
+function totalAt(totals: LayerTotals, label: i32, layer: i32, claim: bool): usize {
+  const capacity = totals.capacity;
+  if (capacity === 0) return at<f64>(totals.slots, label * totals.layers + layer);
+  const key = ((<u64>layer) << 32) | <u64>(label + 1);
+  let slot = <i32>((((key * 0x9e3779b97f4a7c15) >> 32) * <u64>capacity) >> 32);
+  let address = totals.slots + 16 * <usize>slot;
+  while (load<u64>(address) !== key && load<u64>(address) !== 0) {
+    slot = slot + 1 === capacity ? 0 : slot + 1;
+    address = totals.slots + 16 * <usize>slot;
+  }
+  if (claim && load<u64>(address) === 0) {
+    store<u64>(address, key);
+    totals.used++;
+  }
+  return address + 8;
+}
+
+function addMasses(level: Level, totals: LayerTotals, node: i32, label: i32, sign: f64): void {
+  const masses = massesOf(level);
+  for (let i = get<i32>(masses.indptr, node), end = get<i32>(masses.indptr, node + 1); i < end; i++) {
+    const address = totalAt(totals, label, get<i32>(masses.layers, i), true);
+    store<f64>(address, load<f64>(address) + sign * get<f64>(masses.values, i));
+  }
+}
+
+export function countLayers(level: Level, totals: LayerTotals, labels: usize): void {
+  const count = get<i32>(massesOf(level).indptr, level.nodes);
+  const full = <i64>level.nodes * totals.layers <= 6 * <i64>count;
+  totals.capacity = full ? 0 : 3 * count + 1;
+  totals.used = 0;
+  clear<f64>(totals.slots, full ? level.nodes * totals.layers : 2 * totals.capacity);
+  for (let node = 0; node < level.nodes; node++) addMasses(level, totals, node, get<i32>(labels, node), 1);
+}
+
+/** Brings the totals up to date after `labels` has taken a node out of the community `from`. */
+export function shiftMasses(level: Level, totals: LayerTotals, labels: usize, node: i32, from: i32): void {
+  const indptr = massesOf(level).indptr;
+  // Slots that have been emptied are never freed, so a table that fills up is built again.
+  if (totals.used + get<i32>(indptr, node + 1) - get<i32>(indptr, node) > 2 * get<i32>(indptr, level.nodes)) {
+    countLayers(level, totals, labels);
+    return;
+  }
+  addMasses(level, totals, node, from, -1);
+  addMasses(level, totals, node, get<i32>(labels, node), 1);
+}
+
+/** What a node pays, at resolution 1, to be with the other members of a community. */
+export function layeredPrice(level: Level, totals: LayerTotals, node: i32, label: i32, isMember: bool): f64 {
+  const masses = massesOf(level);
+  let price: f64 = 0;
+  for (let i = get<i32>(masses.indptr, node), end = get<i32>(masses.indptr, node + 1); i < end; i++) {
+    const layer = get<i32>(masses.layers, i);
+    const mass = get<f64>(masses.values, i);
+    const others = load<f64>(totalAt(totals, label, layer, false)) - (isMember ? mass : 0);
+    price += get<f64>(totals.prices, layer) * mass * others;
+  }
+  return price;
+}
+
+/** Visits nodes until `budget` entries are read. With `keepCount`, no community comes or goes. */
+export function moveLayered(
+  level: Level,
+  work: Workspace,
+  totals: LayerTotals,
+  resolution: f64,
+  keepCount: bool,
+  budget: i32,
+): void {
+  for (let left = budget; left > 0 && work.waiting > 0; ) {
+    const node = nextWaiting(level, work);
+    put<u8>(work.queued, node, 0);
+    left -= 4 + firstEntry(level, node + 1) - firstEntry(level, node);
+    const own = get<i32>(level.labels, node);
+    const alone = get<i32>(work.members, own) === 1;
+    if (alone && keepCount) continue;
+    const count = tallyEdges(level, node, level.labels, work, 0);
+    const inside = <f64>get<f32>(work.tally, own);
+    const price = alone ? 0 : resolution * layeredPrice(level, totals, node, own, true);
+    let top = inside - price + ROUNDING * (abs(inside) + abs(price));
+    let best = own;
+    if (top < 0 && !alone && !keepCount) {
+      top = 0;
+      best = APART;
+    }
+    for (let i = 0; i < count; i++) {
+      const label = get<i32>(work.touched, i);
+      const offered = <f64>get<f32>(work.tally, label);
+      put<f32>(work.tally, label, 0);
+      // Only with signs can a price be negative.
+      if (label === own || (offered <= top && !level.signed)) continue;
+      const gain = offered - ROUNDING * abs(offered) - resolution * layeredPrice(level, totals, node, label, false);
+      if (gain <= top) continue;
+      top = gain;
+      best = label;
+    }
+    if (best === own) continue;
+    move(level, work, node, best);
+    shiftMasses(level, totals, level.labels, node, own);
+    // A member of the community that the node joined may be its enemy.
+    if (level.signed) queueNeighbours(level, work, node, APART);
+  }
+}
+
+/** Each node at these places in the queue, if still alone, joins the best part of its community that it has weight to. */
+export function growLayeredParts(
+  level: Level,
+  work: Workspace,
+  totals: LayerTotals,
+  parts: usize,
+  resolution: f64,
+  from: i32,
+  to: i32,
+): void {
+  for (let place = from; place < to; place++) {
+    const node = get<i32>(work.queue, place);
+    if (!get<u8>(work.queued, node)) continue;
+    const own = get<i32>(level.labels, node);
+    let top: f64 = 0;
+    let best = node;
+    for (let i = 0, count = tallyEdges(level, node, parts, work, 0); i < count; i++) {
+      const part = get<i32>(work.touched, i);
+      const offered = <f64>get<f32>(work.tally, part);
+      put<f32>(work.tally, part, 0);
+      if (get<i32>(level.labels, part) !== own || (offered <= top && !level.signed)) continue;
+      const gain = offered - resolution * layeredPrice(level, totals, node, part, false);
+      if (gain <= top) continue;
+      top = gain;
+      best = part;
+    }
+    if (best === node) continue;
+    put<i32>(parts, node, best);
+    put<u8>(work.queued, best, 0);
+    shiftMasses(level, totals, parts, node, node);
+  }
+}
+
+/** Adds up the masses of each part, while the queue is still sorted by part. */
+export function aggregateMasses(fine: Level, work: Workspace, totals: LayerTotals, coarse: Level): void {
+  const from = massesOf(fine);
+  const to = massesOf(coarse);
+  const sums = totals.scratch;
+  put<i32>(to.indptr, 0, 0);
+  for (let part = 0, place = 0, count = 0; part < coarse.nodes; part++) {
+    for (const end = get<i32>(work.members, part); place < end; place++) {
+      const node = get<i32>(work.queue, place);
+      for (let i = get<i32>(from.indptr, node); i < get<i32>(from.indptr, node + 1); i++) {
+        const layer = get<i32>(from.layers, i);
+        if (get<f64>(sums, layer) === 0) put<i32>(to.layers, count++, layer);
+        add<f64>(sums, layer, get<f64>(from.values, i));
+      }
+    }
+    for (let i = get<i32>(to.indptr, part); i < count; i++) {
+      put<f64>(to.values, i, get<f64>(sums, get<i32>(to.layers, i)));
+      put<f64>(sums, get<i32>(to.layers, i), 0);
+    }
+    put<i32>(to.indptr, part + 1, count);
+  }
+}

@@ -1,0 +1,4 @@
+// Leiden with signs, layers and time.
+export { heapBase, setThreadSlot } from "../memory";
+export { aggregateMasses, countLayers, growLayeredParts, moveLayered } from "../multilevel/layered";
+export { followPaths, weighPaths } from "../multilevel/paths";
