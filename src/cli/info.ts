@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { counted } from "../errors.js";
 import { componentSizes } from "../graph/components.js";
 import { maxDegree } from "../graph/csr.js";
 import { readGraph } from "../io/files.js";
@@ -6,12 +7,24 @@ import { jsonPieces } from "../io/json.js";
 import { addGraphFlags, type FileFlags, fileOptions } from "./flags.js";
 import { print, printable, sayWarnings } from "./output.js";
 
+const MOST_LAYERS_SHOWN = 12;
+
+function listed(values: readonly (string | { name: string; edges: number })[]): string[] {
+  const lines = values.map((value) =>
+    printable(typeof value === "string" ? value : `${value.name}: ${counted(value.edges, "edge")}`),
+  );
+  const hidden = typeof values[0] === "string" ? 0 : lines.length - MOST_LAYERS_SHOWN;
+  return hidden > 1 ? lines.toSpliced(MOST_LAYERS_SHOWN - 1, hidden, `(${hidden} more)`) : lines;
+}
+
 async function info(path: string, flags: FileFlags & { json?: boolean }): Promise<void> {
   const graph = await readGraph(path, fileOptions(flags));
   const sizes = componentSizes(graph);
+  const { negatives, layers } = graph;
   const facts = {
     nodes: graph.nodeCount,
     edges: graph.edgeCount,
+    ...(negatives && { negativeEdges: negatives.indices.length / 2 }),
     components: sizes.length,
     largestComponent: sizes.reduce((a, b) => Math.max(a, b), 0),
     isolated: sizes.filter((size) => size === 1).length,
@@ -20,6 +33,12 @@ async function info(path: string, flags: FileFlags & { json?: boolean }): Promis
     weighted: graph.weights !== undefined,
     directed: graph.arcs !== undefined,
     twoMode: graph.twoMode,
+    ...(layers && {
+      [layers.kind === "time" ? "slices" : "layers"]: layers.names.map((name, layer) => ({
+        name,
+        edges: layers.starts[layer + 1] - layers.starts[layer],
+      })),
+    }),
     attributes: [...graph.attributes.keys()],
     format: graph.origin?.format,
     readAs: graph.origin?.notes,
@@ -27,7 +46,7 @@ async function info(path: string, flags: FileFlags & { json?: boolean }): Promis
   if (flags.json) return print(jsonPieces({ ...facts, warnings: graph.warnings }));
   const lines = Object.entries(facts).map(([name, value]) => {
     const words = name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-    const values = Array.isArray(value) ? value.map(printable) : [value];
+    const values = Array.isArray(value) ? listed(value) : [value];
     return `${words.padEnd(19)}${values.join(`\n${" ".repeat(19)}`) || "none"}\n`;
   });
   await print(lines);

@@ -61,12 +61,12 @@ export function isWeight(weight: unknown): weight is number {
   return typeof weight === "number" && weight >= 0 && weight <= MAX_WEIGHT;
 }
 
-export function badWeight(source: unknown, target: unknown, weight: unknown): BlockfitError {
+export function badWeight(source: unknown, target: unknown, weight: unknown, hasOption = true): BlockfitError {
   const edge = `The edge from ${show(source)} to ${show(target)} has weight ${show(weight)}.`;
-  if (typeof weight === "number" && isWeight(-weight))
+  if (hasOption && typeof weight === "number" && isWeight(-weight))
     return new BlockfitError(
       "invalid-graph",
-      `${edge} Weights cannot be negative: set ${setting("negative")} to drop or absolute, or to signed if such edges push their ends apart.`,
+      `${edge} Weights cannot be negative: set ${setting("negative")} to drop or absolute, or to signed for detect and leiden, where such edges push their ends apart.`,
     );
   return new BlockfitError(
     "invalid-graph",
@@ -229,8 +229,19 @@ export class Collector {
     if (this.zeros > 0 && layout === "list") warnings.push(`Dropped ${counted(this.zeros, "edge")} of weight 0.`);
     if (cancelled > 0) warnings.push(`Dropped ${counted(cancelled, "pair")} whose weights add up to 0.`);
     for (const column of this.attributes.values()) column.length = this.ids.length;
+    // Directions do not go with signs or layers, so they are not offered.
+    const remarked =
+      layered || signs ? warnings.map((warning) => warning.replace(` ${toKeepDirections()}`, "")) : warnings;
     const negatives = below?.indices.length ? below : undefined;
-    return { rows, ids, attributes: this.attributes, warnings, ...extras, negatives, layers: layered?.layers };
+    return {
+      rows,
+      ids,
+      attributes: this.attributes,
+      warnings: remarked,
+      ...extras,
+      negatives,
+      layers: layered?.layers,
+    };
   }
 
   order(): { ids: NodeId[]; positions: Int32Array } {

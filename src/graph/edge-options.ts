@@ -44,8 +44,8 @@ export function checkCombination(options: EdgeOptions & { directed?: boolean; tw
 }
 
 /** The fields that place an edge: none, its layer or its time, or a spell's start and end. */
-export function stampFields({ time, layer }: EdgeOptions, exists: (name: string) => boolean): string[] {
+export function stampFields({ time, layer }: EdgeOptions, names: readonly string[] = []): string[] {
   if (!time) return layer ? [layer] : [];
   const parts = time.split(",").map((name) => name.trim());
-  return parts.length === 2 && !exists(time) ? parts : [time];
+  return parts.length === 2 && !names.includes(time) ? parts : [time];
 }

@@ -81,7 +81,7 @@ function collectorFor({ negative, time, window, layer, directed, twoMode }: Obje
 
 /** Reads the time or layer of a record, by name, or of a list, by number from 1. Undefined if neither is asked for. */
 function stampReader(options: EdgeOptions): ((edge: object) => unknown[]) | undefined {
-  const fields = stampFields(options, () => false);
+  const fields = stampFields(options);
   if (fields.length === 0) return undefined;
   return (edge) => fields.map((name) => (isList(edge) ? edge[Number(name) - 1] : (edge as Fields)[name]));
 }
@@ -100,7 +100,7 @@ export function partsFromEdges(
   const { nodes = [], twoMode } = options;
   const collector = collectorFor(options);
   const stampOf = stampReader(options);
-  const stamped = stampFields(options, () => false);
+  const stamped = stampFields(options);
   const sided = (id: unknown, side: number): unknown => {
     checkId(id);
     return twoMode ? SIDES[side] + id : id;
@@ -166,7 +166,7 @@ export function partsFromNodeLink(
 ): GraphParts {
   const { weight } = options;
   const stampOf = stampReader(collector.policy);
-  const stamped = stampFields(collector.policy, () => false);
+  const stamped = stampFields(collector.policy);
   const links = data?.links ?? data?.edges;
   const nodes = data?.nodes ?? [];
   if (!Array.isArray(links) || !Array.isArray(nodes))

@@ -88,8 +88,8 @@ export class Graph implements SparseRows {
    * From `[source, target, weight?]` or `{ source, target, weight? }` records. `nodes` come first and may be isolated.
    * The others follow in order of appearance, or in rising order if all are whole numbers.
    */
-  static fromEdges(
-    edges: Iterable<EdgeInput>,
+  static fromEdges<Edge extends EdgeInput>(
+    edges: Iterable<Edge>,
     options: EndOptions & EdgeOptions & { nodes?: Iterable<NodeId> } = {},
   ): Graph {
     checkOptions("Graph.fromEdges", options, { nodes: checkedLater, directed: flag, twoMode: flag, ...edgeChecks() });

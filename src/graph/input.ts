@@ -123,7 +123,9 @@ function checkBuiltWith({ layers, negatives }: Graph, options: EdgeOptions & End
   const { negative, window, directed, twoMode } = options;
   const late =
     (["time", "layer"] as const).find((kind) => options[kind] && layers?.kind !== kind) ??
-    (window !== undefined ? "window" : negatives && negative && negative !== "signed" && "negative");
+    (window !== undefined && window !== layers?.window
+      ? "window"
+      : negatives && negative && negative !== "signed" && "negative");
   if (late)
     throw new BlockfitError(
       "invalid-option",

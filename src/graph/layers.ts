@@ -5,6 +5,8 @@ export interface Layers {
   /** Slices of `time` are in order, and each has an edge. */
   kind: "time" | "layer";
   names: readonly string[];
+  /** The length of the slices, as it was given. */
+  window?: string | number;
   /** Layer i's edges are those from `starts[i]` up to `starts[i + 1]`. */
   starts: Int32Array;
   sources: Int32Array;
@@ -15,8 +17,12 @@ export interface Layers {
 
 /** The same after node i has become `positions[i]`. */
 export function renumberLayers(layers: Layers, positions: Int32Array): Layers {
-  const moved = (node: number): number => positions[node];
-  return { ...layers, sources: layers.sources.map(moved), targets: layers.targets.map(moved) };
+  const { sources, targets } = layers;
+  return {
+    ...layers,
+    sources: sources.map((node, edge) => Math.min(positions[node], positions[targets[edge]])),
+    targets: targets.map((node, edge) => Math.max(positions[node], positions[sources[edge]])),
+  };
 }
 
 export function layersWithout(layers: Layers, hidden: (source: number, target: number) => boolean): Layers {
@@ -30,7 +36,7 @@ export function layersWithout(layers: Layers, hidden: (source: number, target: n
   const starts = layers.starts.map((start) => before[start]);
   const isFilled = (_: unknown, layer: number): boolean => starts[layer + 1] !== starts[layer];
   return {
-    kind: layers.kind,
+    ...layers,
     names: layers.names.filter(isFilled),
     starts: starts.filter(isFilled),
     sources: sources.filter(isLeft),

@@ -89,6 +89,8 @@ export class Stamps {
     const empty = slicing.count - filled.length;
     if (empty > 0) remarks.notes.push(`${counted(empty, "empty slice")} skipped`);
     const { built, sums, ...lists } = mergeWithin(starts, sorted, unweighted);
+    const repeats = built.repeats + built.mutual;
+    if (repeats > 0) remarks.notes.push(`${counted(repeats, "repeat")} of a pair within a layer merged`);
     const ends = new Int32Array(2 * sums.length).map((_, end) => (end & 1 ? lists.targets : lists.sources)[end >> 1]);
     return {
       // Contacts are expected to recur, in either direction.
@@ -96,6 +98,7 @@ export class Stamps {
       layers: {
         kind: this.options.time ? "time" : "layer",
         names: slicing.namesOf(filled),
+        window: this.options.window,
         ...lists,
         weights: sums.some((sum) => sum !== 1) ? sums : undefined,
       },

@@ -47,7 +47,7 @@ export function readNetwork<Node extends Attributes, Edge extends Attributes>(
         : getWeight === null || attributes[getWeight];
     const weight = typeof given === "number" && !Number.isNaN(given) ? given : 1;
     if (weight !== 1) {
-      if (!isWeight(weight)) throw badWeight(source, target, weight);
+      if (!isWeight(weight)) throw badWeight(source, target, weight, false);
       weights ??= new Float64Array(graph.size).fill(1);
       weights[edge] = weight;
     }

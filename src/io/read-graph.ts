@@ -30,6 +30,16 @@ interface Reading {
   parts: GraphParts;
 }
 
+function checkHasFields(source: Source, format: GraphFormat): void {
+  const { time, layer } = source.options;
+  if ((time ?? layer) && /^(matrix|npz|dl|dimacs|lgl|metis|adjacency-list)/.test(format))
+    throw source.error(
+      `${setting(time ? "time" : "layer")} names a field of the edges, which have none in the format ${format}.`,
+      undefined,
+      "invalid-option",
+    );
+}
+
 function edgeTable(source: Source, text: string): Table {
   const { source: from, target: to } = source.options;
   return new Table(source, text, (cells) =>
@@ -91,11 +101,14 @@ async function readText(source: Source, text: string): Promise<Reading> {
       undefined,
       "invalid-option",
     );
+  if (format) checkHasFields(source, format);
   return format ? { format, parts: await readTextFormat(format, source, text) } : readTable(source, text);
 }
 
 async function readContents(source: Source, contents: Contents): Promise<Reading> {
   const { format } = source.options;
+  const binary = "arrays" in contents ? "npz" : "bytes" in contents && isNpy(contents.bytes) ? "matrix" : undefined;
+  checkHasFields(source, binary ?? format ?? "edges");
   if ("arrays" in contents) return { format: "npz", parts: readNpz(source, contents.arrays) };
   if ("sheets" in contents) {
     const [sheet, text] = openSheet(source, contents.sheets, EDGE_TABLES);

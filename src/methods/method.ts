@@ -1,11 +1,12 @@
 // How a method describes itself. Its option checks, flags, worker entry, queue jobs, form in the playground and entry
 // in the reference all follow from this.
 import { runChecks } from "../engine/run.js";
+import { BlockfitError, setting } from "../errors.js";
 import { type JobOptions, jobChecks } from "../executors/executor.js";
 import type { CheckedKind } from "../executors/shapes.js";
 import type { NodeId } from "../graph/collector.js";
 import type { EndOptions } from "../graph/from-objects.js";
-import type { Graph } from "../graph/graph.js";
+import { Graph } from "../graph/graph.js";
 import type { IdOf } from "../graph/id-types.js";
 import { type GraphInput, toGraph } from "../graph/input.js";
 import { type Check, checkOptions } from "../options.js";
@@ -108,14 +109,28 @@ export function method<Data, Options, Result>(
   return Object.defineProperties(checked, properties) as Method<Data, Options, Result>;
 }
 
+/** The graph as a method without a model of signs or layers sees it. Its negative edges cannot be left out unasked. */
+export function plainGraph(graph: Graph, owner: string): Graph {
+  const { negatives, layers } = graph;
+  if (negatives)
+    throw new BlockfitError(
+      "invalid-graph",
+      `${owner} cannot use negative edges. Use detect or leiden, or read the graph with ${setting("negative", "drop")}.`,
+    );
+  if (!layers) return graph;
+  const added = `${owner} added up the ${layers.kind === "time" ? "slices of time" : "layers"}. Only detect and leiden keep them apart.`;
+  return new Graph({ ...graph, rows: graph, layers: undefined, warnings: [...graph.warnings, added] });
+}
+
 /** A method for one graph, which may be given in any of the forms of `GraphInput`. */
 export function graphMethod<Options, Result>(
   name: string,
   describe: () => Details<NoInfer<Options>>,
   fit: (graph: Graph, options: Options) => Promise<Result>,
 ): GraphMethod<GraphInput, Options, Result> {
-  const described: Described = method(name, describe, (input: GraphInput, options: Options) =>
-    fit(toGraph(input, name, options as EndOptions), options),
-  );
+  const described: Described = method(name, describe, (input: GraphInput, options: Options) => {
+    const graph = toGraph(input, name, options as EndOptions);
+    return fit("time" in describe().options ? graph : plainGraph(graph, name), options);
+  });
   return described as GraphMethod<GraphInput, Options, Result>;
 }

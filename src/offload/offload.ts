@@ -4,6 +4,7 @@ import { type RunOptions, runChecks } from "../engine/run.js";
 import { BlockfitError, messageOf } from "../errors.js";
 import type * as fits from "../generated/methods.js";
 import type { GraphParts } from "../graph/collector.js";
+import type { EdgeOptions } from "../graph/edge-options.js";
 import { Graph } from "../graph/graph.js";
 import { toGraph } from "../graph/input.js";
 import type { Described } from "../methods/method.js";
@@ -20,11 +21,31 @@ type Fits = typeof fits;
 type Offloaded<Fit> = Fit extends Described & infer Call ? Call : never;
 type Options = RunOptions & Pick<SpectralOptions, "cluster">;
 
-function partsOf({ indptr, indices, weights, ids, attributes, warnings, arcs, twoMode }: Graph): GraphParts {
+function partsOf({
+  indptr,
+  indices,
+  weights,
+  ids,
+  attributes,
+  warnings,
+  arcs,
+  twoMode,
+  negatives,
+  layers,
+}: Graph): GraphParts {
   const columns = [...attributes].map(
     ([name, column]) => [name, Array.isArray(column) ? column.map(cloneable) : column] as const,
   );
-  return { rows: { indptr, indices, weights }, ids, attributes: new Map(columns), warnings, arcs, twoMode };
+  return {
+    rows: { indptr, indices, weights },
+    ids,
+    attributes: new Map(columns),
+    warnings,
+    arcs,
+    twoMode,
+    negatives,
+    layers,
+  };
 }
 
 /** The objects of other libraries hold functions, so a method for one graph gets it as a Graph. */
@@ -50,7 +71,9 @@ async function fitOnThread(name: string, takesGraph: boolean, data: unknown, giv
   callback(onProgress, "onProgress");
   callback(cluster, "cluster");
   signal?.throwIfAborted();
-  const listing = takesGraph ? listingOf(data) : undefined;
+  // A listing holds only the edges' ends and weights.
+  const { time, layer } = options as EdgeOptions;
+  const listing = takesGraph && !time && !layer ? listingOf(data) : undefined;
   const input = listing ? { batched: listing.kind } : inputOf(name, data, takesGraph, options);
   const request = { name, input, options, hasClusterer: cluster !== undefined };
   const turn = takePlace(signal);

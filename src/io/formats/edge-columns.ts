@@ -73,8 +73,8 @@ function hasHeader(table: Table): boolean {
   if (table.source.options.header !== undefined) return table.source.options.header;
   if (namedEnds(cells) || (cells[0] === "" && cells.length > 2)) return true;
   const { source, target } = table.source.options;
-  if ([source, target, ...stampFields(table.source.options, () => false)].some((name) => name && !/^\d+$/.test(name)))
-    return true;
+  if ([source, target].some((name) => name && !/^\d+$/.test(name))) return true;
+  if (stampFields(table.source.options, cells).some((name) => !/^\d+$/.test(name) && cells.includes(name))) return true;
   // pandas numbers the columns that have no name.
   if (rest.length > 0 && cells.every((cell, column) => cell === String(column))) {
     if (rest.every((row) => !looksNumeric(row.cells[0]) || !looksNumeric(row.cells[1] ?? ""))) return true;
@@ -146,9 +146,7 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
     );
   };
   const stampFlag = setting(file.options.time ? "time" : "layer");
-  const stamp = stampFields(file.options, (name) => names?.includes(name) === true).map((name) =>
-    columnFor(name, stampFlag),
-  );
+  const stamp = stampFields(file.options, names).map((name) => columnFor(name, stampFlag));
   const free = named.filter((column) => !stamp.includes(column));
   if (free.length < 2)
     throw file.error(
@@ -181,15 +179,15 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
     );
   const others = free.filter((column) => column !== source && column !== target);
 
-  let weight = plainNames ? findColumn(plainNames, WEIGHT_NAMES) : -1;
+  // Signs are read even where the weights' sizes are not.
+  const signed = file.options.negative === "signed";
+  let weight = plainNames ? findColumn(plainNames, signed ? [...WEIGHT_NAMES, "sign"] : WEIGHT_NAMES) : -1;
   // Without a header a weight follows the ends. Two columns after later ends describe those, as classes do.
   const after = others.filter((column) => column > Math.max(source, target));
-  const byPlace =
-    !header &&
-    weight < 0 &&
-    (source + target === (stamp.length > 0 ? free[0] + free[1] : 1) || (!names && after.length === 1));
+  const byPlace = !header && weight < 0 && (source + target === 1 || (!names && after.length === 1));
   if (byPlace && !namesTime(names?.[after[0]] ?? "")) weight = after[0] ?? -1;
-  if (wanted === null || weight === source || weight === target || (byPlace && !isNumeric(weight))) weight = -1;
+  if ((wanted === null && !signed) || weight === source || weight === target || (byPlace && !isNumeric(weight)))
+    weight = -1;
   const times = byPlace && !wanted && weight >= 0 && looksLikeTimes(body.map(({ cells }) => cells[weight] ?? ""));
   if (times)
     file.warn(

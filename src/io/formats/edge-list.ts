@@ -37,7 +37,13 @@ export function readEdgeList(table: Table): GraphParts {
   const [left, right] = file.options.twoMode || /^% *bip\b/.test(table.text) ? SIDES : ["", ""];
   if (left) file.notes.push("bipartite: ids are prefixed with left: and right:");
   collector.directed = /^% *asym\b/.test(table.text);
-  if (weight !== undefined) table.decimalMark(firstLine, (column) => column === weight);
+  const times = file.options.time ? stamp : [];
+  const isNumeric = (column: number): boolean => column === weight || times.includes(column);
+  const commas = (weight !== undefined || times.length > 0) && table.decimalMark(firstLine, isNumeric) === ",";
+  const stampOf = (cells: string[]): unknown[] =>
+    stamp.map((column) =>
+      commas && times.length > 0 ? cells[column]?.replace(/^(-?\d+),(\d+)$/, "$1.$2") : cells[column],
+    );
   const listsNodes = names?.[source] === "_start" && names.includes("_id");
   if (listsNodes) declareNeo4jNodes(table, names, firstLine, collector);
   table.forEach(firstLine, (row) => {
@@ -71,7 +77,7 @@ export function readEdgeList(table: Table): GraphParts {
       collector.addEdge(left + cells[source], right + cells[target], value, {
         directed,
         attributes,
-        stamp: stamp.length > 0 ? stamp.map((column) => cells[column]) : undefined,
+        stamp: stamp.length > 0 ? stampOf(cells) : undefined,
       }),
     );
   });

@@ -59,7 +59,10 @@ export function textFormatOf(source: Source, head: string, text?: string): TextF
   if (format) return TEXT_NAMES.find((name) => name === format);
   const glimpse = { head, text, extension: extensionOf(source) };
   const tried = (from ?? to) === undefined ? TEXT_NAMES : TEXT_NAMES.slice(0, TEXT_NAMES.indexOf("tgf"));
-  return tried.find((name) => TEXT_FORMATS[name].recognises(glimpse));
+  const stamped = source.options.time ?? source.options.layer;
+  return tried.find(
+    (name) => !(stamped && /^(metis|adjacency-list)$/.test(name)) && TEXT_FORMATS[name].recognises(glimpse),
+  );
 }
 
 export async function readTextFormat(name: TextFormatName, source: Source, text: string): Promise<GraphParts> {

@@ -1,5 +1,6 @@
 // Which fields or items of JSON's edges are their ends. They are judged as a table's columns are.
 import { setting, show, showSome } from "../../errors.js";
+import { stampFields } from "../../graph/edge-options.js";
 import { type Fields, isFields } from "../../graph/from-objects.js";
 import { range } from "../../linalg/matrix.js";
 import { cellOf } from "../records.js";
@@ -28,20 +29,22 @@ function withEndsFirst(file: Source, edges: readonly unknown[]): readonly unknow
     Array.isArray(edge) && edge.length === width && edge.every(isPlain);
   if (width < 2 || !edges.every(isRow)) return undefined;
   const label = (item: number): string => `item ${item + 1}`;
-  const items = range(width);
+  const stamped = stampFields(file.options);
+  const items = range(width).filter((item) => !stamped.includes(String(item + 1)));
+  if (items.length < 2) return edges;
   let ends = askedItems(file, width);
   if (!ends) {
     if (width === 2) return edges;
     const rows = edges.slice(0, JUDGED_ROWS).map((edge) => edge.map(cellOf));
     const chosen = chooseEnds(rows, items, undefined, file.options.twoMode);
     // Longer lists may be the rows of any table.
-    if (width > 3 && !chosen.evident) return edges;
+    if (items.length > 3 && !chosen.evident) return edges;
     ends = acceptEnds(file, chosen, items, label);
   }
   const [source, target] = ends;
-  if (source === 0 && target === 1 && width <= 3) return edges;
-  const last = width - 1;
-  const weighted = Math.max(source, target) === last - 1 && typeof edges[0][last] === "number";
+  if (source === 0 && target === 1 && width <= 3 && items.length === width) return edges;
+  const last = items[items.length - 1];
+  const weighted = Math.max(source, target) === items.at(-2) && typeof edges[0][last] === "number";
   const kept = weighted ? [source, target, last] : [source, target];
   const ignored = items.filter((item) => !kept.includes(item));
   file.notes.push(
@@ -53,7 +56,13 @@ function withEndsFirst(file: Source, edges: readonly unknown[]): readonly unknow
     file.warn(
       `The numbers in ${label(couldWeigh)} were ignored. If they are weights, save each edge as [source, target, weight].`,
     );
-  return edges.map((edge) => kept.map((item) => edge[item]));
+  if (stamped.length === 0) return edges.map((edge) => kept.map((item) => edge[item]));
+  return edges.map((edge) => ({
+    ...Object.fromEntries(stamped.map((name) => [name, edge[Number(name) - 1]])),
+    source: edge[source],
+    target: edge[target],
+    weight: weighted ? edge[last] : undefined,
+  }));
 }
 
 /** The order of a record's fields says little, so names or shared ids must speak for the two. */
@@ -74,7 +83,8 @@ function guessFields(file: Source, records: readonly Fields[], keys: readonly st
 
 function withNamedEnds(file: Source, edges: unknown[]): unknown[] {
   const { source, target } = file.options;
-  const keys = isFields(edges[0]) ? Object.keys(edges[0]) : [];
+  const stamped = stampFields(file.options);
+  const keys = isFields(edges[0]) ? Object.keys(edges[0]).filter((key) => !stamped.includes(key)) : [];
   const usual = keys.includes("source") && keys.includes("target");
   if (keys.length === 0) return edges;
   const [from = "source", to = "target"] =

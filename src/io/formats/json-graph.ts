@@ -142,7 +142,8 @@ function graphOf(source: Source, data: unknown): GraphParts {
   const parts = source.at(undefined, () =>
     partsFromNodeLink(
       { ...graph, nodes: withIds(graph.nodes, links), links, edges: undefined },
-      { weight },
+      // Signs are read even where the weights' sizes are not.
+      { weight: source.options.negative === "signed" ? (weight ?? undefined) : weight },
       source.collector(),
     ),
   );

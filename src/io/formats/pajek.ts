@@ -1,6 +1,6 @@
 // Pajek networks (.net) and projects (.paj). A project's partitions and vectors become attributes.
 // Infomap's dialect adds layers and # comments, and need not count or list its vertices.
-import { show } from "../../errors.js";
+import { counted, setting, show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { SIDES } from "../../graph/sides.js";
 import { checkDeclaredNodes } from "../limits.js";
@@ -9,7 +9,7 @@ import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
 import { warnOfMissing } from "./entries.js";
 import type { Glimpse } from "./glimpse.js";
-import { type NodeRecord, Records } from "./records.js";
+import { type EdgeRecord, type NodeRecord, Records } from "./records.js";
 
 /** For each section of layered links, the places in a line of the two vertices. The weight follows the second. */
 const LAYERED = new Map([
@@ -24,6 +24,14 @@ export function isPajek({ head }: Glimpse): boolean {
   return /^\s*\*\s*((vertices|network|partition|vector|permutation|cluster|hierarchy|description)\b|(arcs|edges|links|intra|multilayer|multiplex|bipartite)[\s\d]*$)/i.test(
     first,
   );
+}
+
+/** The times at the end of a line, as in `[1-3,7,9-*]`. */
+function addTimes(edge: EdgeRecord, content: string): void {
+  for (const spell of content.match(/\[([\d\s,*-]+)\]$/)?.[1].split(",") ?? []) {
+    const [start, end = start] = spell.split("-");
+    edge.addSpell(start, end.includes("*") ? undefined : end);
+  }
 }
 
 /** A project's partition or vector. */
@@ -50,6 +58,12 @@ class PajekReader {
   private described = false;
   private layered = false;
   private missing = 0;
+  /** Links from one layer to another, which belong to neither. */
+  private betweenLayers = 0;
+  /** The number of the relation that the section's heading gives, and each relation's name. */
+  private relation: string | undefined;
+  private readonly relationNames = new Map<string, string>();
+  private readonly apart: boolean;
   /** The vertices so far, where no count declares them. */
   private uncounted: Map<string, NodeRecord> | undefined;
 
@@ -58,6 +72,7 @@ class PajekReader {
     private readonly size: number,
   ) {
     this.records = new Records(source);
+    this.apart = (source.options.time ?? source.options.layer) !== undefined;
   }
 
   heading(keyword: string, rest: string, line: number): void {
@@ -95,6 +110,9 @@ class PajekReader {
     } else {
       throw source.error(`The section *${keyword} cannot be read here. A network begins with *Vertices.`, line);
     }
+    const [, relation, title] = rest.match(/^:\s*(\d+)\s*"?([^"]*)/) ?? [];
+    this.relation = relation;
+    if (title) this.relationNames.set(relation, title);
     if (this.section === "bipartite") this.secondModeFrom = count;
     this.layered ||= LAYERED.has(this.section);
   }
@@ -159,11 +177,16 @@ class PajekReader {
     } else if (places) {
       const [from = "", to = "", weight = "1"] = [...places, places[1] + 1].map((place) => words[place]);
       // A link from a node to itself in another layer is no edge once the layers are merged.
-      if (section === "intra" || from !== to || from === "") this.link(from, to, weight, line);
+      if (this.apart && section !== "intra" && words[0] !== words[2]) this.betweenLayers++;
+      else if (section === "intra" || from !== to || from === "") this.link(from, to, weight, line, words[0]);
+    } else if (section === "inter") {
+      this.betweenLayers++;
     } else if (/^(arcs|edges|links|bipartite)$/.test(section)) {
       // A relation's number may lead the line, and drawing options or times may follow the ends.
       const [from = "", to = "", weight] = words[0].endsWith(":") ? words.slice(1) : words;
-      this.link(from, to, /^(nan|-?inf|[\d+.-])/i.test(weight ?? "") ? weight : undefined, line);
+      const value = /^(nan|-?inf|[\d+.-])/i.test(weight ?? "") ? weight : undefined;
+      const edge = this.link(from, to, value, line, words[0].match(/^(\d+):$/)?.[1]);
+      if (this.source.options.time === "time") addTimes(edge, words.join(" "));
     } else if (section === "") {
       throw this.source.error("Expected a *Vertices line.", line);
     }
@@ -175,7 +198,12 @@ class PajekReader {
     if (this.uncounted) records.nodes.sort((a, b) => Number(a.key) - Number(b.key));
     this.attachColumns();
     warnOfMissing(source, this.missing);
-    if (this.layered) source.warn("The network has layers, which were merged: a pair's weights add up.");
+    if (this.layered && !this.apart)
+      source.warn(
+        `The network has layers, which were merged: a pair's weights add up. To keep them, set ${setting("layer", "layer")}.`,
+      );
+    if (this.apart && this.betweenLayers > 0)
+      source.warn(`Left out ${counted(this.betweenLayers, "link")} between layers.`);
     const from = this.secondModeFrom ?? this.firstMode + this.base;
     const sideOf = (key: string): number => Number(Number(key) >= from);
     const sides = records.nodes.map(({ key }) => sideOf(key));
@@ -189,9 +217,14 @@ class PajekReader {
     return parts;
   }
 
-  private link(from: string, to: string, weight: string | undefined, line: number): void {
+  private link(from: string, to: string, weight: string | undefined, line: number, layer = this.relation): EdgeRecord {
     const directed = /^(arcs|edges)/.test(this.section) ? this.section.startsWith("arcs") : undefined;
-    this.records.addEdge(this.vertex(from, line).key, this.vertex(to, line).key, line, directed).set("weight", weight);
+    const edge = this.records.addEdge(this.vertex(from, line).key, this.vertex(to, line).key, line, directed);
+    edge.set("weight", weight);
+    if (layer === undefined) return edge;
+    // Over time, layers are in the order of their numbers.
+    edge.setStamp("layer", (this.source.options.layer && this.relationNames.get(layer)) || layer);
+    return edge;
   }
 
   private vertex(word: string, line: number): NodeRecord {

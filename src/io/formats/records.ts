@@ -1,6 +1,7 @@
 // Formats that list nodes and edges as records, in any order, gather them here.
 import { counted, setting, show, showSome } from "../../errors.js";
 import { type GraphParts, orderIds } from "../../graph/collector.js";
+import { stampFields } from "../../graph/edge-options.js";
 import type { EdgeDetails } from "../../graph/original.js";
 import { SIDES } from "../../graph/sides.js";
 import { isMissing, parseNumber } from "../numbers.js";
@@ -21,6 +22,10 @@ export class EdgeRecord {
   /** How well the name of the attribute in `weight` fits one: 0 for not at all. */
   rank = 0;
   attributes: EdgeDetails["attributes"];
+  /** The values of the attributes that `time` or `layer` names. */
+  stamp?: unknown[];
+  /** In a format that can list several: each time or spell at which the edge exists. */
+  spells?: unknown[][];
 
   constructor(
     private readonly file: Source,
@@ -30,13 +35,28 @@ export class EdgeRecord {
     public directed: boolean | undefined,
   ) {}
 
+  /** True if `time` or `layer` names the field. Unlike an attribute, it is not written back. */
+  setStamp(key: string, value: unknown): boolean {
+    const fields = stampFields(this.file.options);
+    const place = fields.findIndex((field) => field.toLowerCase() === key);
+    if (place < 0) return false;
+    this.stamp ??= fields.map(() => undefined);
+    this.stamp[place] = value;
+    return true;
+  }
+
+  addSpell(start: unknown, end: unknown): void {
+    this.spells ??= [];
+    this.spells.push([start, end]);
+  }
+
   /** Notes an attribute. With `adding`, a weight is added to the one that the same attribute already gave. */
   set(name: string, value: unknown, adding = false): void {
     if (value === undefined) return;
     const { weight: wanted, keepOriginal } = this.file.options;
-    const rank = wanted
-      ? Number(name.toLowerCase() === wanted.toLowerCase())
-      : WEIGHT_NAMES.indexOf(name.toLowerCase()) + 1;
+    const key = name.toLowerCase();
+    const stamped = this.setStamp(key, value);
+    const rank = stamped ? 0 : wanted ? Number(key === wanted.toLowerCase()) : WEIGHT_NAMES.indexOf(key) + 1;
     if (rank > 0 && rank >= this.rank)
       [this.weight, this.rank] = [adding ? Number(this.weight) + Number(value) : value, rank];
     if (!keepOriginal) return;
@@ -108,16 +128,26 @@ export class Records {
       );
     if (file.options.weight && !weighted && edges.length > 0)
       throw file.error(`No edge has the attribute ${show(file.options.weight)} for ${setting("weight")}.`);
-    for (const { source, target, weight, rank, line, directed, attributes } of edges) {
-      const value = rank === top && (weighted || file.options.negative === "drop") ? weight : undefined;
-      file.at(line, () => collector.link(positionOf(source), positionOf(target), value, { directed, attributes }));
+    const { time, layer, negative } = file.options;
+    const field = time ?? layer;
+    if (field && edges.length > 0 && !edges.some(({ stamp, spells }) => stamp ?? spells))
+      throw file.error(`No edge has the attribute ${show(field)} for ${setting(time ? "time" : "layer")}.`);
+    for (const { source, target, weight, rank, line, directed, attributes, stamp: own, spells } of edges) {
+      const value = rank === top && (weighted || negative === "drop" || negative === "signed") ? weight : undefined;
+      for (const stamp of spells ?? [own])
+        file.at(line, () =>
+          collector.link(positionOf(source), positionOf(target), value, { directed, attributes, stamp }),
+        );
     }
     if (unlisted.length > 0)
       file.warn(
         `Edges name ${counted(unlisted.length, "node")} that the file does not list, which were added: ${showSome(unlisted)}.`,
       );
     file.notes.push(weighted ? "weighted" : "unweighted");
-    return { ...collector.finish("list", weighted), twoMode: mentioned && file.options.twoMode };
+    return {
+      ...file.at(undefined, () => collector.finish("list", weighted)),
+      twoMode: mentioned && file.options.twoMode,
+    };
   }
 }
 

@@ -1,5 +1,5 @@
-// GraphML and GEXF. Nested graphs are flattened, and so is time.
-import { show } from "../../errors.js";
+// GraphML and GEXF. Nested graphs are flattened, and so is time unless `time` is set.
+import { setting, show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import type { Markup } from "../../graph/original.js";
 import type { Source } from "../source.js";
@@ -43,6 +43,10 @@ class XmlGraph {
 
   get node(): NodeRecord | undefined {
     return this.open.at(-1)?.node;
+  }
+
+  get edge(): EdgeRecord | undefined {
+    return this.open.at(-1)?.edge;
   }
 
   begin(element: Element, directed: boolean | undefined): void {
@@ -147,11 +151,22 @@ function graphMlVisitor(graph: XmlGraph): XmlVisitor {
   };
 }
 
+/** GEXF's own times, from an edge, one of its spells or the slice that holds it. Any of their names asks for them all. */
+function addOwnTimes(edge: EdgeRecord, attributes: Element["attributes"]): void {
+  const { start = attributes.startopen, end = attributes.endopen, timestamp, timestamps, intervals } = attributes;
+  if (start ?? end) edge.addSpell(start, end);
+  for (const time of (timestamps ?? timestamp)?.match(/[^\s<>[\],;]+/g) ?? []) edge.addSpell(time, time);
+  for (const [, from, to] of intervals?.matchAll(/[[(]([^,[(]+),([^\])]+)/g) ?? [])
+    edge.addSpell(from, /inf/i.test(to) ? undefined : to);
+}
+
 function gexfVisitor(graph: XmlGraph): XmlVisitor {
   const isItem = ({ name, parent }: Element): boolean =>
     (name === "node" || name === "edge") && parent?.name === `${name}s`;
   const keyOf = ({ attributes, parent }: Element): string => `${parent?.attributes.class} ${attributes.id}`;
   let usualType = "undirected";
+  const asksOwnTimes = (): boolean =>
+    /^(start, *end|timestamps?|intervals|spells)$/.test(graph.source.options.time ?? "");
   return {
     open(element) {
       const { name, attributes, parent } = element;
@@ -180,6 +195,13 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
         for (const [own, type] of name === "node" ? [["label"]] : [["label"], ["kind"], ["weight", "double"]])
           if (attributes[own] !== undefined) graph.set({ name: own, type }, attributes[own]);
       }
+      if (graph.edge && asksOwnTimes()) {
+        if (name === "spells") graph.edge.spells = undefined;
+        if (name === "edge" || name === "spell") addOwnTimes(graph.edge, attributes);
+        const slice = parent?.parent?.attributes;
+        if (name === "edge" && !graph.edge.spells && slice?.mode === "slice") addOwnTimes(graph.edge, slice);
+      }
+      if (name === "edge" && attributes.start) graph.edge?.setStamp("start", attributes.start);
       if (name === "attvalue") {
         const id = attributes.for ?? attributes.id ?? "";
         graph.set(
@@ -213,7 +235,9 @@ export function readXmlGraph(source: Source, text: string): GraphParts {
   if (!graph.finished && !graph.timed) throw source.error("The XML has no <graph>.");
   if (graph.timed)
     source.warn(
-      "The graph changes over time. All its times were read together: an edge's weights are added, and a node keeps its last values.",
+      source.options.time
+        ? "Of what changes over time, only the edges' presence was read: an edge's weights are added, and a node keeps its last values."
+        : `The graph changes over time. All its times were read together: an edge's weights are added, and a node keeps its last values. For slices, set ${setting("time", "start,end")}.`,
     );
   // igraph and yEd number their nodes n0, n1 and so on, and keep the names elsewhere.
   const numbered = nodes.every(({ key }, i) => key === `n${i}` || (graph.drawn && /^n\d+(::n\d+)*$/.test(key)));
