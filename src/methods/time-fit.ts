@@ -53,12 +53,36 @@ function renumber(labels: Int32Array, steps: Int32Array, k: number): number {
   return ranked.length;
 }
 
+/** The slices' modularities, weighted by their total weights. */
+function meanModularity({ starts, sources, targets, weights }: Layers, slices: Int32Array[], k: number): number {
+  const masses = new Float64Array(k);
+  let [gain, total] = [0, 0];
+  for (const [slice, labels] of slices.entries()) {
+    let [volume, squares] = [0, 0];
+    const addEnd = (label: number, weight: number): void => {
+      squares += weight * (2 * masses[label] + weight);
+      masses[label] += weight;
+      volume += weight;
+    };
+    for (let edge = starts[slice]; edge < starts[slice + 1]; edge++) {
+      const weight = weights?.[edge] ?? 1;
+      addEnd(labels[sources[edge]], weight);
+      addEnd(labels[targets[edge]], weight);
+      if (labels[sources[edge]] === labels[targets[edge]]) gain += 2 * weight;
+    }
+    for (const label of labels) if (label >= 0) masses[label] = 0;
+    gain -= squares / volume;
+    total += volume;
+  }
+  return gain / total;
+}
+
 /** `order` has the nodes as `supra` does. */
 export function timeFit(
   run: Run,
   method: string,
   graph: Graph,
-  { supra, order }: { supra: SupraGraph; order: Int32Array },
+  { edges, supra, order }: { edges: Layers; supra: SupraGraph; order: Int32Array },
   history: History,
 ): Fit & Required<Pick<RicherFields, "layers" | "events" | "coupling">> & { modularity: number } {
   const steps = history.labels.slice();
@@ -68,16 +92,17 @@ export function timeFit(
   const unplaced = isolatedNodes(graph);
   const { fit } = finishFit(run, graph, { method, k, labels, converged: true, unplaced, numbered: true });
 
-  const slices = (graph.layers?.names ?? []).map(() => new Int32Array(order.length).fill(-1));
+  const slices = edges.names.map(() => new Int32Array(order.length).fill(-1));
   for (let place = 0; place < order.length; place++)
     for (let step = supra.firsts[place]; step < supra.firsts[place + 1]; step++)
       slices[supra.masses.indices[step]][order[place]] = steps[step];
-  const layers = (graph.layers?.names ?? []).map((name, slice): LayerFit => {
+  const layers = edges.names.map((name, slice): LayerFit => {
     const present = supra.bySlice.subarray(supra.sliceStarts[slice], supra.sliceStarts[slice + 1]);
     return { name, k: new Set(present.map((step) => steps[step])).size, labels: slices[slice] };
   });
   // A community that no node is usually in still has its number.
   const sizes = range(k).map((label) => fit.sizes[label] ?? 0);
-  const { coupling, modularity } = history;
+  const { coupling } = history;
+  const modularity = meanModularity(edges, slices, k);
   return { ...fit, k, sizes, layers, events: findEvents(supra, steps, k), coupling, modularity };
 }

@@ -21,8 +21,6 @@ export interface History {
   /** In nats: what knowing the history saves in describing the edges, and what describing it costs. */
   saving: number;
   cost: number;
-  /** The mean of the slices' modularities, weighted by their edges. */
-  modularity: number;
   /** What a step gains, in nats, for each unit of weight that it brings inside its community. */
   contrast: number;
   /** The values at which multislice modularity is this history's likelihood. */
@@ -72,11 +70,10 @@ export class SlicedModel {
       products[cells.slices[cell]] += cells.masses[cell] * cells.masses[cell];
     const { indices: slices, weights: strengths } = graph.masses;
     for (let step = 0; step < labels.length; step++) selves[slices[step]] += strengths[step] * strengths[step];
-    let [chance, expected] = [0, 0];
+    let chance = 0;
     for (const [slice, price] of prices.entries()) {
       // A slice has no loops, so chance makes none.
       chance += Math.max(0, products[slice] - selves[slice]) / (1 / price - selves[slice] * price) / volume || 0;
-      expected += (products[slice] * price) / volume;
     }
     chance = Math.min(1, chance);
     const inside = Math.min(1, this.weightInside(labels) / volume);
@@ -93,7 +90,7 @@ export class SlicedModel {
       labels,
       saving,
       cost,
-      modularity: inside - expected,
+
       contrast,
       resolution,
       coupling: switching / contrast,

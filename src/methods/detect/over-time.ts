@@ -85,7 +85,7 @@ export async function overTime(graph: Graph, layers: Layers, options: DetectOpti
     const { best } = bestOf(histories);
     const structured = flat.verdict !== "none" || best.saving / repeats > best.cost;
     const history = !structured ? still : best.saving > best.cost ? best : histories[0];
-    const fit = timeFit(run, "detect", graph, { supra, order }, history);
+    const fit = timeFit(run, "detect", graph, { edges: layers, supra, order }, history);
     const steps = await model.confidence(history);
     const confidence = new Float32Array(graph.nodeCount);
     for (let place = 0; place < order.length; place++) {

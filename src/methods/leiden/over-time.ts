@@ -34,6 +34,6 @@ export function overTime(graph: Graph, layers: Layers, options: LeidenOptions): 
       );
     }
     const best = histories[argMax(histories.map(({ saving, cost }) => saving - cost))];
-    return { ...timeFit(run, "leiden", graph, { supra, order }, best), objective, resolution };
+    return { ...timeFit(run, "leiden", graph, { edges: layers, supra, order }, best), objective, resolution };
   });
 }
