@@ -14,6 +14,7 @@ export type { Layers } from "./graph/layers.js";
 export type { Arcs } from "./graph/original.js";
 export type { Matrix } from "./linalg/matrix.js";
 export { type Comparison, compare, type Label, type Partition } from "./meaning/compare.js";
+export type { SliceComparison, TimeComparison } from "./meaning/compare-slices.js";
 export { type Bridge, type CommunityProfile, type ProfileOptions, type Profiles, profile } from "./meaning/profile.js";
 export type { Trait } from "./meaning/traits.js";
 export { type AssignTarget, assign, communityOf } from "./methods/assign.js";

@@ -67,7 +67,7 @@ export async function holdsOnlyResult(path: unknown): Promise<boolean> {
   const file = await open(path).catch((cause) => Promise.reject(fileError(path, cause)));
   try {
     const { buffer, bytesRead } = await file.read(Buffer.alloc(64));
-    return /^\s*(\{|"?id"?,"?community"?[\r\n])/.test(buffer.toString("utf8", 0, bytesRead));
+    return /^\s*(\{|"?id"?,"?community"?(,time|,strength)?[\r\n])/.test(buffer.toString("utf8", 0, bytesRead));
   } finally {
     await file.close();
   }

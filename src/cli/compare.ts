@@ -8,9 +8,11 @@ import { jsonPieces } from "../io/json.js";
 import { readPartition } from "../io/label-file.js";
 import { tableText } from "../io/unwrap.js";
 import { compare, type Partition } from "../meaning/compare.js";
+import { describeRicherComparison } from "../meaning/richer-words.js";
 import { checkOutputs } from "./check-outputs.js";
 import { addTableFlags, nameList } from "./flags.js";
 import { isSvg, print, say, sayWarnings } from "./output.js";
+import { listed } from "./summary.js";
 
 interface CompareFlags extends TableOptions {
   column?: string[];
@@ -58,6 +60,14 @@ async function compareFiles(
     `${counted(found.nodes, "node")} in both, in ${counts.join(" and ")} communities; ${found.moved.length} moved`,
     `AMI ${found.ami.toFixed(3)}, ARI ${found.ari.toFixed(3)}, NMI ${found.nmi.toFixed(3)} (1 is the same partition; for AMI and ARI, 0 is chance)`,
   );
+  for (const [side, partition] of partitions.entries()) {
+    if ("events" in partition)
+      say(`${names[side]} is over time: those scores take the community that each node is in most often`);
+    if ("overlaps" in partition) say(`${names[side]} has overlap: those scores take each node's strongest community`);
+  }
+  say(...describeRicherComparison(found));
+  if (found.slices?.length)
+    say(`AMI in each slice: ${listed(found.slices.map(({ name, ami }) => `${name}: ${ami.toFixed(2)}`))}`);
 }
 
 export function compareCommand(): Command {

@@ -3,15 +3,17 @@ import type { CovariateInfo } from "../covariates/infer.js";
 import { counted } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { Profiles } from "../meaning/profile.js";
+import { allEdges, countEvents, describeEvent, describeOverlap, describeSigns } from "../meaning/richer-words.js";
 import { describeTrait, percent } from "../meaning/words.js";
 import type { BayesianFit } from "../methods/bayesian/types.js";
 import type { DetectFit } from "../methods/detect/types.js";
 import type { Fit, Stability } from "../methods/fit.js";
 import type { McemFit } from "../methods/mcem/types.js";
+import type { RicherFields } from "../methods/richer.js";
 
 const MOST_LISTED = 20;
 
-function listed(items: readonly unknown[]): string {
+export function listed(items: readonly unknown[]): string {
   return items.slice(0, MOST_LISTED).join(", ") + (items.length > MOST_LISTED ? ", ..." : "");
 }
 
@@ -31,10 +33,26 @@ export function describeCovariates(covariates: readonly CovariateInfo[] = []): s
   ];
 }
 
+function describeLayers({ layers, events }: RicherFields): string[] {
+  if (!layers) return [];
+  if (!events)
+    return [
+      `weight of each layer, from 0 for one that tells nothing: ${listed(layers.map(({ name, weight = 1 }) => `${name} ${weight.toFixed(2)}`))}`,
+    ];
+  return [
+    `communities in ${counted(layers.length, "slice")}: ${listed(layers.map(({ name, k }) => `${k} in ${name}`))}`,
+    "sizes count each node in the community that it is in most often",
+    `events: ${countEvents(events)}`,
+    ...events.slice(0, MOST_LISTED).map((event) => `  in ${layers[event.layer].name}, ${describeEvent(event)}`),
+    ...(events.length > MOST_LISTED ? [`  ${events.length - MOST_LISTED} more are in the output of --json`] : []),
+  ];
+}
+
 export function describeFit(
   method: string,
   graph: Graph,
   fit: Fit &
+    RicherFields &
     Partial<BayesianFit> &
     Partial<McemFit> &
     Pick<
@@ -53,10 +71,14 @@ export function describeFit(
   const communities = counted(fit.k, "community", "communities");
   const lines = [
     ...(fit.verdict ? [`verdict: ${fit.verdict}. ${fit.verdictReason}`] : []),
-    `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(graph.edgeCount, "edge")}, of sizes ${listed(fit.sizes)}`,
+    `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(allEdges(graph), "edge")}, of sizes ${listed(fit.sizes)}`,
     ...(fit.explanation ? [fit.explanation] : []),
     ...describeCovariates(fit.covariates),
+    ...describeLayers(fit),
   ];
+  if (fit.overlaps) lines.push(describeOverlap(fit.overlaps));
+  const signs = describeSigns(graph, fit);
+  if (signs) lines.push(signs);
   if (fit.levels && fit.levels.length > 1) {
     const scales = fit.levels.map(({ k }, level) => `${level}: ${k}${level === fit.level ? " (this one)" : ""}`);
     lines.push(`communities at each --level: ${scales.join(", ")}`);
@@ -65,7 +87,7 @@ export function describeFit(
     lines.push(
       `description length ${fit.descriptionLength.toFixed(1)} nats, against ${fit.oneBlockLength?.toFixed(1)} undivided`,
     );
-  if (fit.modularity !== undefined) lines.push(`modularity ${fit.modularity.toFixed(3)}`);
+  if (fit.modularity !== undefined) lines.push(`${fit.signed ? "signed " : ""}modularity ${fit.modularity.toFixed(3)}`);
   if (fit.degreeCorrected !== undefined && !(fit.method === "detect" && fit.oneBlockLength))
     lines.push(
       fit.degreeCorrected
@@ -104,11 +126,15 @@ export function describeStability({ mean, communities, nodes }: Stability): stri
 export function describeProfiles({ profiles, bridges, spellingNotes = [] }: Profiles): string[] {
   const lines = profiles
     .slice(0, MOST_LISTED)
-    .flatMap(({ size, members, internalShare, closest, traits }, community) => [
-      `community ${community}: ${counted(size, "node")}, ${percent(internalShare)} of their links inside${closest.length > 0 ? `, most linked to ${closest.map((other) => other.community).join(", ")}` : ""}`,
-      `  central: ${members.join(", ")}`,
-      ...traits.map(describeTrait).map(({ name, figures }) => `  ${name} (${figures})`),
-    ]);
+    .flatMap(({ size, members, internalShare, closest, traits }, community) =>
+      size === 0
+        ? []
+        : [
+            `community ${community}: ${counted(size, "node")}, ${percent(internalShare)} of their links inside${closest.length > 0 ? `, most linked to ${closest.map((other) => other.community).join(", ")}` : ""}`,
+            `  central: ${members.join(", ")}`,
+            ...traits.map(describeTrait).map(({ name, figures }) => `  ${name} (${figures})`),
+          ],
+    );
   if (profiles.length > MOST_LISTED)
     lines.push(`${profiles.length - MOST_LISTED} more are in the output of --json and --report`);
   lines.push(...spellingNotes);

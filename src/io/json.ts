@@ -3,6 +3,7 @@ import { BlockfitError, show } from "../errors.js";
 import { checkFit, type Fit } from "../methods/fit.js";
 import type { RegressionFit } from "../methods/regression/types.js";
 import { parseJson } from "./parse-json.js";
+import { richerProblem } from "./saved-richer.js";
 import { Source } from "./source.js";
 
 /** Raised when a saved result's layout changes. */
@@ -141,6 +142,8 @@ export function parseResult<Result extends Fit = Fit>(text: string): Result {
       "It is not a blockfit result, which has schemaVersion, method, k, and a label below k for each of its ids. Save results with formatResult.",
     );
   }
+  const problem = richerProblem(result, labels, Number(k));
+  if (problem) throw source.error(problem);
   if (links) delete result.directed;
   result.method = method.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
   for (const [path, type] of Object.entries(TYPED_FIELDS)) {
@@ -149,8 +152,8 @@ export function parseResult<Result extends Fit = Fit>(text: string): Result {
     const values = owner?.[inner ?? outer];
     if (owner && Array.isArray(values)) owner[inner ?? outer] = type.from(values);
   }
-  for (const level of Array.isArray(result.levels) ? result.levels : [])
-    if (Array.isArray(level?.labels)) level.labels = Int32Array.from(level.labels);
+  for (const part of [result.levels, result.layers].flatMap((parts) => (Array.isArray(parts) ? parts : [])))
+    if (Array.isArray(part?.labels)) part.labels = Int32Array.from(part.labels);
   if (Array.isArray(result.draws)) result.draws = result.draws.map((draw) => Int32Array.from(draw));
   return result as unknown as Result;
 }

@@ -5,12 +5,14 @@ import { checkFit, checkSameNodes, type Fit } from "../methods/fit.js";
 import { oneOf, required } from "../options.js";
 import { csvPieces, zipColumns } from "./csv.js";
 import { inLargePieces, jsonPieces, savedResult } from "./json.js";
+import { longRows } from "./long-table.js";
 import { spliceXml } from "./splice-xml.js";
-import { type Column, nodeColumns, nodeScores } from "./write-columns.js";
+import { type Column, nodeColumns, nodeScores, richerColumns } from "./write-columns.js";
+import { heldEdges } from "./write-edges.js";
 import { gexf, graphMl } from "./write-xml.js";
 
 export const OUTPUT_FORMATS = ["csv", "json", "graphml", "gexf"] as const;
-/** `csv` holds only ids and communities. `json` is the whole result, and also a node-link graph. */
+/** `csv` holds only ids and communities, with their times or strengths. `json` is the whole result, and also a node-link graph. */
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 function nodeLink(graph: Graph, columns: Column[]): object {
@@ -25,11 +27,23 @@ function nodeLink(graph: Graph, columns: Column[]): object {
       ]);
   }
   function* links(): Generator<object> {
-    for (const [source, target, weight] of graph.edges())
-      yield { source: String(source), target: String(target), weight: graph.weights && weight };
+    for (const { source, target, weight, attributes = [] } of heldEdges(graph))
+      yield {
+        source: String(graph.ids[source]),
+        target: String(graph.ids[target]),
+        weight,
+        ...Object.fromEntries(attributes),
+      };
   }
   // NetworkX looks for `edges` from version 3.6, and for `links` before, as d3 does.
-  return { directed: false, multigraph: false, graph: {}, nodes: nodes(), links: links(), edges: links() };
+  return {
+    directed: false,
+    multigraph: graph.layers !== undefined,
+    graph: {},
+    nodes: nodes(),
+    links: links(),
+    edges: links(),
+  };
 }
 
 /** A CSV has the `scores` that are named. The other formats have all that the fit has. */
@@ -54,11 +68,13 @@ export function graphPieces(
         );
       return column;
     });
+    const long = longRows(fit, columns);
+    if (long) return csvPieces(["id", "community", long.column, ...scores], long.rows);
     return csvPieces(["id", "community", ...scores], zipColumns([fit.ids, fit.labels, ...columns]));
   }
   if (format === "json")
     return jsonPieces({ ...savedResult(fit), ...nodeLink(graph, nodeColumns(graph, fit, ["id"]).columns) });
-  const { columns, renamed } = nodeColumns(graph, fit, []);
+  const { columns, renamed } = nodeColumns(graph, fit, [], richerColumns(fit));
   const markup = graph.original?.markup;
   // A node that only a node table or an edge names has no element to add to.
   if (markup?.format !== format || new Set(markup.nodes.map(({ node }) => node)).size < graph.nodeCount)

@@ -2,6 +2,7 @@
 import type { Graph } from "../graph/graph.js";
 import type { ListedEdge } from "../graph/original.js";
 import { type Column, typedColumn, escapeXml as xml } from "./write-columns.js";
+import { heldEdges } from "./write-edges.js";
 
 interface EdgeTable {
   edges: readonly ListedEdge[];
@@ -11,7 +12,7 @@ interface EdgeTable {
 
 /** The edges as the file listed them, if those were kept, and otherwise as the graph holds them. */
 function edgeTable(graph: Graph): EdgeTable {
-  const { original, arcs, indptr, indices, weights } = graph;
+  const { original, arcs } = graph;
   let edges = original?.edges;
   edges ??=
     arcs &&
@@ -21,14 +22,7 @@ function edgeTable(graph: Graph): EdgeTable {
       weight: arcs.weights?.[arc],
       directed: true,
     }));
-  edges ??= graph.ids.flatMap((_, source) =>
-    Array.from(indices.subarray(indptr[source], indptr[source + 1]), (target, i) => ({
-      source,
-      target,
-      weight: weights?.[indptr[source] + i],
-    })).filter(({ target }) => target > source),
-  );
-  const listed = edges;
+  const listed = edges ?? [...heldEdges(graph)];
   const names = new Set(listed.flatMap(({ attributes }) => attributes?.map(([name]) => name) ?? []));
   const columns = [...names].map((name) =>
     typedColumn(

@@ -3,10 +3,13 @@ import { BlockfitError, show, showSome } from "../errors.js";
 import type { NodeId } from "../graph/collector.js";
 import { isMissingValue } from "../graph/columns.js";
 import { idKey } from "../graph/join.js";
+import { slicesOf } from "../methods/slices.js";
 import { ami, ari, nmi } from "../metrics/agreement.js";
 import { contingency } from "../metrics/contingency.js";
 import { bestMatching } from "../metrics/matching.js";
+import { coverF1 } from "../metrics/overlap.js";
 import { isList } from "../options.js";
+import { compareSlices, type Slice, type TimeComparison } from "./compare-slices.js";
 
 /** A community's number, or a group's name. */
 export type Label = string | number;
@@ -18,7 +21,7 @@ export type Partition =
   | Readonly<Record<string, Label>>;
 
 /** What {@link compare} returns. The scores are over the nodes that have a community in both. */
-export interface Comparison {
+export interface Comparison extends TimeComparison {
   nodes: number;
   ami: number;
   ari: number;
@@ -30,9 +33,53 @@ export interface Comparison {
   /** The nodes that have a community in only one. */
   onlyInA: NodeId[];
   onlyInB: NodeId[];
+  /** If either has `overlaps`: each community's F1 with its best match, averaged by size. The other scores use each node's strongest. */
+  coverF1?: number;
 }
 
-function placedNodes(partition: Partition, which: string): Map<string, { id: NodeId; label: Label }> {
+interface Placed {
+  id: NodeId;
+  label: Label;
+  position: number;
+}
+
+/** A result's slices and overlaps. A map from ids has none, whatever its nodes are called. */
+function richerParts(partition: Partition, which: string): { slices?: readonly Slice[]; overlaps?: Label[][] } {
+  const result = partition as { ids?: unknown; layers?: Slice[]; events?: unknown; overlaps?: Label[][] };
+  const { ids, overlaps } = result;
+  if (!isList(ids)) return {};
+  const slices = slicesOf(result);
+  const coversIds = (list: unknown): boolean => isList(list) && list.length === ids.length;
+  if (
+    slices?.some((slice) => !coversIds(slice?.labels)) ||
+    (overlaps && !(coversIds(overlaps) && overlaps.every(Array.isArray)))
+  )
+    throw new BlockfitError("invalid-data", `The ${which} result's layers or overlaps do not cover each of its ids.`);
+  return { slices, overlaps };
+}
+
+function richerComparison(
+  a: Partition,
+  b: Partition,
+  pairs: readonly (readonly [Placed, Placed])[],
+): Partial<Comparison> {
+  const parts = [richerParts(a, "first"), richerParts(b, "second")];
+  const [first, second] = parts;
+  const coverOf = (side: number): Label[][] =>
+    pairs.map((pair) => parts[side].overlaps?.[pair[side].position] ?? [pair[side].label]);
+  return {
+    ...(first.slices &&
+      second.slices &&
+      compareSlices(
+        first.slices,
+        second.slices,
+        pairs.map(([own, other]) => [own.position, other.position]),
+      )),
+    ...((first.overlaps || second.overlaps) && { coverF1: coverF1(coverOf(0), coverOf(1)) }),
+  };
+}
+
+function placedNodes(partition: Partition, which: string): Map<string, Placed> {
   if (typeof partition !== "object" || partition === null || isList(partition) || partition instanceof Promise)
     throw new BlockfitError(
       "invalid-data",
@@ -47,26 +94,27 @@ function placedNodes(partition: Partition, which: string): Map<string, { id: Nod
       : partition instanceof Map
         ? [...partition]
         : Object.entries(partition);
-  const placed = new Map<string, { id: NodeId; label: Label }>();
-  for (const [id, label] of entries) {
+  const placed = new Map<string, Placed>();
+  for (const [position, [id, label]] of entries.entries()) {
     if (isMissingValue(label) || label === -1) continue;
     if (typeof label === "object" || placed.has(idKey(id)))
       throw new BlockfitError(
         "invalid-data",
         `In the ${which} partition, ${show(id)} must have one label, a number or text.`,
       );
-    placed.set(idKey(id), { id, label });
+    placed.set(idKey(id), { id, label, position });
   }
   return placed;
 }
 
-/** How far two partitions agree, which communities correspond, and which nodes moved. Nodes are matched by id. */
+/** How far two partitions agree, which communities correspond, and which nodes moved. Nodes are matched by id, and slices of time by name. */
 export function compare(a: Partition, b: Partition): Comparison {
   const [first, second] = [placedNodes(a, "first"), placedNodes(b, "second")];
-  const shared = [...first].flatMap(([key, { id, label }]) => {
+  const pairs = [...first].flatMap(([key, own]) => {
     const other = second.get(key);
-    return other ? [{ id, from: label, to: other.label }] : [];
+    return other ? [[own, other] as const] : [];
   });
+  const shared = pairs.map(([{ id, label }, other]) => ({ id, from: label, to: other.label }));
   const [onlyInA, onlyInB] = [
     [first, second],
     [second, first],
@@ -96,5 +144,6 @@ export function compare(a: Partition, b: Partition): Comparison {
     moved: shared.filter((node) => partners.get(node.from) !== node.to),
     onlyInA,
     onlyInB,
+    ...richerComparison(a, b, pairs),
   };
 }

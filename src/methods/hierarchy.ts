@@ -1,9 +1,10 @@
 // Nested levels, and a fit's communities as a tree.
-import { BlockfitError, counted } from "../errors.js";
+import { BlockfitError, counted, show, showSome } from "../errors.js";
 import type { NodeId } from "../graph/collector.js";
 import { range } from "../linalg/matrix.js";
-import { checkOptions, integer } from "../options.js";
+import { checkOptions, integer, satisfying } from "../options.js";
 import { checkFit, type Fit, type Level } from "./fit.js";
+import type { LayerFit, RicherFields } from "./richer.js";
 
 /** One community of one level, as {@link hierarchy} lists it. */
 export interface HierarchyEntry<Id extends NodeId = NodeId> {
@@ -36,28 +37,50 @@ export function withParents(levels: readonly Level[]): Level[] {
   );
 }
 
-function membersOf<Id>(ids: readonly Id[], { k, labels }: Pick<Level, "k" | "labels">): Id[][] {
+function membersOf<Id>(ids: readonly Id[], { k, labels }: Pick<Level, "k" | "labels">, overlaps?: number[][]): Id[][] {
   const groups = range(k).map((): Id[] => []);
-  for (const [node, id] of ids.entries()) groups[labels[node]]?.push(id);
+  for (const [node, id] of ids.entries())
+    for (const community of overlaps?.[node] ?? [labels[node]]) groups[community]?.push(id);
   return groups;
 }
 
+function layerOf({ layers = [] }: RicherFields, layer: number | string): LayerFit {
+  const found = typeof layer === "number" ? layers[layer] : layers.find(({ name }) => name === layer);
+  if (found) return found;
+  const names = layers.length > 0 ? `, from 0: ${showSome(layers.map(({ name }) => name))}` : "";
+  throw new BlockfitError(
+    "invalid-option",
+    `layer is ${show(layer)}, but the fit has ${counted(layers.length, "layer")}${names}.`,
+  );
+}
+
 /**
- * Each community's ids, in the order of its number. Nodes without a community are left out. `level` takes another of
- * the fit's `levels`, from 0 for the coarsest.
+ * Each community's ids, in the order of its number. Nodes without a community are left out, and a node with `overlaps`
+ * is in each. `level` takes another of the fit's `levels`, from 0 for the coarsest. `layer` takes one of its `layers`,
+ * by index or by name.
  */
-export function communities<Id extends NodeId = NodeId>(fit: Leveled<Id>, options: { level?: number } = {}): Id[][] {
+export function communities<Id extends NodeId = NodeId>(
+  fit: Leveled<Id> & RicherFields,
+  options: { level?: number; layer?: number | string } = {},
+): Id[][] {
   checkFit(fit, "communities", "ids");
   // As a callback of `map`, this is given an index.
-  const { level } = typeof options === "number" ? { level: undefined } : options;
-  if (typeof options !== "number") checkOptions("communities", options, { level: integer(0) });
+  const given = typeof options === "number" ? {} : options;
+  const indexOrName = satisfying("an index or a name", (value) => typeof value === "string" || Number.isInteger(value));
+  checkOptions("communities", given, { level: integer(0), layer: indexOrName });
+  const { level, layer } = given;
+  if (layer !== undefined) {
+    if (level !== undefined)
+      throw new BlockfitError("invalid-option", "level cannot be combined with layer. Give only one of them.");
+    return membersOf(fit.ids, { k: fit.k, labels: layerOf(fit, layer).labels });
+  }
   const levels = fit.levels ?? [fit];
   if (level !== undefined && level >= levels.length)
     throw new BlockfitError(
       "invalid-option",
       `level is ${level}, but the fit has ${counted(levels.length, "level")}, from 0.`,
     );
-  return membersOf(fit.ids, level === undefined ? fit : levels[level]);
+  return level === undefined ? membersOf(fit.ids, fit, fit.overlaps) : membersOf(fit.ids, levels[level]);
 }
 
 /** Every community of every level, coarse to fine, with the one that holds it. A fit without `levels` has one level. */

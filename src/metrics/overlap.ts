@@ -17,3 +17,31 @@ export function weightOverlap(truth: ArrayLike<number>, found: ArrayLike<number>
   }
   return Math.abs(dot(truth, found)) / Math.sqrt(dot(truth, truth) * dot(found, found)) || 0;
 }
+
+type Cover = readonly (readonly unknown[])[];
+
+function bestMatchF1(own: Cover, other: Cover): number {
+  const otherSizes = new Map<unknown, number>();
+  const members = new Map<unknown, number[]>();
+  for (const [node, communities] of own.entries()) {
+    for (const community of other[node]) otherSizes.set(community, (otherSizes.get(community) ?? 0) + 1);
+    for (const community of communities)
+      (members.get(community) ?? members.set(community, []).get(community))?.push(node);
+  }
+  let [total, memberships] = [0, 0];
+  for (const nodes of members.values()) {
+    const shared = new Map<unknown, number>();
+    for (const node of nodes) for (const match of other[node]) shared.set(match, (shared.get(match) ?? 0) + 1);
+    let best = 0;
+    for (const [match, count] of shared)
+      best = Math.max(best, (2 * count) / (nodes.length + (otherSizes.get(match) ?? 0)));
+    total += best * nodes.length;
+    memberships += nodes.length;
+  }
+  return total / memberships;
+}
+
+/** Each community's F1 with its best match in the other cover, averaged by size and then over the two. A cover lists each node's communities. */
+export function coverF1(first: Cover, second: Cover): number {
+  return (bestMatchF1(first, second) + bestMatchF1(second, first)) / 2;
+}

@@ -90,6 +90,28 @@ export function barChart(labels: Labelled, bars: readonly { name: string; value:
   );
 }
 
+/** Bars that lie flat, which leaves room for their names. No value is negative. */
+export function rowChart(labels: Labelled, bars: readonly { name: string; value: number }[]): string {
+  const values = bars.map(({ value }) => value);
+  const lengths = { domain: extent([0, 1, ...values]), whole: values.every(Number.isInteger) };
+  return frame(
+    labels,
+    lengths,
+    namedAxis(
+      bars.map(({ name }) => name),
+      true,
+    ),
+    (x, y) =>
+      bars.map(({ name, value }, i) =>
+        tag(
+          "rect",
+          { x: x(0), width: x(value) - x(0), y: y(i + 0.15), height: y(0.7) - y(0), fill: communityColor(0) },
+          tag("title", {}, `${name}: ${shortNumber(value)}`),
+        ),
+      ),
+  );
+}
+
 export function scatterChart(
   labels: Labelled,
   points: readonly { x: number; y: number; color: string }[],

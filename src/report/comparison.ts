@@ -1,5 +1,6 @@
 import { counted } from "../errors.js";
 import type { Comparison } from "../meaning/compare.js";
+import { describeRicherComparison } from "../meaning/richer-words.js";
 import { percent } from "../meaning/words.js";
 import { count, figureGrid, htmlDocument, table, warningList } from "./document.js";
 import { type ComparisonOptions, flowSvg } from "./flow.js";
@@ -27,6 +28,7 @@ export function comparisonHtml(comparison: Comparison, options: ComparisonOption
       `Of ${count(nodes)} nodes in both, ${count(moved.length)} (${percent(moved.length / nodes)}) are not in the community that best matches their own. Agreement is ${ami.toFixed(2)}, where 1 is the same partition and 0 is chance.`,
     ),
     tag("p", { class: "note" }, `AMI ${ami.toFixed(3)}, ARI ${ari.toFixed(3)}, NMI ${nmi.toFixed(3)}`),
+    describeRicherComparison(comparison).map((line) => tag("p", {}, line)),
     warningList(absent),
     figureGrid(
       [
@@ -37,6 +39,16 @@ export function comparisonHtml(comparison: Comparison, options: ComparisonOption
         },
       ],
       true,
+    ),
+    table(
+      "Slice by slice",
+      ["slice", "nodes", "AMI", "ARI", "NMI"],
+      (comparison.slices ?? []).map((slice) => [
+        slice.name,
+        count(slice.nodes),
+        ...[slice.ami, slice.ari, slice.nmi].map((score) => score.toFixed(3)),
+      ]),
+      MOST_NAMED,
     ),
     table(
       "Shared nodes",

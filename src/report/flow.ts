@@ -4,29 +4,13 @@ import { sum } from "../linalg/matrix.js";
 import type { Comparison, Label } from "../meaning/compare.js";
 import type { Level } from "../methods/fit.js";
 import { contingency } from "../metrics/contingency.js";
+import { type Band, type Bar, bandShapes, REST } from "./bands.js";
 import { svgDocument } from "./frame.js";
-import { type Content, shorten, tag } from "./markup.js";
+import { shorten, tag } from "./markup.js";
 import { communityColor, OTHER_COLOR } from "./palette.js";
-
-interface Band {
-  a: Label;
-  b: Label;
-  count: number;
-  /** Drawn more strongly. */
-  marked?: boolean;
-}
-
-interface Bar {
-  count: number;
-  top: number;
-  height: number;
-  color: string;
-}
 
 const [WIDTH, HEIGHT, TOP, BAR] = [640, 420, 44, 12];
 const [MOST_BARS, MOST_BANDS] = [150, 400];
-/** The smallest communities are drawn as one. */
-const REST = "\0";
 
 function sizesOf(bands: readonly Band[], side: "a" | "b"): Map<Label, number> {
   const sizes = new Map<Label, number>();
@@ -53,47 +37,6 @@ function stacked(sizes: Map<Label, number>, rank: (label: Label) => number): Map
       ];
     }),
   );
-}
-
-function drawBands(
-  bands: readonly Band[],
-  from: Map<Label, Bar>,
-  to: Map<Label, Bar>,
-  left: number,
-  right: number,
-): Content {
-  const merged = new Map<Bar, Map<Bar, Band>>([...from.values()].map((bar) => [bar, new Map()]));
-  for (const band of bands) {
-    const [source, target] = [from.get(band.a) ?? from.get(REST), to.get(band.b) ?? to.get(REST)] as Bar[];
-    merged.get(source)?.set(target, { ...band, count: band.count + (merged.get(source)?.get(target)?.count ?? 0) });
-  }
-  const used = new Map<Bar, number>();
-  const take = (bar: Bar, count: number): number[] => {
-    const before = used.get(bar) ?? 0;
-    used.set(bar, before + count);
-    return [before, before + count].map((nodes) => Number((bar.top + (bar.height * nodes) / bar.count).toFixed(1)));
-  };
-  const middle = (left + right) / 2;
-  return [...merged]
-    .flatMap(([source, targets]) =>
-      [...targets]
-        .sort(([x], [y]) => x.top - y.top)
-        .map(([target, { count, marked }]) => {
-          const [[a0, a1], [b0, b1]] = [take(source, count), take(target, count)];
-          const d = `M${left} ${a0}C${middle} ${a0} ${middle} ${b0} ${right} ${b0}V${b1}C${middle} ${b1} ${middle} ${a1} ${left} ${a1}z`;
-          return {
-            count,
-            path: tag(
-              "path",
-              { d, fill: source.color, "fill-opacity": marked ? 0.75 : 0.3 },
-              tag("title", {}, `${count} nodes`),
-            ),
-          };
-        }),
-    )
-    .sort((x, y) => y.count - x.count)
-    .slice(0, MOST_BANDS)
-    .map(({ path }) => path);
 }
 
 /** `steps` has the bands between each two neighbouring columns. */
@@ -132,7 +75,11 @@ function flowChart(title: string, headings: string[][], steps: Band[][]): string
     ];
   });
   const bands = steps.map((each, step) =>
-    drawBands(each, columns[step], columns[step + 1], xOf(step) + BAR, xOf(step + 1)),
+    bandShapes(each, columns[step], columns[step + 1], xOf(step) + BAR, xOf(step + 1))
+      .slice(0, MOST_BANDS)
+      .map(({ d, color, count, marked }) =>
+        tag("path", { d, fill: color, "fill-opacity": marked ? 0.75 : 0.3 }, tag("title", {}, `${count} nodes`)),
+      ),
   );
   return svgDocument(title, WIDTH, HEIGHT, tag("g", { "font-size": 12 }, bands, bars));
 }

@@ -4,6 +4,7 @@ import { BlockfitError, counted } from "../errors.js";
 import { Graph } from "../graph/graph.js";
 import type { GraphInput } from "../graph/input.js";
 import { fittedGraph } from "../meaning/profile.js";
+import { allEdges } from "../meaning/richer-words.js";
 import { checkFit, type Fit } from "../methods/fit.js";
 import { checkedLater, checkOptions, oneOf, recordOf, satisfying } from "../options.js";
 import { commonFigures, structureFigures } from "./common-figures.js";
@@ -15,6 +16,7 @@ import { type Content, shortNumber, tag } from "./markup.js";
 import { methodFigures } from "./method-figures.js";
 import { portraitOf, portraitSvg } from "./network.js";
 import { findingFigures } from "./regression-figures.js";
+import { richerSections, sectionMarkup } from "./richer.js";
 
 /** The options of {@link reportHtml}, {@link reportSvg} and {@link reportFigures}. */
 export interface ReportOptions {
@@ -63,20 +65,24 @@ function diagnostics(fit: AnyFit, graph: Graph | undefined): Figure[] {
 /** Every picture that suits the fit, but for that of the network itself, for a page of your own. */
 export function reportFigures(fit: Fit, options: ReportOptions = {}): Figure[] {
   const graph = checkedGraph(fit, options);
-  return [...findings(fit), ...diagnostics(fit, graph)];
+  return [
+    ...richerSections(fit, graph).flatMap(({ figure }) => figure ?? []),
+    ...findings(fit),
+    ...diagnostics(fit, graph),
+  ];
 }
 
-/** The main picture, as an SVG document: the network with its legend, or without a graph the fit's first figure. */
+/** The main picture, as an SVG document: the network with its legend, or over time or without a graph the fit's first figure. */
 export function reportSvg(fit: Fit, options: ReportOptions = {}): string {
   const graph = checkedGraph(fit, options);
-  return `${graph ? portraitSvg(portraitOf(graph, fit, options.types), true) : reportFigures(fit)[0].svg}\n`;
+  return `${graph && !("events" in fit && fit.events) ? portraitSvg(portraitOf(graph, fit, options.types), true) : reportFigures(fit)[0].svg}\n`;
 }
 
 function facts(fit: Fit, graph: Graph | undefined): Content {
   const numbers: [string, unknown][] = [
     ["communities", fit.k],
     ["nodes", fit.ids.length],
-    ["edges", graph?.edgeCount],
+    ["edges", graph && allEdges(graph)],
     ...Object.entries(FIGURES_OF_MERIT).map(([field, name]): [string, unknown] => [name, Reflect.get(fit, field)]),
   ];
   const rows = [
@@ -107,9 +113,14 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
         tag("strong", {}, `Verdict: ${fit.verdict}.`),
         ` ${fit.verdictReason}`,
       ),
-    tag("p", { class: "lead" }, "effects" in fit ? regressionSummary(fit) : summaryOf(fit, graph?.edgeCount, portrait)),
+    tag(
+      "p",
+      { class: "lead" },
+      "effects" in fit ? regressionSummary(fit) : summaryOf(fit, graph && allEdges(graph), portrait),
+    ),
     "explanation" in fit && tag("p", { class: "note" }, fit.explanation),
     warningList(fit.warnings),
+    richerSections(fit, graph).map(sectionMarkup),
     portrait && [networkSection(portrait), cardsSection(portrait)],
     main.length > 0 && [
       tag(

@@ -3,6 +3,7 @@ import { BlockfitError, show } from "../errors.js";
 import { methods } from "../generated/by-name.js";
 import type { Graph } from "../graph/graph.js";
 import type { Fit } from "../methods/fit.js";
+import type { RicherFields } from "../methods/richer.js";
 
 export type MethodName = keyof typeof methods;
 export type FitOptions = Record<string, unknown>;
@@ -19,8 +20,10 @@ function optionsShownBy(graph: Graph, fit: Fit & FitOptions, accepted: readonly 
   const shown = Object.fromEntries(
     ECHOED.filter((name) => accepted.includes(name) && fit[name] !== undefined).map((name) => [name, fit[name]]),
   );
-  if (accepted.includes("k") && !fit.evidence && !CHOOSES_K.includes(fit.method))
+  const isRicher = fit.signed || fit.layers || fit.overlaps;
+  if (accepted.includes("k") && !fit.evidence && !isRicher && !CHOOSES_K.includes(fit.method))
     shown.k = fit.sizes.filter(Boolean).length;
+  if (accepted.includes("overlap") && fit.overlaps) shown.overlap = true;
   const used = (fit.covariates ?? []) as { name: string; type: string }[];
   const lost =
     used.some(({ name }) => !graph.attributes.has(name)) ||
@@ -51,6 +54,12 @@ export function planRefits(
     throw new BlockfitError(
       "invalid-data",
       `stability takes the result of a method that finds communities in one graph, but got that of ${show(fit.method)}.`,
+    );
+  const { signed, layers } = fit as RicherFields;
+  if ((signed && !graph.negatives) || (layers && !graph.layers))
+    throw new BlockfitError(
+      "invalid-data",
+      `The fit used ${layers ? "layers" : "negative edges"}, but the graph has none. Pass the graph that was fitted.`,
     );
   const options = given ?? optionsShownBy(graph, fit as Fit & FitOptions, Object.keys(method.description.options));
   return {
