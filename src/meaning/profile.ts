@@ -1,12 +1,15 @@
 // What each community is: who is in it, how it is linked, and what its members have in common.
 import type { CovariateType } from "../covariates/infer.js";
 import { nodeColumns, type TableInput } from "../covariates/table.js";
+import { BlockfitError } from "../errors.js";
 import type { NodeId } from "../graph/collector.js";
 import { columnNamed, isMissingValue } from "../graph/columns.js";
+import type { EndOptions } from "../graph/from-objects.js";
 import type { Graph } from "../graph/graph.js";
 import { type GraphInput, toGraph } from "../graph/input.js";
 import { range, sum } from "../linalg/matrix.js";
 import { checkFit, type Fit } from "../methods/fit.js";
+import type { RicherFields } from "../methods/richer.js";
 import { checkedLater, checkOptions, integer, oneOf, recordOf } from "../options.js";
 import { type Links, linksOf, Tally } from "./links.js";
 import { candidatesOf, type Trait, traitsAmong } from "./traits.js";
@@ -154,10 +157,17 @@ export function profileFrom(
   };
 }
 
-/** The graph that a fit was made of, with the sides that the fit found in it. */
+/** The graph that a fit was made of, with the sides and the signs that the fit found in it. */
 export function fittedGraph(input: GraphInput, fit: Fit, owner: string): Graph {
   checkFit(fit, owner, "ids");
-  return toGraph(input, owner, { twoMode: ("twoMode" in fit && fit.twoMode === true) || undefined });
+  const { twoMode, signed, layers } = fit as EndOptions & RicherFields;
+  // In an edge that is a list, the time or layer would pass for a weight.
+  if (layers && Array.isArray(input) && Array.isArray(input[0]))
+    throw new BlockfitError(
+      "invalid-data",
+      `${owner} cannot tell which field of these edges is their time or layer. Pass Graph.fromEdges(edges, options) instead.`,
+    );
+  return toGraph(input, owner, { twoMode: twoMode === true || undefined, negative: signed ? "signed" : undefined });
 }
 
 /** Describes each community of a fit by its central members, its links, and every node attribute that sets it apart. */

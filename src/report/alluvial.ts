@@ -10,7 +10,7 @@ import { type Content, shorten, tag } from "./markup.js";
 import { communityColor, OTHER_COLOR } from "./palette.js";
 
 const [WIDTH, HEIGHT, TOP, MARGIN] = [1100, 480, 44, 40];
-const [MOST_COLUMNS, MOST_BARS, MOST_BANDS] = [34, 24, 50];
+const [MOST_COLUMNS, MOST_BARS, MOST_BANDS] = [34, 24, 44];
 const CHARACTER_WIDTH = 7;
 /** The bar for the rest is shrunk to at most this share of the others, which it would otherwise flatten. */
 const REST_SHARE = 0.2;
@@ -105,11 +105,8 @@ export function alluvialFigure(all: readonly LayerFit[], k: number): Figure {
   const columns = stackedColumns(slices, steps, k);
   const xOf = (column: number): number => Math.round(MARGIN + ((WIDTH - 2 * MARGIN) * column) / gaps);
   const half = shown > 16 ? 3 : 6;
-  const bands = steps.flatMap((each, step) =>
-    bandShapes(each, columns[step], columns[step + 1], xOf(step) + half, xOf(step + 1) - half)
-      .slice(0, MOST_BANDS)
-      .map(({ color, d }) => [color, d] as const),
-  );
+  const shapes = steps.map((each, step) => bandShapes(each, columns[step], columns[step + 1], xOf(step) + half, xOf(step + 1) - half));
+  const bands = shapes.flatMap((own) => own.slice(0, MOST_BANDS).map(({ color, d }) => [color, d] as const));
   const bars = columns.flatMap((own, column) =>
     [...own].map(
       ([label, { top, height }]) =>
@@ -137,6 +134,7 @@ export function alluvialFigure(all: readonly LayerFit[], k: number): Figure {
   const caption = [
     "Each column is a slice of time, under its number of communities. A bar is a community, as tall as its active nodes, and a band is the nodes that go from one bar to the next.",
     shown < all.length && `These are ${shown} of the ${all.length} slices, evenly spaced.`,
+    shapes.some(({ length }) => length > MOST_BANDS) && "The thinnest bands are left out.",
     columns.some((own) => own.has(REST)) &&
       `A column shows the ${MOST_BARS} communities that are largest over all time. The rest are grey, and not to scale.`,
   ];

@@ -11,6 +11,8 @@ export type Refit = (graph: Graph, options: FitOptions) => Promise<Fit>;
 
 /** They would tie each refit to the first answer, or to one thread. */
 const NOT_REPEATED = ["previous", "start", "verdict", "seed", "threads", "signal", "onProgress"];
+/** They were spent on building the graph. */
+const BUILDING = ["negative", "time", "window", "layer"];
 /** Result fields that repeat the option of their name. */
 const ECHOED = ["resolution", "objective", "degreeCorrected", "nested"];
 /** These choose k themselves, and a refit that may choose again tests that choice too. */
@@ -59,12 +61,14 @@ export function planRefits(
   if ((signed && !graph.negatives) || (layers && !graph.layers))
     throw new BlockfitError(
       "invalid-data",
-      `The fit used ${layers ? "layers" : "negative edges"}, but the graph has none. Pass the graph that was fitted.`,
+      `The fit used ${layers ? "layers" : "negative edges"}, but the graph has none. Pass the Graph that was fitted, or the fit's own options as fitOptions.`,
     );
   const options = given ?? optionsShownBy(graph, fit as Fit & FitOptions, Object.keys(method.description.options));
   return {
     name,
     method: method as unknown as Refit,
-    options: Object.fromEntries(Object.entries(options).filter(([key]) => !NOT_REPEATED.includes(key))),
+    options: Object.fromEntries(
+      Object.entries(options).filter(([key]) => ![...NOT_REPEATED, ...BUILDING].includes(key)),
+    ),
   };
 }

@@ -2,12 +2,14 @@
 import { coreCount } from "../engine/platform.js";
 import { DEFAULT_SEED, type RunOptions, runChecks } from "../engine/run.js";
 import { BlockfitError } from "../errors.js";
+import type { EdgeOptions } from "../graph/edge-options.js";
 import type { EndOptions } from "../graph/from-objects.js";
 import { nodesById } from "../graph/id-order.js";
 import { type GraphInput, toGraph } from "../graph/input.js";
 import { randomPairs, thinned } from "../graph/thinning.js";
 import { range } from "../linalg/matrix.js";
 import { checkFit, checkSameNodes, type Fit, type Stability } from "../methods/fit.js";
+import type { RicherFields } from "../methods/richer.js";
 import { checkOptions, integer, real, satisfying } from "../options.js";
 import { type FitOptions, planRefits, type Refit } from "./refit.js";
 import { StabilityTally } from "./scores.js";
@@ -36,7 +38,14 @@ export async function stability(input: GraphInput, fit: Fit, options: StabilityO
   const { refits = 20, share = 0.1, seed = DEFAULT_SEED, threads = Math.min(8, coreCount()), onProgress } = options;
   const given = options.fitOptions as FitOptions | undefined;
   const { directed, twoMode } = (given ?? fit) as EndOptions;
-  const graph = toGraph(input, "stability", { directed: directed || undefined, twoMode: twoMode || undefined });
+  const {
+    negative = (fit as RicherFields).signed ? "signed" : undefined,
+    time,
+    window,
+    layer,
+  } = (given ?? {}) as EdgeOptions;
+  const ends = { directed: directed || undefined, twoMode: twoMode || undefined };
+  const graph = toGraph(input, "stability", { ...ends, negative, time, window, layer });
   const plan = planRefits(graph, fit, given);
   checkSameNodes(graph, fit);
 
@@ -50,7 +59,7 @@ export async function stability(input: GraphInput, fit: Fit, options: StabilityO
     const own = (seed % 2 ** 32) * 10_007 + refit + 1;
     const perturbed = thinned(graph, randomPairs(order, share, own));
     tally.add(
-      await method(perturbed.edgeCount > 0 ? perturbed : graph, {
+      await method(perturbed.edgeCount > 0 || perturbed.negatives ? perturbed : graph, {
         ...plan.options,
         seed: own,
         threads: 1,
