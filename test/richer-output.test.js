@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { communities, compare, Graph, profile } from "../dist/index.js";
-import { formatGraph, formatResult, readGraph, parseResult } from "../dist/io.js";
+import { formatGraph, formatResult, parseResult, readGraph } from "../dist/io.js";
 import { reportFigures, reportHtml } from "../dist/report.js";
 import { cli, scratch } from "./support/files.js";
 

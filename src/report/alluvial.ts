@@ -105,7 +105,9 @@ export function alluvialFigure(all: readonly LayerFit[], k: number): Figure {
   const columns = stackedColumns(slices, steps, k);
   const xOf = (column: number): number => Math.round(MARGIN + ((WIDTH - 2 * MARGIN) * column) / gaps);
   const half = shown > 16 ? 3 : 6;
-  const shapes = steps.map((each, step) => bandShapes(each, columns[step], columns[step + 1], xOf(step) + half, xOf(step + 1) - half));
+  const shapes = steps.map((each, step) =>
+    bandShapes(each, columns[step], columns[step + 1], xOf(step) + half, xOf(step + 1) - half),
+  );
   const bands = shapes.flatMap((own) => own.slice(0, MOST_BANDS).map(({ color, d }) => [color, d] as const));
   const bars = columns.flatMap((own, column) =>
     [...own].map(
