@@ -82,6 +82,14 @@ describe("writing", () => {
     expect(against([header, ...rows.reverse()].join("\n"), overlapping)).toMatchObject({ moved: [], coverF1: 1 });
   });
 
+  test("of two equally frequent communities the later counts", () => {
+    const [long, last] = [
+      file("id,community,time\na,0,1\nb,1,1\nc,0,1\na,1,2\n"),
+      file("id,community\na,1\nb,1\nc,0\n"),
+    ];
+    expect(cli(["compare", long, last, "--json"]).json().moved).toEqual([]);
+  });
+
   test("a node twice in one slice is refused", () => {
     const path = file("id,community,time\na,0,1\nb,0,1\na,1,1\n");
     expect(cli(["compare", path, path]).stderr).toMatch(/line 4.*already has a community/);

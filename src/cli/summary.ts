@@ -40,10 +40,10 @@ function describeLayers({ layers, events }: RicherFields): string[] {
       `weight of each layer, from 0 for one that tells nothing: ${listed(layers.map(({ name, weight = 1 }) => `${name} ${weight.toFixed(2)}`))}`,
     ];
   return [
-    `communities in ${counted(layers.length, "slice")}: ${listed(layers.map(({ name, k }) => `${k} in ${name}`))}`,
+    `communities in each slice: ${listed(layers.map(({ name, k }) => `slice ${name} has ${k}`))}`,
     "sizes count each node in the community that it is in most often",
     `events: ${countEvents(events)}`,
-    ...events.slice(0, MOST_LISTED).map((event) => `  in ${layers[event.layer].name}, ${describeEvent(event)}`),
+    ...events.slice(0, MOST_LISTED).map((event) => `  in slice ${layers[event.layer].name}, ${describeEvent(event)}`),
     ...(events.length > MOST_LISTED ? [`  ${events.length - MOST_LISTED} more are in the output of --json`] : []),
   ];
 }

@@ -57,14 +57,14 @@ interface Row {
   line: number;
 }
 
-/** Of equally frequent labels, the first to reach that count. */
+/** Of equally frequent labels, the later, as in a fit. */
 function mostFrequent(labels: readonly Label[]): Label {
   const counts = new Map<Label, number>();
   let best: Label = -1;
   for (const label of labels) {
     if (label === -1) continue;
     counts.set(label, (counts.get(label) ?? 0) + 1);
-    if ((counts.get(label) ?? 0) > (counts.get(best) ?? 0)) best = label;
+    if ((counts.get(label) ?? 0) >= (counts.get(best) ?? 0)) best = label;
   }
   return best;
 }

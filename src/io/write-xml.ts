@@ -10,10 +10,21 @@ interface EdgeTable {
   columns: Column[];
 }
 
+/** Contact lists, spells and Pajek's layers give an edge its time or layer outside its attributes. */
+function withStamp(edge: ListedEdge, kind: string): ListedEdge {
+  const { stamp = [], attributes = [] } = edge;
+  const names = stamp.length > 1 ? ["start", "end"] : [kind];
+  const missing = stamp.some(
+    (part) => part !== undefined && !attributes.some(([, value]) => String(value) === String(part)),
+  );
+  const added = names.map((name, place): [string, unknown] => [name, stamp[place]]);
+  return missing ? { ...edge, attributes: [...added, ...attributes] } : edge;
+}
+
 /** The edges as the file listed them, if those were kept, and otherwise as the graph holds them. */
 function edgeTable(graph: Graph): EdgeTable {
-  const { original, arcs } = graph;
-  let edges = original?.edges;
+  const { original, arcs, layers } = graph;
+  let edges = layers ? original?.edges.map((edge) => withStamp(edge, layers.kind)) : original?.edges;
   edges ??=
     arcs &&
     Array.from(arcs.sources, (source, arc) => ({

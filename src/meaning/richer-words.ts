@@ -58,7 +58,7 @@ export function describeRicherComparison({
   if (amiOverTime !== undefined) {
     const worst = slices.reduce((lowest, slice) => (slice.ami < lowest.ami ? slice : lowest));
     lines.push(
-      `AMI ${amiOverTime.toFixed(3)} over ${counted(slices.length, "slice")} together; lowest in ${worst.name}, at ${worst.ami.toFixed(3)}`,
+      `AMI ${amiOverTime.toFixed(3)} over ${counted(slices.length, "slice")} together; lowest in slice ${worst.name}, at ${worst.ami.toFixed(3)}`,
     );
   }
   if (unmatchedSlices.length > 0)
