@@ -17,6 +17,7 @@ export {
 export { prepareBayesModel } from "../models/bcdc/marginal";
 export { advanceChain, drawPriorLabels, startChain } from "../models/bcdc/schedule";
 export { deliverMessages, reverseEntries, selfAgreement, settleBatch, startBeliefs, updateBeliefs } from "../models/bp";
+export { expectLinks, maximiseLinks, proposeMemberships, pruneMemberships } from "../models/link-communities";
 export { countPaths, shortlistPairs } from "../models/links";
 export { offsetNodeEffects, startNodeEffects, stepNodeEffects, tabulateMoments } from "../models/mcem/activity";
 export { gatherTypeHalves } from "../models/mcem/by-type";
