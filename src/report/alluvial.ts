@@ -134,7 +134,7 @@ export function alluvialFigure(all: readonly LayerFit[], k: number): Figure {
     tag("g", { "font-size": 12, "text-anchor": "middle" }, headings(slices, xOf), barNames(columns, xOf, half + 3)),
   );
   const caption = [
-    "Each column is a slice of time, under its number of communities. A bar is a community, as tall as its active nodes, and a band is the nodes that go from one bar to the next.",
+    "Each column is a slice of time, headed by its name and, in grey, its number of communities. A bar is a community, as tall as its active nodes, and a band is the nodes that go from one bar to the next.",
     shown < all.length && `These are ${shown} of the ${all.length} slices, evenly spaced.`,
     shapes.some(({ length }) => length > MOST_BANDS) && "The thinnest bands are left out.",
     columns.some((own) => own.has(REST)) &&

@@ -103,6 +103,7 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
   const portrait = graph && portraitOf(graph, fit, options.types);
   const found = "effects" in fit ? "Network regression" : counted(fit.k, "community", "communities");
   const main = findings(fit);
+  const sections = richerSections(fit, graph);
   return htmlDocument(
     options.title ? `${found} in ${options.title}` : found,
     "verdict" in fit &&
@@ -120,8 +121,8 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
     ),
     "explanation" in fit && tag("p", { class: "note" }, fit.explanation),
     warningList(fit.warnings),
-    richerSections(fit, graph).map(sectionMarkup),
-    portrait && [networkSection(portrait), cardsSection(portrait)],
+    sections.map(sectionMarkup),
+    portrait && [sections.length > 0 && tag("h2", {}, "The network"), networkSection(portrait), cardsSection(portrait)],
     main.length > 0 && [
       tag(
         "h2",
