@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { communities, compare, Graph, profile } from "../dist/index.js";
+import { communities, compare, detect, Graph, leiden, profile, stability } from "../dist/index.js";
 import { formatGraph, formatResult, parseResult, readGraph } from "../dist/io.js";
 import { reportFigures, reportHtml } from "../dist/report.js";
 import { cli, scratch } from "./support/files.js";
@@ -144,6 +144,33 @@ describe("comparing", () => {
       }),
       { seed: 1 },
     );
+  });
+});
+
+describe("stability", () => {
+  const clique = (from, size) =>
+    Array.from({ length: size }, (_, a) => Array.from({ length: a }, (_, b) => [from + a, from + b])).flat();
+
+  test("scores a community that no node is usually in", async () => {
+    const edges = [0, 1, 2].flatMap((week) =>
+      (week < 2 ? [clique(0, 24), clique(24, 24)] : [clique(0, 24), clique(24, 12), clique(36, 12)])
+        .flat()
+        .map(([source, target]) => ({ source, target, week })),
+    );
+    const fitOptions = { time: "week" };
+    const fit = await leiden(edges, fitOptions);
+    expect(fit.sizes).toEqual([24, 24, 0]);
+    const found = await stability(edges, fit, { fitOptions, refits: 3, threads: 1 });
+    expect(found.communities[2]).toBeGreaterThan(0.5);
+    await expect(stability(edges, fit)).rejects.toThrow(/used layers/);
+  });
+
+  test("does not count a node of two communities as moving between them", async () => {
+    const edges = [...clique(0, 20), ...clique(19, 20), ...clique(39, 20)];
+    const fit = await detect(edges, { overlap: true });
+    expect(fit.overlaps[19]).toHaveLength(2);
+    const found = await stability(edges, fit, { refits: 5, threads: 1 });
+    expect([found.mean, found.nodes[19]]).toEqual([1, found.nodes[0]]);
   });
 });
 

@@ -1,5 +1,6 @@
 // Tables with several rows for a node: one for each slice of time, or for each of its communities.
 import { counted, show } from "../errors.js";
+import { idKey } from "../graph/join.js";
 import type { Label } from "../meaning/compare.js";
 import type { Fit } from "../methods/fit.js";
 import type { RicherFields } from "../methods/richer.js";
@@ -115,6 +116,7 @@ export function readLongTable(source: Source, text: string, labelNames: readonly
   );
   if (id < 0 || community < 0 || Math.max(time, strength) < 0) return undefined;
   const listed = table.rowsFrom(header.line + 1);
+  const ids: string[] = [];
   const nodes = new Map<string, number>();
   const numbered = listed.every(
     ({ cells }) => isMissing(cells[community] ?? "") || Number.isInteger(Number(cells[community])),
@@ -125,11 +127,12 @@ export function readLongTable(source: Source, text: string, labelNames: readonly
       unguarded(row.cells[column] ?? ""),
     );
     if (name === "") throw source.error("The id is empty.", row.line);
-    const node = nodes.get(name) ?? nodes.set(name, nodes.size).size - 1;
+    const node = nodes.get(idKey(name)) ?? ids.push(name) - 1;
+    nodes.set(idKey(name), node);
     return { node, label: isMissing(label) ? -1 : numbered ? Number(label) : label, third, line: row.line };
   });
   if (nodes.size === rows.length) return undefined;
-  if (time >= 0) return overTime(source, [...nodes.keys()], rows);
+  if (time >= 0) return overTime(source, ids, rows);
   const mark = table.decimalMark(header.line + 1, (column) => column === strength);
-  return withOverlap(source, [...nodes.keys()], rows, mark);
+  return withOverlap(source, ids, rows, mark);
 }
