@@ -32,7 +32,7 @@ const overTime = {
   ...plain,
   k: 3,
   sizes: [3, 3, 0],
-  layers: [slice("=<b>", [0, 0, 0, 1, 1, -1]), slice("02", [0, 0, 0, 1, 1, 1]), slice("2", [0, 0, 0, 1, 2, 2])],
+  layers: [slice("=<b>", [0, 0, -1, 1, 1, 1]), slice("02", [0, 0, 0, 1, 1, 1]), slice("2", [0, 0, 0, 1, 2, 2])],
   events: [{ type: "split", layer: 2, from: [1], to: [1, 2] }],
   coupling: 0.5,
 };
@@ -111,7 +111,7 @@ describe("writing", () => {
 
 test("communities lists overlaps and slices", () => {
   expect(communities(overlapping)).toEqual([ids.slice(0, 3), ids.slice(2)]);
-  expect(communities(overTime, { layer: 0 })).toEqual([ids.slice(0, 3), ["d, e", "f"], []]);
+  expect(communities(overTime, { layer: 0 })).toEqual([["a", "b"], ids.slice(3), []]);
   expect(communities(overTime, { layer: "2" })[2]).toEqual(["f", "g"]);
   expect(() => communities(overTime, { layer: 3 })).toThrow(/3 layers/);
 });
