@@ -19,8 +19,9 @@ export class LayerTotals {
   prices: usize;
   /** Room for three slots for each mass of the finest level. A slot is a community plus 1, a layer and a double. */
   slots: usize;
-  /** 0 while the table is a full one. */
+  /** 0 while the table is a full one, which has a row for each community below `rows`. */
   capacity: i32;
+  rows: i32;
   used: i32;
   /** Doubles, one for each layer, which are 0 between uses. */
   scratch: usize;
@@ -59,10 +60,14 @@ function addMasses(level: Level, totals: LayerTotals, node: i32, label: i32, sig
 
 export function countLayers(level: Level, totals: LayerTotals, labels: usize): void {
   const count = get<i32>(massesOf(level).indptr, level.nodes);
-  const full = <i64>level.nodes * totals.layers <= 6 * <i64>count;
+  let highest = 0;
+  for (let node = 0; node < level.nodes; node++) highest = max(highest, get<i32>(labels, node));
+  const rows = <i32>min(<i64>min(level.nodes, 2 * highest + 16), (6 * <i64>count) / max(1, totals.layers));
+  const full = highest < rows;
+  totals.rows = full ? rows : level.nodes;
   totals.capacity = full ? 0 : 3 * count + 1;
   totals.used = 0;
-  clear<f64>(totals.slots, full ? level.nodes * totals.layers : 2 * totals.capacity);
+  clear<f64>(totals.slots, full ? rows * totals.layers : 2 * totals.capacity);
   for (let node = 0; node < level.nodes; node++) addMasses(level, totals, node, get<i32>(labels, node), 1);
 }
 
@@ -70,7 +75,8 @@ export function countLayers(level: Level, totals: LayerTotals, labels: usize): v
 export function shiftMasses(level: Level, totals: LayerTotals, labels: usize, node: i32, from: i32): void {
   const indptr = massesOf(level).indptr;
   // Slots that have been emptied are never freed, so a table that fills up is built again.
-  if (totals.used + get<i32>(indptr, node + 1) - get<i32>(indptr, node) > 2 * get<i32>(indptr, level.nodes)) {
+  const needed = totals.used + get<i32>(indptr, node + 1) - get<i32>(indptr, node);
+  if (needed > 2 * get<i32>(indptr, level.nodes) || get<i32>(labels, node) >= totals.rows) {
     countLayers(level, totals, labels);
     return;
   }
