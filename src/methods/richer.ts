@@ -36,7 +36,7 @@ export interface RicherFields {
   coupling?: number;
   /** With `overlap`: each node's communities, strongest first. `labels` holds the first. */
   overlaps?: number[][];
-  /** With `overlap`: the share of each node's edges that belongs to each of its `overlaps`. */
+  /** With `overlap`: the strength of each of a node's `overlaps`. They add up to 1. */
   overlapStrengths?: number[][];
 }
 
