@@ -70,14 +70,30 @@ function describeMethod({ name, about, node, text }) {
   ];
 }
 
-function describeMembers({ about, node, text, doc }) {
-  const bases = (node.extends ?? []).map(text).map(code).join(", ");
-  const members = node.body.body
+/** A class that is extended is not exported, so its members are listed with those of the class that is. */
+function inheritedBy({ path, body, node }) {
+  if (!node.superClass) return [];
+  const isBase = ({ local }) => local.name === node.superClass.name;
+  const { source, specifiers } = body.find((statement) => statement.specifiers?.some(isBase)) ?? {};
+  if (!source) return [];
+  const file = readDeclarations(join(dirname(path), source.value.replace(/js$/, "d.ts")));
+  const base = file.body.find(({ declaration }) => declaration?.id?.name === specifiers.find(isBase).imported.name);
+  return membersOf({ ...file, node: base.declaration });
+}
+
+function membersOf({ node, text, doc }) {
+  return node.body.body
     .filter(({ accessibility }) => accessibility !== "private")
     .map((member) => {
       const whole = text(member).replace("readonly ", "");
       return `- ${code(whole.length > LONGEST_TYPE ? `${whole.slice(0, LONGEST_TYPE)} …` : whole)} ${doc(member)}`.trim();
     });
+}
+
+function describeMembers(item) {
+  const { about, node, text } = item;
+  const bases = (node.extends ?? []).map(text).map(code).join(", ");
+  const members = [...inheritedBy(item), ...membersOf(item)];
   return [`${about}${bases && ` Extends ${bases}.`}`, members.join("\n")];
 }
 

@@ -148,8 +148,8 @@ describeInChromium("the packed package", (open) => {
 });
 
 test.each([
-  ["leiden", 29],
-  ["drsc", 51],
+  ["leiden", 30],
+  ["drsc", 52],
   ["detect", 73],
 ])("a page that imports %s first loads under %i kB gzipped", async (name, limit) => {
   const input = file(`import { ${name} } from "blockfit"; globalThis.used = ${name};`, `${name}.js`);

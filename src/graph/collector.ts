@@ -4,7 +4,7 @@ import { checkCombination, type EdgeOptions } from "./edge-options.js";
 import type { Layers } from "./layers.js";
 import { type Arcs, type EdgeDetails, type ListedEdge, type Original, renumberExtras } from "./original.js";
 import { rowsOfSign } from "./signs.js";
-import { Stamps } from "./stamps.js";
+import type { Stamps } from "./stamps.js";
 
 /** A node's name, as the user gave it. */
 export type NodeId = string | number;
@@ -29,6 +29,8 @@ export interface GraphParts {
 /** How a file's edges are taken. */
 export interface EdgePolicy extends EdgeOptions {
   twoMode?: boolean;
+  /** With `time` or `layer`, from `withStamps`. */
+  stamps?: Stamps;
   /** Gains remarks on how the times were read. */
   notes?: string[];
   unweighted?: boolean;
@@ -133,11 +135,8 @@ export class Collector {
   /** With `keepArcs`: the edges that are known to have no direction. */
   private readonly undirected: number[] = [];
 
-  private readonly stamps?: Stamps;
-
   constructor(readonly policy: EdgePolicy = {}) {
     checkCombination({ ...policy, directed: policy.keepArcs });
-    if (policy.time || policy.layer) this.stamps = new Stamps(policy);
   }
 
   get nodeCount(): number {
@@ -186,7 +185,7 @@ export class Collector {
     if (weight === 0) this.zeros++;
     else if (source === target) this.loops++;
     if (weight === 0 || source === target) return;
-    if (this.stamps?.add(details?.stamp) === false)
+    if (policy.stamps?.add(details?.stamp) === false)
       throw new BlockfitError(
         "invalid-graph",
         `The edge from ${show(this.ids[source])} to ${show(this.ids[target])} has no ${policy.time ? "time" : "layer"} in ${show(policy.time ?? policy.layer)}. Give it one, or leave it out.`,
@@ -212,7 +211,7 @@ export class Collector {
     if (weighted && !unweighted) this.weights ??= new Float64Array(this.edges).fill(1);
     const edges = { nodes: ids.length, ends, weights: this.weights?.subarray(0, this.edges) };
     const remarks = { notes: this.policy.notes ?? [], warnings: this.warnings };
-    const layered = this.stamps?.finish(edges, unweighted === true, remarks);
+    const layered = this.policy.stamps?.finish(edges, unweighted === true, remarks);
     const built = layered?.built ?? rowsFromEnds(edges.nodes, ends, edges.weights);
     const signs = negative === "signed" && this.negatives > 0;
     const rows = signs ? rowsOfSign(built.rows, 1, unweighted) : built.rows;

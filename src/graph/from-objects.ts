@@ -1,7 +1,7 @@
 // Graphs from edge lists, graphology instances and node-link objects.
 import { BlockfitError, show } from "../errors.js";
 import { isList } from "../options.js";
-import { Collector, checkId, type GraphParts, type NodeId } from "./collector.js";
+import { Collector, checkId, type EdgePolicy, type GraphParts, type NodeId } from "./collector.js";
 import { type EdgeOptions, stampFields } from "./edge-options.js";
 import { idOf, positionsOfEnds } from "./link-ends.js";
 import { SIDES } from "./sides.js";
@@ -75,8 +75,11 @@ export function edgeAsList(edge: unknown): unknown {
 
 export type ObjectOptions = WeightOption & EndOptions & EdgeOptions;
 
-function collectorFor({ negative, time, window, layer, directed, twoMode }: ObjectOptions): Collector {
-  return new Collector({ negative, time, window, layer, twoMode, keepArcs: directed });
+/** `time` and `layer` need `stamps`, which only those who use them load. */
+export type Reading = ObjectOptions & Pick<EdgePolicy, "stamps">;
+
+function collectorFor({ negative, time, window, layer, stamps, directed, twoMode }: Reading): Collector {
+  return new Collector({ negative, time, window, layer, stamps, twoMode, keepArcs: directed });
 }
 
 /** Reads the time or layer of a record, by name, or of a list, by number from 1. Undefined if neither is asked for. */
@@ -95,7 +98,7 @@ function withoutStamp(edge: unknown, fields: readonly string[]): unknown {
 
 export function partsFromEdges(
   edges: Iterable<EdgeInput>,
-  options: EndOptions & EdgeOptions & { nodes?: Iterable<NodeId> },
+  options: Reading & { nodes?: Iterable<NodeId> },
 ): GraphParts {
   const { nodes = [], twoMode } = options;
   const collector = collectorFor(options);
@@ -130,7 +133,7 @@ function checkWeightSeen(weight: string | null | undefined, seen: boolean, parts
   throw new BlockfitError("invalid-option", `weight names the attribute ${show(weight)}, which no edge has.`);
 }
 
-export function partsFromGraphology(graph: GraphologyLike, options: ObjectOptions): GraphParts {
+export function partsFromGraphology(graph: GraphologyLike, options: Reading): GraphParts {
   const { weight } = options;
   if (typeof graph?.forEachEdge !== "function") throw invalid(`Expected a graphology graph, but got ${show(graph)}.`);
   const collector = collectorFor(options);
@@ -161,7 +164,7 @@ export function idFieldOf(nodes: readonly Fields[]): string | undefined {
 
 export function partsFromNodeLink(
   data: NodeLinkInput & { byId?: boolean },
-  options: ObjectOptions,
+  options: Reading,
   collector = collectorFor(options),
 ): GraphParts {
   const { weight } = options;

@@ -1,39 +1,9 @@
 import { BlockfitError, show } from "../errors.js";
 import { range } from "../linalg/matrix.js";
-import { type Checks, checkedLater, checkOptions, flag, satisfying } from "../options.js";
 import type { Attributes, GraphParts, NodeId, Origin } from "./collector.js";
 import type { SparseRows } from "./csr.js";
-import { type EdgeOptions, edgeChecks, type SignOption } from "./edge-options.js";
-import { type CsrInput, partsFromCsr, partsFromMatrix } from "./from-matrix.js";
-import {
-  type EdgeInput,
-  type EndOptions,
-  type GraphologyLike,
-  type NodeLinkInput,
-  type ObjectOptions,
-  partsFromEdges,
-  partsFromGraphology,
-  partsFromNodeLink,
-} from "./from-objects.js";
 import type { Layers } from "./layers.js";
 import type { Arcs, Original } from "./original.js";
-import { withSides } from "./sides.js";
-
-type MatrixOptions = { ids?: ArrayLike<NodeId> } & Pick<EndOptions, "directed"> & SignOption;
-
-const matrixChecks = (): Checks<MatrixOptions> => ({
-  ids: checkedLater,
-  directed: flag,
-  negative: edgeChecks().negative,
-});
-
-function fromObject(owner: string, options: ObjectOptions, build: () => GraphParts): Graph {
-  const weight = satisfying("an attribute's name or null", (value) => value === null || typeof value === "string");
-  checkOptions(owner, options, { weight, directed: flag, twoMode: flag, ...edgeChecks() });
-  return new Graph(
-    options.twoMode ? withSides(build(), (message) => new BlockfitError("invalid-graph", message)) : build(),
-  );
-}
 
 /** An undirected graph without loops or repeated edges. Treat its arrays as read-only. */
 export class Graph implements SparseRows {
@@ -82,40 +52,6 @@ export class Graph implements SparseRows {
     this.original = parts.original;
     this.negatives = parts.negatives;
     this.layers = parts.layers;
-  }
-
-  /**
-   * From `[source, target, weight?]` or `{ source, target, weight? }` records. `nodes` come first and may be isolated.
-   * The others follow in order of appearance, or in rising order if all are whole numbers.
-   */
-  static fromEdges<Edge extends EdgeInput>(
-    edges: Iterable<Edge>,
-    options: EndOptions & EdgeOptions & { nodes?: Iterable<NodeId> } = {},
-  ): Graph {
-    checkOptions("Graph.fromEdges", options, { nodes: checkedLater, directed: flag, twoMode: flag, ...edgeChecks() });
-    return new Graph(partsFromEdges(edges, options));
-  }
-
-  /** From compressed sparse rows, as SciPy lays them out. */
-  static fromCsr(matrix: CsrInput & { ids?: ArrayLike<NodeId> }, options: MatrixOptions = {}): Graph {
-    checkOptions("Graph.fromCsr", options, matrixChecks());
-    return new Graph(partsFromCsr(matrix, options.ids ?? matrix?.ids, options));
-  }
-
-  /** From a square adjacency matrix, as an array of rows. */
-  static fromMatrix(matrix: ArrayLike<ArrayLike<number | boolean>>, options: MatrixOptions = {}): Graph {
-    checkOptions("Graph.fromMatrix", options, matrixChecks());
-    return new Graph(partsFromMatrix(matrix, options.ids, options));
-  }
-
-  /** From a graphology graph of any type, keeping its node attributes. */
-  static fromGraphology(graph: GraphologyLike, options: ObjectOptions = {}): Graph {
-    return fromObject("Graph.fromGraphology", options, () => partsFromGraphology(graph, options));
-  }
-
-  /** From `{ nodes, links }` as d3 and NetworkX write it, keeping node attributes. `value` also serves as a weight. */
-  static fromNodeLink(data: NodeLinkInput, options: ObjectOptions = {}): Graph {
-    return fromObject("Graph.fromNodeLink", options, () => partsFromNodeLink(data, options));
   }
 
   /** Each edge once, as `[source, target, weight]` with the nodes' ids. */

@@ -1,5 +1,6 @@
 // The graphs that a page already has, as a Graph.
 import { BlockfitError, setting, show } from "../errors.js";
+import type { GraphParts } from "./collector.js";
 import { checkCombination, type EdgeOptions } from "./edge-options.js";
 import {
   type EdgeInput,
@@ -8,6 +9,10 @@ import {
   type GraphologyLike,
   isFields,
   type NodeLinkInput,
+  partsFromEdges,
+  partsFromGraphology,
+  partsFromNodeLink,
+  type Reading,
 } from "./from-objects.js";
 import { Graph } from "./graph.js";
 import { withSides } from "./sides.js";
@@ -113,8 +118,7 @@ function withEnds(graph: Graph, { directed, twoMode }: EndOptions): Graph {
     arcs: directed === false ? undefined : graph.arcs,
     twoMode: twoMode ?? graph.twoMode,
   };
-  if (twoMode && !graph.twoMode)
-    return new Graph(withSides(parts, (message) => new BlockfitError("invalid-graph", message)));
+  if (twoMode && !graph.twoMode) return new Graph(withSides(parts));
   return parts.arcs === graph.arcs && parts.twoMode === graph.twoMode ? graph : new Graph(parts);
 }
 
@@ -139,17 +143,20 @@ function checkBuiltWith({ layers, negatives }: Graph, options: EdgeOptions & End
   });
 }
 
-export function toGraph(input: unknown, owner: string, options: EndOptions & EdgeOptions = {}): Graph {
-  const { directed, twoMode, negative, time, window, layer } = options;
-  const ends = { directed, twoMode, negative, time, window, layer };
+export function toGraph(input: unknown, owner: string, options: Reading = {}): Graph {
+  const { directed, twoMode, negative, time, window, layer, stamps } = options;
+  const ends = { directed, twoMode, negative, time, window, layer, stamps };
+  const sided = (parts: GraphParts): Graph => new Graph(twoMode ? withSides(parts) : parts);
   if (input instanceof Graph) {
     checkBuiltWith(input, ends);
     return withEnds(input, ends);
   }
-  if (hasMethod(input, "forEachEdge")) return Graph.fromGraphology(input as GraphologyLike, ends);
+  if (hasMethod(input, "forEachEdge")) return sided(partsFromGraphology(input as GraphologyLike, ends));
   const records = recordsOf(input);
   if (records)
-    return Graph.fromNodeLink({ ...(Array.isArray((input as Fields).nodes) && (input as Fields)), ...records }, ends);
+    return sided(
+      partsFromNodeLink({ ...(Array.isArray((input as Fields).nodes) && (input as Fields)), ...records }, ends),
+    );
   if (!Array.isArray(input)) {
     const remedy =
       typeof input === "string"
@@ -166,5 +173,5 @@ export function toGraph(input: unknown, owner: string, options: EndOptions & Edg
       "invalid-graph",
       `${owner} got what looks like an adjacency matrix. Use Graph.fromMatrix, or Graph.fromEdges if these are edges.`,
     );
-  return Graph.fromEdges(input, ends);
+  return new Graph(partsFromEdges(input, ends));
 }

@@ -30,7 +30,10 @@ function twoColours(
 }
 
 /** For nodes that each have an id of their own: prefixes it by side. NetworkX's `bipartite` or igraph's `type` says which is which. */
-export function withSides(parts: GraphParts, refusal: (message: string) => Error): GraphParts {
+export function withSides(
+  parts: GraphParts,
+  refusal = (message: string): Error => new BlockfitError("invalid-graph", message),
+): GraphParts {
   const { rows, ids = [], attributes } = parts;
   const marked = attributes?.get("bipartite") ?? attributes?.get("type");
   const isRight = (node: number): boolean => /^(1|true)$/.test(String(marked?.[node]));

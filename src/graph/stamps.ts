@@ -4,10 +4,13 @@ import { type BuiltRows, rowsFromEnds } from "./csr.js";
 import type { EdgeOptions } from "./edge-options.js";
 import type { Layers } from "./layers.js";
 import { inOrder, naturalOrder, type Slicing, type Stamp, sliceTimes } from "./slices.js";
+import { parseWindow } from "./windows.js";
 
 /** Spells are copied into each slice, and every copy is held several times while the graph is built. */
 const MAX_SPELL_EDGES = 20_000_000;
 const MAX_KINDS = 1000;
+/** Raw timestamps hardly repeat, so looking up more than this many would cost more than it saves. */
+const MOST_LOOKED_UP = 20_000;
 const STILL_OPEN = -1;
 
 interface Edges {
@@ -63,6 +66,7 @@ function mergeWithin(starts: Int32Array, { nodes, ends, weights }: Edges, unweig
 }
 
 export class Stamps {
+  private readonly values: Stamp[] = [];
   private readonly numbers = new Map<Stamp, number>();
   /** For each edge, the number of its value, and for spells that of its end. */
   private readonly firsts: number[] = [];
@@ -106,21 +110,22 @@ export class Stamps {
   }
 
   private numberOf(value: Stamp): number {
-    const { size } = this.numbers;
-    const known = this.numbers.get(value);
-    if (known === undefined) this.numbers.set(value, size);
-    return known ?? size;
+    const { values, numbers } = this;
+    if (values.length > MOST_LOOKED_UP) return values.push(value) - 1;
+    const known = numbers.get(value);
+    if (known === undefined) numbers.set(value, values.length);
+    return known ?? values.push(value) - 1;
   }
 
   private slicing(remarks: Remarks): Slicing {
-    const values = [...this.numbers.keys()];
+    const { values } = this;
     const { time, window } = this.options;
     const timed = time && values.length > 0 ? sliceTimes(values, window, this.firsts.length, remarks) : undefined;
     if (timed?.times) return timed;
     if (values.length > MAX_KINDS)
       throw new BlockfitError(
         "too-large",
-        `${setting(time ? "time" : "layer")} names a field with ${values.length} different names; the limit is ${MAX_KINDS}.`,
+        `${setting(time ? "time" : "layer")} names a field with more different names than the limit of ${MAX_KINDS}.`,
       );
     return timed ?? inOrder(values.map(String), naturalOrder);
   }
@@ -135,7 +140,7 @@ export class Stamps {
     let total = 0;
     for (let edge = 0; edge < firsts.length; edge++) {
       if (edge < lasts.length && order[lasts[edge]] < order[firsts[edge]]) {
-        const [start, end] = [firsts, lasts].map((numbers) => show([...this.numbers.keys()][numbers[edge]]));
+        const [start, end] = [firsts, lasts].map((numbers) => show(this.values[numbers[edge]]));
         throw new BlockfitError("invalid-data", `A spell starts at ${start}, after its end at ${end}.`);
       }
       changes[slices[firsts[edge]]]++;
@@ -167,4 +172,10 @@ export class Stamps {
     }
     return { sorted, filled, starts };
   }
+}
+
+/** The options for one graph's edges, with what gathers their times or layers. */
+export function withStamps<Options extends EdgeOptions>(options: Options): Options & { stamps?: Stamps } {
+  if (options.window !== undefined) parseWindow(options.window);
+  return options.time || options.layer ? { ...options, stamps: new Stamps(options) } : options;
 }

@@ -1,6 +1,7 @@
 // A file on its way to being read: its name, the user's options, and how it was understood.
 import { BlockfitError, type ErrorCode, setting, show } from "../errors.js";
 import { Collector } from "../graph/collector.js";
+import { withStamps } from "../graph/stamps.js";
 import type { GraphFileOptions } from "./file-options.js";
 import { parseNumber } from "./numbers.js";
 
@@ -24,18 +25,20 @@ export class Source {
   /** A collector that takes edges as the options say. */
   collector(): Collector {
     const { negative, weight, directed, keepOriginal, twoMode, time, window, layer } = this.options;
-    return new Collector({
-      negative,
-      time,
-      window,
-      layer,
-      twoMode,
-      notes: this.notes,
-      unweighted: weight === null,
-      keepArcs: directed,
-      keepOriginal,
-      parse: (text) => parseNumber(text.trim()),
-    });
+    return new Collector(
+      withStamps({
+        negative,
+        time,
+        window,
+        layer,
+        twoMode,
+        notes: this.notes,
+        unweighted: weight === null,
+        keepArcs: directed,
+        keepOriginal,
+        parse: (text: string) => parseNumber(text.trim()),
+      }),
+    );
   }
 
   /** For formats whose edges have one value and no names for it. */

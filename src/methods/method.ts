@@ -5,7 +5,7 @@ import { BlockfitError, setting } from "../errors.js";
 import { type JobOptions, jobChecks } from "../executors/executor.js";
 import type { CheckedKind } from "../executors/shapes.js";
 import type { NodeId } from "../graph/collector.js";
-import type { EndOptions } from "../graph/from-objects.js";
+import type { Reading } from "../graph/from-objects.js";
 import { Graph } from "../graph/graph.js";
 import type { IdOf } from "../graph/id-types.js";
 import { type GraphInput, toGraph } from "../graph/input.js";
@@ -128,8 +128,10 @@ export function graphMethod<Options, Result>(
   describe: () => Details<NoInfer<Options>>,
   fit: (graph: Graph, options: Options) => Promise<Result>,
 ): GraphMethod<GraphInput, Options, Result> {
-  const described: Described = method(name, describe, (input: GraphInput, options: Options) => {
-    const graph = toGraph(input, name, options as EndOptions);
+  const described: Described = method(name, describe, async (input: GraphInput, options: Options) => {
+    const given = options as Reading;
+    const stamped = (given.time ?? given.layer) !== undefined;
+    const graph = toGraph(input, name, stamped ? (await import("../graph/stamps.js")).withStamps(given) : given);
     return fit("time" in describe().options ? graph : plainGraph(graph, name), options);
   });
   return described as GraphMethod<GraphInput, Options, Result>;

@@ -4,12 +4,13 @@ import { type RunOptions, runChecks } from "../engine/run.js";
 import { BlockfitError, messageOf } from "../errors.js";
 import type * as fits from "../generated/methods.js";
 import type { GraphParts } from "../graph/collector.js";
-import type { EdgeOptions } from "../graph/edge-options.js";
+import { type EdgeOptions, edgeChecks } from "../graph/edge-options.js";
 import { Graph } from "../graph/graph.js";
 import { toGraph } from "../graph/input.js";
+import { withStamps } from "../graph/stamps.js";
 import type { Described } from "../methods/method.js";
 import type { SpectralOptions } from "../methods/spectral/types.js";
-import { callback, satisfying } from "../options.js";
+import { callback, checkOptions, satisfying } from "../options.js";
 import { cloneable } from "./cloneable.js";
 import { batchesOf, listingOf } from "./listing.js";
 import type { FromThread, Input } from "./messages.js";
@@ -50,7 +51,7 @@ function partsOf({
 
 /** The objects of other libraries hold functions, so a method for one graph gets it as a Graph. */
 function inputOf(name: string, given: unknown, takesGraph: boolean, options: object): Input {
-  const data = takesGraph && !(given instanceof Graph) ? toGraph(given, name, options) : given;
+  const data = takesGraph && !(given instanceof Graph) ? toGraph(given, name, withStamps(options)) : given;
   if (data instanceof Graph) return { graph: partsOf(data) };
   const areGraphs = Array.isArray(data) && data.length > 0 && data.every((entry) => entry instanceof Graph);
   return areGraphs ? { graphs: data.map(partsOf) } : { other: data };
@@ -72,7 +73,8 @@ async function fitOnThread(name: string, takesGraph: boolean, data: unknown, giv
   callback(cluster, "cluster");
   signal?.throwIfAborted();
   // A listing holds only the edges' ends and weights.
-  const { time, layer } = options as EdgeOptions;
+  const { negative, time, window, layer } = options as EdgeOptions;
+  checkOptions(name, { negative, time, window, layer }, edgeChecks());
   const listing = takesGraph && !time && !layer ? listingOf(data) : undefined;
   const input = listing ? { batched: listing.kind } : inputOf(name, data, takesGraph, options);
   const request = { name, input, options, hasClusterer: cluster !== undefined };

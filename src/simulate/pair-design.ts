@@ -1,5 +1,6 @@
 // Section 3 of Roy, Atchade and Michailidis, as intended: the out-in ratio off the diagonal, and theta in log-odds.
 import { BlockfitError } from "../errors.js";
+import { partsFromEdges } from "../graph/from-objects.js";
 import { Graph } from "../graph/graph.js";
 import { range, sum } from "../linalg/matrix.js";
 import { anySeed, checkOptions, integer, listOf, oneOf, positive, real } from "../options.js";
@@ -100,7 +101,7 @@ export function simulateMcem(options: McemDesignOptions = {}): McemSimulation {
     }
   }
   const attributes = new Map(design === "nodes" ? Object.entries<unknown[]>({ group, age }) : []);
-  const graph = new Graph({ rows: Graph.fromEdges(kept(), { nodes: candidates.ids }), attributes });
+  const graph = new Graph({ rows: partsFromEdges(kept(), { nodes: candidates.ids }).rows, attributes });
   return {
     graph,
     labels,

@@ -9,6 +9,7 @@ import { argMax, range } from "../../linalg/matrix.js";
 import { type Operator, VectorSpace } from "../../linalg/space.js";
 import { SparseMatrix } from "../../linalg/sparse.js";
 import { integer, isList } from "../../options.js";
+import { plainGraph } from "../method.js";
 
 /** A symmetric matrix known by its products. */
 export interface SymmetricOperator {
@@ -109,7 +110,7 @@ export async function findEigenpairs(matrix: EigsInput, options: EigsOptions): P
   const rows = isOperator
     ? undefined
     : matrix instanceof Graph
-      ? matrix
+      ? plainGraph(matrix, "eigs")
       : symmetricRows(Array.isArray(matrix) ? denseToCsr(matrix) : (matrix as CsrInput));
   const size = rows ? rows.indptr.length - 1 : given.size;
   if (k > size) throw new BlockfitError("invalid-option", `k is ${k}, but the matrix has only ${size} rows. Lower k.`);

@@ -5,6 +5,7 @@ import { Graph } from "../../graph/graph.js";
 import { idKey } from "../../graph/join.js";
 import { range, sum } from "../../linalg/matrix.js";
 import { isList } from "../../options.js";
+import { plainGraph } from "../method.js";
 import type { Family, NetworkStack, Networks, RegressionOptions } from "./types.js";
 
 export interface Responses {
@@ -68,7 +69,7 @@ function ofGraphs(graphs: readonly Graph[]): Matrices {
   const ids = [...new Map(graphs.flatMap((graph) => graph.ids.map((id) => [idKey(id), id] as const))).values()];
   const nodeOf = new Map(ids.map((id, node) => [idKey(id), node]));
   const read = (subject: number, out: Float64Array): void => {
-    const { indptr, indices, weights, ids: own } = graphs[subject];
+    const { indptr, indices, weights, ids: own } = plainGraph(graphs[subject], "regressNetworks");
     const nodes = own.map((id) => nodeOf.get(idKey(id)) ?? 0);
     out.fill(0);
     for (const [row, node] of nodes.entries()) {

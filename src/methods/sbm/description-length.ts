@@ -5,6 +5,7 @@ import type { Graph } from "../../graph/graph.js";
 import type { Labels } from "../../metrics/contingency.js";
 import { encodeNodeLabels } from "../../metrics/modularity.js";
 import { checkedLater, checkOptions, flag, listOf, oneOf } from "../../options.js";
+import { plainGraph } from "../method.js";
 import { changed, crowned, measured } from "./agglomerate.js";
 import { blockCount, type Hierarchy, type Scored, shorter } from "./hierarchy.js";
 import { benchFor } from "./job.js";
@@ -62,6 +63,7 @@ export async function descriptionLength(
   const { degreeCorrected = true, nested = true, above } = options;
   if (!nested && above?.length) throw new BlockfitError("invalid-option", "above gives levels, but nested is false.");
   encodeNodeLabels(graph, labels, "descriptionLength");
+  plainGraph(graph, "descriptionLength");
   const prepared = prepareNetwork(graph, options);
   const levels = hierarchyOf(graph, prepared, [labels, ...(above ?? []).toReversed()]);
   return Run.start(MODELS_CORE, options, 0, async (run) => {
