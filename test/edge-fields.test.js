@@ -1,5 +1,5 @@
 // Signs, times and layers, from every kind of input into a Graph.
-import { descriptionLength, detect, eigs, Graph, leiden, predictLinks, rsc, simulateSbm } from "blockfit";
+import { descriptionLength, detect, eigs, Graph, leiden, predictLinks, rsc, simulateSbm, stability } from "blockfit";
 import { readGraph } from "blockfit/io";
 import * as worker from "blockfit/worker";
 import fc from "fast-check";
@@ -272,6 +272,14 @@ describe("a graph's layers and signs", () => {
   test("reach a worker", async () => {
     const options = { time: "t", window: 1 };
     expect((await worker.leiden(records, options)).layers).toEqual((await leiden(records, options)).layers);
+  });
+
+  test("reach the refits of stability", async () => {
+    const fitOptions = { time: "t", window: 1 };
+    const fit = await leiden(records, fitOptions);
+    expect(await stability(records, fit, { fitOptions, refits: 2 })).toEqual(
+      await stability(Graph.fromEdges(records, fitOptions), fit, { fitOptions, refits: 2 }),
+    );
   });
 
   test("are added up by other methods, with a warning", async () => {

@@ -127,7 +127,7 @@ function tally(build: CsrBuild, bucket: i32, records: usize, count: i32): void {
       balance += record & 1 ? weight : -weight;
     } while (i < count && get<u64>(records, i) >> COLUMN_AT === pair);
     mutual += i32(directions === 3);
-    uneven += i32(directions !== 3 || abs(balance) > 1e-9 * sum);
+    uneven += i32(directions !== 3 || abs(balance) > 1e-9 * abs(sum));
   }
   v128.store(at<v128>(build.tallies, bucket), i32x4(distinct, count - distinct - mutual, mutual, uneven));
 }

@@ -3,6 +3,7 @@ import { BlockfitError, show } from "../errors.js";
 
 const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec";
 const CLOCK = /(?:^|[t ,]+)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)? ?(?:([+-])(\d\d):?(\d\d)?)?$/;
+const STANDARD = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{3})?Z$/;
 const YEAR_FIRST = /^(\d{4})[-/](\d\d?)(?:[-/](\d\d?))?$|^(\d{4})\.(\d\d?)\.(\d\d?)$/;
 const YEAR_LAST = /^(?:(\d\d?)([-/.]))?(\d\d?)[-/.](\d{4}|\d\d)$/;
 const WORDED = /^(?:[a-z]{3,9},? )??(?:(\d\d?)[- ])?([a-z]{3,9})\.?[- ](?:(\d\d?),? )?(\d{4})$/;
@@ -38,6 +39,9 @@ function dayOf(text: string, monthFirst: boolean): number {
 function readAll(texts: readonly string[], monthFirst: boolean): Float64Array {
   const days = new Map([["", 0]]);
   return new Float64Array(texts.length).map((_, index) => {
+    // Every runtime reads this one form alike, and quickly. A day that was seen before is known to exist.
+    const isStandard = STANDARD.test(texts[index]) && !Number.isNaN(days.get(texts[index].slice(0, 10)) ?? NaN);
+    if (isStandard) return Date.parse(texts[index]);
     const text = texts[index].toLowerCase();
     const clock = CLOCK.exec(text);
     const date = text.slice(0, clock?.index);

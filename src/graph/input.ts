@@ -143,6 +143,7 @@ function checkBuiltWith({ layers, negatives }: Graph, options: EdgeOptions & End
   });
 }
 
+/** Options that may have `time` or `layer` must first pass through `withStamps`. */
 export function toGraph(input: unknown, owner: string, options: Reading = {}): Graph {
   const { directed, twoMode, negative, time, window, layer, stamps } = options;
   const ends = { directed, twoMode, negative, time, window, layer, stamps };

@@ -1,4 +1,4 @@
-// From the distinct values of a column of times to slices in order.
+// From the values of a column of times to slices in order.
 import { BlockfitError, counted, setting, show, showSome } from "../errors.js";
 import { monthNamed, readDates } from "./dates.js";
 import {

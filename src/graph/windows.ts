@@ -77,8 +77,9 @@ export function calendarWindows(first: number, length: WindowLength): Windows {
 /** ISO dates without the fields that say nothing in any of them, such as 2024-04 for the starts of months. */
 export function dateNames(times: readonly number[], unit?: Unit): string[] {
   const texts = times.map((time) => new Date(time).toISOString().slice(0, 23));
-  const least = unit === "year" ? 4 : unit === "month" ? 7 : 10;
   const blank = "0000-01-01T00:00:00.000";
+  const monthly = unit ? unit === "month" : texts.length > 1 && texts.every((text) => text.endsWith(blank.slice(7)));
+  const least = unit === "year" ? 4 : monthly ? 7 : 10;
   const end = [least, 16, 19].find((at) => texts.every((text) => text.endsWith(blank.slice(at))));
   const clocks = end !== least && times.every((time) => time >= 0 && time < DAY);
   return texts.map((text) => text.slice(clocks ? 11 : 0, end).replace("T", " "));

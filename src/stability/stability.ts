@@ -6,6 +6,7 @@ import type { EdgeOptions } from "../graph/edge-options.js";
 import type { EndOptions } from "../graph/from-objects.js";
 import { nodesById } from "../graph/id-order.js";
 import { type GraphInput, toGraph } from "../graph/input.js";
+import { withStamps } from "../graph/stamps.js";
 import { randomPairs, thinned } from "../graph/thinning.js";
 import { range } from "../linalg/matrix.js";
 import { checkFit, checkSameNodes, type Fit, type Stability } from "../methods/fit.js";
@@ -45,7 +46,7 @@ export async function stability(input: GraphInput, fit: Fit, options: StabilityO
     layer,
   } = (given ?? {}) as EdgeOptions;
   const ends = { directed: directed || undefined, twoMode: twoMode || undefined };
-  const graph = toGraph(input, "stability", { ...ends, negative, time, window, layer });
+  const graph = toGraph(input, "stability", withStamps({ ...ends, negative, time, window, layer }));
   const plan = planRefits(graph, fit, given);
   checkSameNodes(graph, fit);
 
