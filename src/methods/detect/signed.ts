@@ -1,6 +1,29 @@
+// Communities that positive edges hold together and negative edges keep apart.
+import type { SharedCandidate } from "../../algorithms/multiplex/model.js";
+import type { Ties } from "../../algorithms/multiplex/ties.js";
+import { setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
+import { refuseWith } from "../richer.js";
+import { fitShared, UNSUPPORTED } from "./multiplex/fit.js";
+import { signedModularity, signLists, withModel } from "./multiplex/result.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
-export async function withSigns(_graph: Graph, _options: DetectOptions): Promise<DetectFit> {
-  throw new Error("Not written yet.");
+const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+function explainSigns({ layers }: Ties, { shares }: SharedCandidate): string[] {
+  return shares.map(({ inside, chance }, index) => {
+    if (layers[index].sign > 0)
+      return `Of the positive ties, ${percent(inside)} are inside communities, where chance would put ${percent(chance)}.`;
+    const unused = inside < chance ? "" : " So the negative ties had next to no say.";
+    return `Of the negative ties, ${percent(1 - inside)} run between communities, where chance would put ${percent(1 - chance)}.${unused}`;
+  });
+}
+
+export async function withSigns(graph: Graph, options: DetectOptions): Promise<DetectFit> {
+  refuseWith(setting("negative", "signed"), graph, options, UNSUPPORTED);
+  return withModel(graph, signLists(graph), true, options, async (model) => {
+    const { fit, found } = await fitShared(model, graph, options);
+    const explanation = [fit.explanation, ...(fit.k > 1 ? explainSigns(model.ties, found) : [])].join(" ");
+    return { ...fit, explanation, modularity: signedModularity(graph, fit), signed: true };
+  });
 }

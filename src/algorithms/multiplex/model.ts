@@ -1,0 +1,173 @@
+// A planted partition that several layers share, each with its own rates inside and between communities (Pamfil,
+// Howison, Lambiotte and Porter, "Relating modularity maximization and stochastic block models in multilayer networks").
+import { portableMath } from "../../engine/math.js";
+import type { Run } from "../../engine/run.js";
+import { sum } from "../../linalg/matrix.js";
+import { communitySizes } from "../labels.js";
+import { LayeredMultilevel } from "../multilevel/layered.js";
+import { divergence } from "../planted/model.js";
+import type { TieLayer, Ties } from "./ties.js";
+
+/** A layer that tells nothing keeps this share of the greatest weight, to place the nodes that have no other edges. */
+const LEAST_WEIGHT = 1e-3;
+
+/** A layer's part in the quality: its modularity at a resolution, times its volume and a weight, which has its sign. */
+export interface Say {
+  weight: number;
+  resolution: number;
+}
+
+/** The share of a layer's weight that is inside communities, and the share that chance would put there. */
+export interface Shares {
+  inside: number;
+  chance: number;
+}
+
+/** A partition, and how well the model describes the layers by it. */
+export interface SharedCandidate {
+  k: number;
+  /** Numbered by first appearance. */
+  labels: Int32Array;
+  /** The search that found it. */
+  search: "leiden" | "annealing";
+  shares: Shares[];
+  /** In nats: what knowing the partition saves in describing all layers, and what describing it once costs. */
+  saving: number;
+  cost: number;
+}
+
+/** `totals` is scratch that is 0 for each community, before and after. */
+function sharesOf(layer: TieLayer, indices: Int32Array, labels: Int32Array, totals: Float64Array): Shares {
+  const { nodes, indptr, entries, counts, masses, volume } = layer;
+  let inside = 0;
+  let together = 0;
+  let pairs = 0;
+  for (let row = 0, before = 0; row < nodes.length; before += masses[row++]) {
+    const node = nodes[row];
+    const own = labels[node];
+    for (let at = indptr[row], end = indptr[row + 1]; at < end; at++) {
+      const other = indices[entries[at]];
+      if (other > node) break;
+      inside += +(labels[other] === own) * counts[at];
+    }
+    together += masses[row] * totals[own];
+    pairs += masses[row] * before;
+    totals[own] += masses[row];
+  }
+  for (let row = 0; row < nodes.length; row++) totals[labels[nodes[row]]] = 0;
+  return { inside: Math.min(1, (2 * inside) / volume), chance: Math.min(1, together / pairs) };
+}
+
+/** Layers in the multilevel optimiser, and the model's scores for their partitions. */
+export class MultiplexModel {
+  private constructor(
+    readonly ties: Ties,
+    readonly partition: LayeredMultilevel,
+  ) {}
+
+  static async create(run: Run, ties: Ties): Promise<MultiplexModel> {
+    const { indptr, indices, masses, layers } = ties;
+    const weights = new Float64Array(indices.length).fill(1);
+    const rows = { indptr, indices, weights, masses, prices: new Float64Array(layers.length) };
+    return new MultiplexModel(ties, await LayeredMultilevel.fromLayers(run, rows));
+  }
+
+  /** Sets the quality that the optimiser raises at resolution 1. */
+  weigh(says: readonly Say[]): void {
+    const { weights } = this.partition;
+    weights.fill(0);
+    for (const [index, { entries, counts }] of this.ties.layers.entries()) {
+      const { weight } = says[index];
+      for (let at = 0; at < entries.length; at++) weights[entries[at]] += weight * counts[at];
+    }
+    this.price(says);
+  }
+
+  /** As `weigh`, where only the resolutions have changed. */
+  price(says: readonly Say[]): void {
+    const { layers } = this.ties;
+    this.partition.prices.set(says.map(({ weight, resolution }, index) => (weight * resolution) / layers[index].volume));
+  }
+
+  /**
+   * Says with weights of these sizes. Only layers that pull together take the resolution: on the others a higher one
+   * would give fewer communities.
+   */
+  saysAt(sizes: readonly number[], resolution: number): Say[] {
+    const least = LEAST_WEIGHT * (sizes.reduce((most, size) => Math.max(most, size), 0) || 1);
+    return this.ties.layers.map(({ sign }, index) => ({
+      weight: sign * Math.max(least, sizes[index]),
+      resolution: sign > 0 ? resolution : 1,
+    }));
+  }
+
+  /** Each layer's rates inside and between communities, against those of a layer without any. One edge is the prior. */
+  private rates({ shares }: SharedCandidate): [inside: number, between: number][] {
+    return shares.map(({ inside, chance }, index) => {
+      const prior = 2 / this.ties.layers[index].volume;
+      return [(inside + prior) / (chance + prior), (1 - inside + prior) / (1 - chance + prior)];
+    });
+  }
+
+  /** In nats, what one count of each layer tells: the size of its log ratio of rates, or 0 if that has the wrong sign. */
+  contrasts(candidate: SharedCandidate): number[] {
+    const { log } = portableMath();
+    return this.rates(candidate).map(([inside, between], index) =>
+      Math.max(0, this.ties.layers[index].sign * log(inside / between)),
+    );
+  }
+
+  /** The says whose quality is the log likelihood at the candidate's rates. */
+  fittedSays(candidate: SharedCandidate): Say[] {
+    const { log } = portableMath();
+    const says = this.saysAt(this.contrasts(candidate), 1);
+    return this.rates(candidate).map(([inside, between], index) => ({
+      weight: says[index].weight,
+      resolution: (inside - between) / log(inside / between) || 1,
+    }));
+  }
+
+  /** Makes `given` the partition at hand, if there is one, and scores it. */
+  score(search: SharedCandidate["search"], given?: Int32Array): SharedCandidate {
+    const { partition, ties } = this;
+    const { log, logGamma } = portableMath();
+    if (given) partition.labels.set(given);
+    const k = partition.compact();
+    const labels = partition.labels.slice();
+    const totals = new Float64Array(k);
+    const shares = ties.layers.map((layer) => sharesOf(layer, ties.indices, labels, totals));
+    if (k === 1) return { k, labels, search, shares, saving: 0, cost: 0 };
+    // As for one layer: the number of communities, their sizes, and their members up to the communities' names.
+    const nodes = labels.length;
+    let cost = log(nodes) + logGamma(nodes) - logGamma(k) - logGamma(nodes - k + 1);
+    cost += logGamma(nodes + 1) - logGamma(k + 1);
+    for (const size of communitySizes(labels, k)) if (size > 1) cost -= logGamma(size + 1);
+    let saving = 0;
+    for (const [index, { inside, chance }] of shares.entries()) {
+      const { sign, volume } = ties.layers[index];
+      if (sign * inside <= sign * chance) continue;
+      const saved = (volume / 2) * (divergence(inside, chance) + divergence(1 - inside, 1 - chance));
+      saving += saved;
+      // A layer that cannot pay for its own rate neither helps nor harms.
+      cost += Math.min(saved, 0.5 * log(1 + volume / 2));
+    }
+    return { k, labels, search, shares, saving, cost };
+  }
+
+  /** What the optimiser raises under these says, up to a constant. */
+  quality({ shares }: SharedCandidate, says: readonly Say[]): number {
+    return sum(
+      this.ties.layers.map(({ masses, volume }, index) => {
+        const { inside, chance } = shares[index];
+        const distinct = 1 - sum(masses.map((mass) => (mass / volume) * (mass / volume)));
+        return says[index].weight * volume * (inside - says[index].resolution * chance * distinct);
+      }),
+    );
+  }
+
+  /** Leiden from single nodes. */
+  async leiden(iterations: number): Promise<void> {
+    this.partition.separate();
+    for (let done = 0, moves = 1; done < iterations && moves > 0; done++) moves = await this.partition.iterate(1);
+  }
+}

@@ -1,0 +1,99 @@
+// The verdict for signs and kinds of tie. Layers may repeat each other, so a short description proves nothing here.
+// Communities must instead predict pairs that were hidden from the search.
+import { communitySizes } from "../../../algorithms/labels.js";
+import type { MultiplexModel, Say, SharedCandidate } from "../../../algorithms/multiplex/model.js";
+import { anneal, climb, dissolve } from "../../../algorithms/multiplex/sweeps.js";
+import { ari } from "../../../metrics/agreement.js";
+import { noVerdict, type Verdict, verdictByAgreement } from "../../verdict.js";
+import { ITERATIONS, MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
+
+const FOLDS = 10;
+/** In standard errors. Folds that share their data can double the variance, which leaves about 1 graph in 400 to chance. */
+const MARGIN = 4;
+/** More hidden pairs than this would only show communities too faint to use. */
+const ENOUGH_PAIRS = 5000;
+
+/** The search that found the candidate, from a new start, by the present weights. */
+async function searchAgain(model: MultiplexModel, like: SharedCandidate, iterations: number): Promise<void> {
+  if (like.search === "leiden") return model.leiden(iterations);
+  const { components } = model.ties;
+  const counts = new Int32Array(like.k);
+  for (let node = 0; node < components.length; node++) counts[like.labels[node]] = components[node];
+  await anneal(
+    model,
+    communitySizes(counts, components.length).reduce((most, count) => Math.max(most, count), 2),
+  );
+}
+
+/** For each entry, the fold of its pair. A pair is hidden in all layers at once. */
+function drawFolds({ ties: { indptr, indices }, partition: { run } }: MultiplexModel): Uint8Array {
+  const folds = new Uint8Array(indices.length);
+  const cursors = indptr.slice();
+  run.kernels.selectStream(run.nextSeed(), 0);
+  for (let node = 0; node + 1 < indptr.length; node++)
+    for (let entry = cursors[node]; entry < indptr[node + 1]; entry++)
+      folds[entry] = folds[cursors[indices[entry]]++] = run.kernels.below(FOLDS);
+  return folds;
+}
+
+/** How much more of the hidden weight is inside communities than chance would put there, with its variance. */
+function surplusOf(
+  { ties }: MultiplexModel,
+  says: readonly Say[],
+  { labels, shares }: SharedCandidate,
+  folds: Uint8Array,
+  fold: number,
+): [surplus: number, variance: number] {
+  const spreads = new Float32Array(folds.length);
+  let surplus = 0;
+  for (const [index, { nodes, indptr, entries, counts }] of ties.layers.entries()) {
+    const { chance } = shares[index];
+    const { weight } = says[index];
+    const spread = weight * Math.sqrt(chance * (1 - chance));
+    for (let row = 0; row < nodes.length; row++) {
+      for (let at = indptr[row]; at < indptr[row + 1]; at++) {
+        const entry = entries[at];
+        if (folds[entry] !== fold || ties.indices[entry] > nodes[row]) continue;
+        surplus += weight * counts[at] * (+(labels[ties.indices[entry]] === labels[nodes[row]]) - chance);
+        spreads[entry] += spread * counts[at];
+      }
+    }
+  }
+  let variance = 0;
+  for (let entry = 0; entry < spreads.length; entry++) variance += spreads[entry] * spreads[entry];
+  return [surplus, variance];
+}
+
+/** Whether communities like the candidate's, found without some pairs, tell where those pairs' edges are. */
+export async function predictsHidden(model: MultiplexModel, candidate: SharedCandidate): Promise<boolean> {
+  if (candidate.saving === 0) return false;
+  const says = model.fittedSays(candidate);
+  const folds = drawFolds(model);
+  let [surplus, variance] = [0, 0];
+  for (let fold = 0; fold < FOLDS && fold * folds.length < 2 * FOLDS * ENOUGH_PAIRS; fold++) {
+    model.weigh(says);
+    const { weights } = model.partition;
+    for (let entry = 0; entry < folds.length; entry++) weights[entry] *= folds[entry] === fold ? 0 : FOLDS / (FOLDS - 1);
+    await searchAgain(model, candidate, 1);
+    await climb(model);
+    const [more, spread] = surplusOf(model, says, model.score(candidate.search), folds, fold);
+    surplus += more;
+    variance += spread;
+    if (variance > 0 && surplus > MARGIN * Math.sqrt(variance)) return true;
+  }
+  return false;
+}
+
+/** `real` is whether the graph has communities beyond chance. */
+export async function judgeShared(model: MultiplexModel, candidate: SharedCandidate, real: boolean): Promise<Verdict> {
+  if (!real || candidate.k === 1) return noVerdict(candidate.k);
+  model.weigh(model.fittedSays(candidate));
+  const searches = Math.min(MOST_SEARCHES, Math.ceil(SEARCHED_ENTRIES / model.ties.indices.length));
+  let agreement = 0;
+  for (let done = 0; done < searches; done++) {
+    await searchAgain(model, candidate, ITERATIONS);
+    await dissolve(model, candidate.k);
+    agreement += ari(candidate.labels, model.partition.labels) / searches;
+  }
+  return verdictByAgreement(agreement);
+}
