@@ -69,7 +69,7 @@ export class MultiplexModel {
     const { indptr, indices, masses, layers } = ties;
     const weights = new Float64Array(indices.length).fill(1);
     const rows = { indptr, indices, weights, masses, prices: new Float64Array(layers.length) };
-    return new MultiplexModel(ties, await LayeredMultilevel.fromLayers(run, rows));
+    return new MultiplexModel(ties, await LayeredMultilevel.fromLayers(run, rows, true));
   }
 
   /** Sets the quality that the optimiser raises at resolution 1. */
