@@ -49,7 +49,11 @@ describe("signs", () => {
     expect(fit).toMatchObject({ k: 3, signed: true, verdict: "clear", level: 0 });
     expect(scoreOf(truth, fit)).toBeGreaterThan(0.85);
     expect(fit.modularity).toBeCloseTo(signedModularity(edges, [...fit.labels]), 10);
-    const right = sum(range(3).map((c) => Math.max(...range(3).map((g) => sum(truth.map((t, i) => +(t === g && fit.labels[i] === c)))))));
+    const right = sum(
+      range(3).map((c) =>
+        Math.max(...range(3).map((g) => sum(truth.map((t, i) => +(t === g && fit.labels[i] === c))))),
+      ),
+    );
     expect(Math.abs(sum(fit.confidence) - right) / 600).toBeLessThan(0.02);
   });
 

@@ -86,7 +86,9 @@ export class MultiplexModel {
   /** As `weigh`, where only the resolutions have changed. */
   price(says: readonly Say[]): void {
     const { layers } = this.ties;
-    this.partition.prices.set(says.map(({ weight, resolution }, index) => (weight * resolution) / layers[index].volume));
+    this.partition.prices.set(
+      says.map(({ weight, resolution }, index) => (weight * resolution) / layers[index].volume),
+    );
   }
 
   /**

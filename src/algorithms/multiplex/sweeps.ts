@@ -32,7 +32,10 @@ export class Sweeps {
   ) {
     const { layers, components } = model.ties;
     if (k * layers.length > MOST_TOTALS)
-      throw new BlockfitError("too-large", `${k} communities in ${layers.length} layers are too many. Join some layers.`);
+      throw new BlockfitError(
+        "too-large",
+        `${k} communities in ${layers.length} layers are too many. Join some layers.`,
+      );
     this.labels = start.slice();
     this.sizes = new Int32Array(k);
     this.totals = new Float64Array(k * layers.length);

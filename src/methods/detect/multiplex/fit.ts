@@ -65,7 +65,9 @@ export async function fitShared(
     const edges = ties.indices.length / 2;
     const few = edges < FEW_EDGES ? ` With only ${counted(edges, "edge")}, even real communities may not.` : "";
     const advice =
-      found === whole ? "Give k or resolution to divide it anyway." : "These are convenient pieces, not evidence of groups.";
+      found === whole
+        ? "Give k or resolution to divide it anyway."
+        : "These are convenient pieces, not evidence of groups.";
     run.warn(`No division of the graph stands out from chance.${few} ${advice}`);
   }
   if (minSize > 1 && !k) {

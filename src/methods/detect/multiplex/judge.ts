@@ -73,7 +73,8 @@ export async function predictsHidden(model: MultiplexModel, candidate: SharedCan
   for (let fold = 0; fold < FOLDS && fold * folds.length < 2 * FOLDS * ENOUGH_PAIRS; fold++) {
     model.weigh(says);
     const { weights } = model.partition;
-    for (let entry = 0; entry < folds.length; entry++) weights[entry] *= folds[entry] === fold ? 0 : FOLDS / (FOLDS - 1);
+    for (let entry = 0; entry < folds.length; entry++)
+      weights[entry] *= folds[entry] === fold ? 0 : FOLDS / (FOLDS - 1);
     await searchAgain(model, candidate, 1);
     await climb(model);
     const [more, spread] = surplusOf(model, says, model.score(candidate.search), folds, fold);

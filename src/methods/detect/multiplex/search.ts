@@ -186,5 +186,8 @@ export async function withCount(
     if (next.k >= k) found.push(next);
   }
   if (found.length > 0) return found[argMax(found.map(({ saving }) => saving))];
-  throw new BlockfitError("invalid-option", `Found no ${k} communities of ${minSize} nodes or more. Lower k or minSize.`);
+  throw new BlockfitError(
+    "invalid-option",
+    `Found no ${k} communities of ${minSize} nodes or more. Lower k or minSize.`,
+  );
 }
