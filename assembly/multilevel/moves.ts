@@ -65,7 +65,7 @@ export function queueNeighbours(level: Level, work: Workspace, node: i32, joined
     const other = get<i32>(indices, entry);
     const flag = <i32>get<u8>(queued, other);
     // Reading the mover's own label for a node that already waits spares a cache miss, and a branch.
-    const joins = i32(get<i32>(labels, select<i32>(node, other, flag)) !== joined);
+    const joins = i32(get<i32>(labels, select<i32>(node, other, flag)) !== joined) & i32(flag === 0);
     const tail = head + waiting;
     put<i32>(queue, select<i32>(tail - nodes, tail, tail >= nodes), other);
     put<u8>(queued, other, <u8>(flag | joins | (flag >> 1)));
