@@ -58,6 +58,12 @@ function sharesOf(layer: TieLayer, indices: Int32Array, labels: Int32Array, tota
   return { inside: Math.min(1, (2 * inside) / volume), chance: Math.min(1, together / pairs) };
 }
 
+/** In nats. It is 0 where the layer's edges go against its sign. */
+export function savingIn({ sign, volume }: TieLayer, { inside, chance }: Shares): number {
+  if (sign * inside <= sign * chance) return 0;
+  return (volume / 2) * (divergence(inside, chance) + divergence(1 - inside, 1 - chance));
+}
+
 /** Layers in the multilevel optimiser, and the model's scores for their partitions. */
 export class MultiplexModel {
   private constructor(
@@ -145,13 +151,11 @@ export class MultiplexModel {
     cost += logGamma(nodes + 1) - logGamma(k + 1);
     for (const size of communitySizes(labels, k)) if (size > 1) cost -= logGamma(size + 1);
     let saving = 0;
-    for (const [index, { inside, chance }] of shares.entries()) {
-      const { sign, volume } = ties.layers[index];
-      if (sign * inside <= sign * chance) continue;
-      const saved = (volume / 2) * (divergence(inside, chance) + divergence(1 - inside, 1 - chance));
+    for (const [index, layer] of ties.layers.entries()) {
+      const saved = savingIn(layer, shares[index]);
       saving += saved;
       // A layer that cannot pay for its own rate neither helps nor harms.
-      cost += Math.min(saved, 0.5 * log(1 + volume / 2));
+      cost += Math.min(saved, 0.5 * log(1 + layer.volume / 2));
     }
     return { k, labels, search, shares, saving, cost };
   }

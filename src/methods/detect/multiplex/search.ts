@@ -1,6 +1,6 @@
 // The search for a partition that signs or kinds of tie share: first the layers' weights, and then the scale.
-import type { MultiplexModel, SharedCandidate } from "../../../algorithms/multiplex/model.js";
-import { anneal, climb, dissolve, OPEN_COMMUNITIES } from "../../../algorithms/multiplex/sweeps.js";
+import { type MultiplexModel, type SharedCandidate, savingIn } from "../../../algorithms/multiplex/model.js";
+import { anneal, climb, dissolve, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { BlockfitError } from "../../../errors.js";
 import { argMax, range } from "../../../linalg/matrix.js";
 import { bestOf } from "../select.js";
@@ -62,7 +62,7 @@ export async function weighLayers(model: MultiplexModel): Promise<number[]> {
 }
 
 /** From fine to coarse, as for one layer. Each rung merges the last one's communities, and then lets single nodes move. */
-async function ladder(model: MultiplexModel, sizes: number[]): Promise<SharedCandidate[]> {
+async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promise<SharedCandidate[]> {
   const { partition, ties } = model;
   const finest = Math.max(1, 30 - Math.clz32((partition.nodes * partition.nodes) / ties.indices.length));
   const resolutionAt = (step: number): number => 2 ** (step >> 1) * (step & 1 ? Math.SQRT2 : 1);
@@ -70,7 +70,7 @@ async function ladder(model: MultiplexModel, sizes: number[]): Promise<SharedCan
   model.weigh(model.saysAt(sizes, resolutionAt(step)));
   await model.leiden(1);
   const rungs = [model.score("leiden")];
-  for (let { k } = rungs[0]; k > 1; k = rungs[rungs.length - 1].k) {
+  for (let { k } = rungs[0]; k > fewest; k = rungs[rungs.length - 1].k) {
     const resolution = resolutionAt(step);
     step -= k <= MANY_COMMUNITIES || resolution < 1.5 ? 1 : resolution > FINE_RESOLUTION ? 4 : 2;
     if (resolutionAt(step) < COARSEST_RESOLUTION) break;
@@ -113,6 +113,23 @@ async function improve(model: MultiplexModel, start: SharedCandidate, redundancy
   return best;
 }
 
+/**
+ * Negative edges show who is not together, but their absence does not make two groups one. They fit best when groups
+ * are merged into camps, so the positive edges alone are asked whether they plainly show more communities.
+ */
+async function amongFriends(model: MultiplexModel, camps: SharedCandidate): Promise<SharedCandidate> {
+  const [friends, foes] = model.ties.layers;
+  if (!foes || foes.sign > 0) return camps;
+  const finer = (await ladder(model, [equalSay(model)[0], 0], camps.k)).filter(({ k }) => k > camps.k);
+  if (finer.length === 0 || savingIn(friends, camps.shares[0]) === 0) return camps;
+  const { best, ratio } = bestOf(
+    [camps, ...finer].map((whole) => ({ whole, saving: savingIn(friends, whole.shares[0]), cost: whole.cost })),
+  );
+  if (best.whole === camps || ratio < FAINT) return camps;
+  model.weigh(model.fittedSays(best.whole));
+  return model.score("leiden", await new Sweeps(model, best.whole.labels, best.whole.k).climb());
+}
+
 export interface Choice {
   chosen: SharedCandidate;
   /** What the saving of every candidate was divided by. */
@@ -131,7 +148,9 @@ export async function chooseScale(model: MultiplexModel, sizes: number[]): Promi
   if (saving.length === 0) return { chosen: undivided(model), redundancy: 1, candidates };
   const { best, ratio } = bestOf(saving);
   const redundancy = redundancyAt(ratio);
-  return { chosen: await improve(model, best, redundancy), redundancy: Math.max(1, redundancy), candidates };
+  const improved = await improve(model, best, redundancy);
+  const chosen = ratio < FAINT ? improved : await amongFriends(model, improved);
+  return { chosen, redundancy: Math.max(1, redundancy), candidates };
 }
 
 /** A community for each component. */
