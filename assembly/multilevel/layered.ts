@@ -1,7 +1,7 @@
 // Leiden's steps where a node has a mass in each of several layers, and each layer has its own null model.
 import { add, at, clear, get, put } from "../memory";
 import { firstEntry, Level, tallyEdges, Workspace } from "./level";
-import { APART, move, nextWaiting, queueNeighbours, ROUNDING } from "./moves";
+import { APART, move, nextWaiting, ROUNDING } from "./moves";
 
 /** Compressed rows: the layers that each node of a level is in, and its masses there, as doubles. */
 @unmanaged
@@ -136,8 +136,6 @@ export function moveLayered(
     if (best === own) continue;
     move(level, work, node, best);
     shiftMasses(level, totals, level.labels, node, own);
-    // A member of the community that the node joined may be its enemy.
-    if (level.signed) queueNeighbours(level, work, node, APART);
   }
 }
 

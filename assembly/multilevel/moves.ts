@@ -52,7 +52,7 @@ export function startMoves(level: Level, work: Workspace, seed: f64): void {
   work.moves = 0;
 }
 
-export function queueNeighbours(level: Level, work: Workspace, node: i32, joined: i32): void {
+function queueNeighbours(level: Level, work: Workspace, node: i32, joined: i32): void {
   const nodes = level.nodes;
   const queue = work.queue;
   const queued = work.queued;
@@ -65,10 +65,27 @@ export function queueNeighbours(level: Level, work: Workspace, node: i32, joined
     const other = get<i32>(indices, entry);
     const flag = <i32>get<u8>(queued, other);
     // Reading the mover's own label for a node that already waits spares a cache miss, and a branch.
-    const joins = i32(get<i32>(labels, select<i32>(node, other, flag)) !== joined) & i32(flag === 0);
+    const joins = i32(get<i32>(labels, select<i32>(node, other, flag)) !== joined);
     const tail = head + waiting;
     put<i32>(queue, select<i32>(tail - nodes, tail, tail >= nodes), other);
     put<u8>(queued, other, <u8>(flag | joins | (flag >> 1)));
+    waiting += joins;
+  }
+  work.waiting = waiting;
+}
+
+/** With signs: queues the friends of a node outside the community that it joined, and its enemies inside. */
+function queueUnsettled(level: Level, work: Workspace, node: i32, joined: i32): void {
+  const nodes = level.nodes;
+  let waiting = work.waiting;
+  for (let entry = firstEntry(level, node), end = firstEntry(level, node + 1); entry < end; entry++) {
+    const other = get<i32>(level.indices, entry);
+    const flag = <i32>get<u8>(work.queued, other);
+    const outside = i32(get<i32>(level.labels, other) !== joined);
+    const joins = i32(flag === 0) & (outside ^ i32(get<f32>(level.weights, entry) < 0));
+    const tail = work.head + waiting;
+    put<i32>(work.queue, select<i32>(tail - nodes, tail, tail >= nodes), other);
+    put<u8>(work.queued, other, <u8>(flag | joins));
     waiting += joins;
   }
   work.waiting = waiting;
@@ -162,7 +179,8 @@ export function move(level: Level, work: Workspace, node: i32, choice: i32): voi
   add<i32>(work.members, target, 1);
   put<i32>(level.labels, node, target);
   work.moves++;
-  queueNeighbours(level, work, node, target);
+  if (level.signed) queueUnsettled(level, work, node, target);
+  else queueNeighbours(level, work, node, target);
 }
 
 export function nextWaiting(level: Level, work: Workspace): i32 {
