@@ -3,9 +3,9 @@ import { setting, show } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Layers } from "../../graph/layers.js";
 import { modularityOf } from "../../metrics/modularity.js";
+import { layerFits, layerLists, withModel } from "../multiplex-fit.js";
 import { type LayerFit, refuseWith } from "../richer.js";
 import { fitShared, UNSUPPORTED } from "./multiplex/fit.js";
-import { layerFits, layerLists, withModel } from "./multiplex/result.js";
 import { withoutEdges } from "./no-edges.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 

@@ -1,3 +1,4 @@
+import type { MultiplexModel, SharedCandidate } from "../../algorithms/multiplex/model.js";
 import type { GraphInput } from "../../graph/input.js";
 import { flag, integer, positive } from "../../options.js";
 import { type GraphMethod, graphMethod, type Option, option } from "../method.js";
@@ -11,6 +12,7 @@ import {
   levelOption,
   steeringOptions,
 } from "../shared-options.js";
+import type { Verdict } from "../verdict.js";
 import { detectCommunities } from "./detect.js";
 import { estimateFromGraph } from "./from-links.js";
 import type { DetectFit, DetectOptions } from "./types.js";
@@ -20,6 +22,11 @@ export { detectFromGraph } from "./from-links.js";
 export { judgeLabels } from "./judge.js";
 export type { Described } from "./node-data.js";
 export type { DetectFit } from "./types.js";
+
+/** The verdict on another method's partition of signs or kinds of tie. Only those load its code. */
+export async function judgeLayered(model: MultiplexModel, sizes: number[], found: SharedCandidate): Promise<Verdict> {
+  return (await import("./multiplex/judge.js")).judgeGiven(model, sizes, found);
+}
 
 const mostCommunities = (): Option => option(integer(1), "number", "the most communities to return");
 

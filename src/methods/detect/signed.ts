@@ -3,9 +3,9 @@ import type { SharedCandidate } from "../../algorithms/multiplex/model.js";
 import type { Ties } from "../../algorithms/multiplex/ties.js";
 import { setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
+import { signedModularity, signLists, withModel } from "../multiplex-fit.js";
 import { refuseWith } from "../richer.js";
 import { fitShared, UNSUPPORTED } from "./multiplex/fit.js";
-import { signedModularity, signLists, withModel } from "./multiplex/result.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;

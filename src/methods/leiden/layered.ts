@@ -1,11 +1,12 @@
 // The sum of the layers' modularities, each weighed as detect weighs it.
+
+import { weighLayers } from "../../algorithms/multiplex/search.js";
 import { setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Layers } from "../../graph/layers.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { layerFits, layerLists, withModel } from "../detect/multiplex/result.js";
-import { weighLayers } from "../detect/multiplex/search.js";
 import { emptyFit } from "../empty.js";
+import { layerFits, layerLists, withModel } from "../multiplex-fit.js";
 import { noVerdict } from "../verdict.js";
 import { optimiseShared, refuseUnsupported, verdictOn } from "./multiplex.js";
 import type { LeidenFit, LeidenOptions } from "./types.js";

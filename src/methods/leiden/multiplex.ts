@@ -1,11 +1,10 @@
 // What leiden does for signs and for kinds of tie alike.
 import type { MultiplexModel, SharedCandidate } from "../../algorithms/multiplex/model.js";
+import { atResolution } from "../../algorithms/multiplex/search.js";
 import { dissolve } from "../../algorithms/multiplex/sweeps.js";
 import { BlockfitError, setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
-import { judgeShared, predictsHidden } from "../detect/multiplex/judge.js";
-import { fitOf } from "../detect/multiplex/result.js";
-import { atResolution, chooseScale } from "../detect/multiplex/search.js";
+import { fitOf } from "../multiplex-fit.js";
 import { refuseWith } from "../richer.js";
 import type { Verdict } from "../verdict.js";
 import type { LeidenFit, LeidenOptions } from "./types.js";
@@ -38,6 +37,5 @@ export async function optimiseShared(
 
 /** By the test that detect makes, on a model of counts. */
 export async function verdictOn(model: MultiplexModel, sizes: number[], found: SharedCandidate): Promise<Verdict> {
-  const real = await predictsHidden(model, (await chooseScale(model, sizes)).chosen);
-  return judgeShared(model, model.score(found.search, found.labels), real);
+  return (await import("../detect/methods.js")).judgeLayered(model, sizes, found);
 }

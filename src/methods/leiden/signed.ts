@@ -1,10 +1,11 @@
 // Traag and Bruggeman, "Community detection in networks with positive and negative links".
+
+import { weighLayers } from "../../algorithms/multiplex/search.js";
 import { partOf } from "../../engine/run.js";
 import { setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { sum } from "../../linalg/matrix.js";
-import { signedModularity, signLists, withModel } from "../detect/multiplex/result.js";
-import { weighLayers } from "../detect/multiplex/search.js";
+import { signedModularity, signLists, withModel } from "../multiplex-fit.js";
 import { optimiseShared, refuseUnsupported, verdictOn } from "./multiplex.js";
 import type { LeidenFit, LeidenOptions } from "./types.js";
 

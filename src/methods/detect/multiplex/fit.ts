@@ -1,17 +1,18 @@
 // What detect does for signs and for kinds of tie alike.
 import { confidenceIn, likeliestLabels } from "../../../algorithms/multiplex/marginals.js";
 import type { MultiplexModel, SharedCandidate } from "../../../algorithms/multiplex/model.js";
+import { atResolution, weighLayers } from "../../../algorithms/multiplex/search.js";
 import { dissolve } from "../../../algorithms/multiplex/sweeps.js";
 import { counted } from "../../../errors.js";
 import type { Graph } from "../../../graph/graph.js";
 import { checkRoomFor } from "../../fit.js";
+import { fitOf } from "../../multiplex-fit.js";
 import { noVerdict } from "../../verdict.js";
 import { communities } from "../explain.js";
 import { FEW_CUTS, FEW_EDGES } from "../tuning.js";
 import type { DetectFit, DetectOptions } from "../types.js";
 import { judgeShared, predictsHidden } from "./judge.js";
-import { fitOf } from "./result.js";
-import { atResolution, chooseScale, undivided, weighLayers, withCount } from "./search.js";
+import { chooseScale, undivided, withCount } from "./scale.js";
 
 /** The options that the model has no use for. */
 export const UNSUPPORTED = ["level", "maxSize", "previous", "covariates", "known", "features", "overlap"] as const;

@@ -5,7 +5,8 @@ import type { MultiplexModel, Say, SharedCandidate } from "../../../algorithms/m
 import { anneal, climb, dissolve } from "../../../algorithms/multiplex/sweeps.js";
 import { ari } from "../../../metrics/agreement.js";
 import { noVerdict, type Verdict, verdictByAgreement } from "../../verdict.js";
-import { ITERATIONS, MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
+import { MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
+import { chooseScale } from "./scale.js";
 
 const FOLDS = 10;
 /** In standard errors. Folds that share their data can double the variance, which leaves about 1 graph in 400 to chance. */
@@ -14,8 +15,8 @@ const MARGIN = 4;
 const ENOUGH_PAIRS = 5000;
 
 /** The search that found the candidate, from a new start, by the present weights. */
-async function searchAgain(model: MultiplexModel, like: SharedCandidate, iterations: number): Promise<void> {
-  if (like.search === "leiden") return model.leiden(iterations);
+async function searchAgain(model: MultiplexModel, like: SharedCandidate): Promise<void> {
+  if (like.search === "leiden") return model.leiden(1);
   const { components } = model.ties;
   const counts = new Int32Array(like.k);
   for (let node = 0; node < components.length; node++) counts[like.labels[node]] = components[node];
@@ -75,7 +76,7 @@ export async function predictsHidden(model: MultiplexModel, candidate: SharedCan
     const { weights } = model.partition;
     for (let entry = 0; entry < folds.length; entry++)
       weights[entry] *= folds[entry] === fold ? 0 : FOLDS / (FOLDS - 1);
-    await searchAgain(model, candidate, 1);
+    await searchAgain(model, candidate);
     await climb(model);
     const [more, spread] = surplusOf(model, says, model.score(candidate.search), folds, fold);
     surplus += more;
@@ -92,9 +93,16 @@ export async function judgeShared(model: MultiplexModel, candidate: SharedCandid
   const searches = Math.min(MOST_SEARCHES, Math.ceil(SEARCHED_ENTRIES / model.ties.indices.length));
   let agreement = 0;
   for (let done = 0; done < searches; done++) {
-    await searchAgain(model, candidate, ITERATIONS);
+    await searchAgain(model, candidate);
     await dissolve(model, candidate.k);
+    await climb(model);
     agreement += ari(candidate.labels, model.partition.labels) / searches;
   }
   return verdictByAgreement(agreement);
+}
+
+/** The verdict on another method's partition. `sizes` are the sizes of the layers' weights. */
+export async function judgeGiven(model: MultiplexModel, sizes: number[], found: SharedCandidate): Promise<Verdict> {
+  const real = await predictsHidden(model, (await chooseScale(model, sizes)).chosen);
+  return judgeShared(model, model.score(found.search, found.labels), real);
 }

@@ -1,65 +1,25 @@
-// The search for a partition that signs or kinds of tie share: first the layers' weights, and then the scale.
+// The scale of a partition that signs or kinds of tie share.
 import { type MultiplexModel, type SharedCandidate, savingIn } from "../../../algorithms/multiplex/model.js";
+import { annealed, equalSay, MOST_ROUNDS, ratioOf } from "../../../algorithms/multiplex/search.js";
 import { anneal, climb, dissolve, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { BlockfitError } from "../../../errors.js";
-import { argMax, range } from "../../../linalg/matrix.js";
+import { argMax } from "../../../linalg/matrix.js";
 import { bestOf } from "../select.js";
 import {
   AS_GOOD,
   COARSEST_RESOLUTION,
   FINE_RESOLUTION,
-  ITERATIONS,
   MANY_COMMUNITIES,
   RUNG_PASSES,
   redundancyAt,
 } from "../tuning.js";
 
-/** This many of the largest kinds of tie are each tried alone, in case the others drown them or disagree with them. */
-const LONE_STARTS = 6;
-/** Rounds of Leiden and weighing. Most searches stop gaining after two or three. */
-const MOST_ROUNDS = 6;
 /** A partition that saves less than this many times its cost is near the noise, where Leiden finds too many communities. */
 const FAINT = 1.5;
+/** Communities under this share of the mean size must together pay for themselves. Most are nodes with enemies everywhere. */
+const STRAY_SIZE = 0.1;
 
 const gainOf = ({ saving, cost }: SharedCandidate, redundancy = 1): number => saving - redundancy * cost;
-const ratioOf = ({ saving, cost }: SharedCandidate): number => saving / cost || 0;
-
-/** Weights by which every layer has the same say about a node that is in it. */
-function equalSay({ ties }: MultiplexModel): number[] {
-  return ties.layers.map(({ nodes, volume }) => nodes.length / volume);
-}
-
-/** Alternates Leiden at resolution 1 with the weights that its partition implies. */
-async function alternate(model: MultiplexModel, start: number[]): Promise<SharedCandidate> {
-  let best: SharedCandidate | undefined;
-  for (let round = 1; ; round++) {
-    model.weigh(model.saysAt(best ? model.contrasts(best) : start, 1));
-    await model.leiden(1);
-    const next = model.score("leiden");
-    if (best && ratioOf(next) <= (1 + AS_GOOD) * ratioOf(best)) return ratioOf(next) > ratioOf(best) ? next : best;
-    if (round === MOST_ROUNDS) return next;
-    best = next;
-  }
-}
-
-/** The sizes of the layers' weights, from the best of several starts. The two signs need only one. */
-export async function weighLayers(model: MultiplexModel): Promise<number[]> {
-  const { layers } = model.ties;
-  const equal = equalSay(model);
-  if (layers.length === 1 || layers.some(({ sign }) => sign < 0)) return equal;
-  const alone = range(layers.length)
-    .sort((a, b) => layers[b].entries.length - layers[a].entries.length)
-    .slice(0, LONE_STARTS)
-    .map((chosen) => layers.map((_, index) => Number(index === chosen)));
-  const starts = [equal, layers.map(() => 1), ...alone];
-  const found: SharedCandidate[] = [];
-  for (const start of starts) {
-    model.partition.run.progress("weighing layers", found.length / starts.length);
-    found.push(await alternate(model, start));
-  }
-  const best = found[argMax(found.map(ratioOf))];
-  return best.saving > 0 ? model.contrasts(best) : equal;
-}
 
 /** From fine to coarse, as for one layer. Each rung merges the last one's communities, and then lets single nodes move. */
 async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promise<SharedCandidate[]> {
@@ -84,19 +44,6 @@ async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promi
   return rungs;
 }
 
-/** Partitions into 2, 3 and more communities, until two in a row are no better. */
-export async function annealed(
-  model: MultiplexModel,
-  merit: (candidate: SharedCandidate) => number,
-): Promise<SharedCandidate[]> {
-  const found: SharedCandidate[] = [];
-  for (let k = 2; k <= OPEN_COMMUNITIES && (k < 5 || argMax(found.map(merit)) >= found.length - 2); k++) {
-    await anneal(model, k);
-    found.push(model.score("annealing"));
-  }
-  return found;
-}
-
 /** Alternates moves and the rates that they imply, while that shortens the description. */
 async function improve(model: MultiplexModel, start: SharedCandidate, redundancy: number): Promise<SharedCandidate> {
   let best = start;
@@ -111,6 +58,18 @@ async function improve(model: MultiplexModel, start: SharedCandidate, redundancy
     if (gain <= AS_GOOD * redundancy * best.cost) break;
   }
   return best;
+}
+
+async function withoutStrays(
+  model: MultiplexModel,
+  found: SharedCandidate,
+  redundancy: number,
+): Promise<SharedCandidate> {
+  model.weigh(model.fittedSays(found));
+  model.partition.labels.set(found.labels);
+  await dissolve(model, Infinity, Math.max(2, (STRAY_SIZE * found.labels.length) / found.k));
+  const kept = model.score(found.search);
+  return kept.k > 1 && gainOf(kept, redundancy) > gainOf(found, redundancy) ? kept : found;
 }
 
 /**
@@ -148,7 +107,7 @@ export async function chooseScale(model: MultiplexModel, sizes: number[]): Promi
   if (saving.length === 0) return { chosen: undivided(model), redundancy: 1, candidates };
   const { best, ratio } = bestOf(saving);
   const redundancy = redundancyAt(ratio);
-  const improved = await improve(model, best, redundancy);
+  const improved = await withoutStrays(model, await improve(model, best, redundancy), redundancy);
   const chosen = ratio < FAINT ? improved : await amongFriends(model, improved);
   return { chosen, redundancy: Math.max(1, redundancy), candidates };
 }
@@ -156,26 +115,6 @@ export async function chooseScale(model: MultiplexModel, sizes: number[]): Promi
 /** A community for each component. */
 export function undivided(model: MultiplexModel): SharedCandidate {
   return model.score("leiden", model.ties.components);
-}
-
-export async function atResolution(
-  model: MultiplexModel,
-  sizes: number[],
-  resolution: number,
-  iterations = ITERATIONS,
-): Promise<SharedCandidate> {
-  const says = model.saysAt(sizes, resolution);
-  const { layers } = model.ties;
-  model.weigh(says);
-  await model.leiden(iterations);
-  if (layers.every(({ sign }) => sign > 0)) return model.score("leiden");
-  await climb(model);
-  const found = model.score("leiden");
-  // Leiden grows communities along positive edges, so it needs a few at each node.
-  if (layers.some(({ sign, entries }) => sign > 0 && entries.length >= 4 * found.labels.length)) return found;
-  const quality = (candidate: SharedCandidate): number => model.quality(candidate, says);
-  const all = [found, ...(await annealed(model, quality))];
-  return all[argMax(all.map(quality))];
 }
 
 /** The likeliest partition into k that the candidates lead to. */

@@ -1,18 +1,18 @@
 // From a graph to its layers, and from their partition back to a result.
-import { communitySizes, renumberBySize } from "../../../algorithms/labels.js";
-import { MultiplexModel, type SharedCandidate } from "../../../algorithms/multiplex/model.js";
-import { type EdgeList, edgeListOf, gatherTies, type Ties } from "../../../algorithms/multiplex/ties.js";
-import { LAYERED_CORE } from "../../../engine/cores/layered.js";
-import { Run, type RunOptions } from "../../../engine/run.js";
-import { counted, showSome } from "../../../errors.js";
-import type { SparseRows } from "../../../graph/csr.js";
-import type { Graph } from "../../../graph/graph.js";
-import { nodesById } from "../../../graph/id-order.js";
-import type { Layers } from "../../../graph/layers.js";
-import { range, sum } from "../../../linalg/matrix.js";
-import { modularityOf } from "../../../metrics/modularity.js";
-import { checkPlaced, type Fit, finishFit } from "../../fit.js";
-import type { LayerFit } from "../../richer.js";
+import { communitySizes, renumberBySize } from "../algorithms/labels.js";
+import { MultiplexModel, type SharedCandidate } from "../algorithms/multiplex/model.js";
+import { type EdgeList, edgeListOf, gatherTies, type Ties } from "../algorithms/multiplex/ties.js";
+import { LAYERED_CORE } from "../engine/cores/layered.js";
+import { Run, type RunOptions } from "../engine/run.js";
+import { counted, showSome } from "../errors.js";
+import type { SparseRows } from "../graph/csr.js";
+import type { Graph } from "../graph/graph.js";
+import { nodesById } from "../graph/id-order.js";
+import type { Layers } from "../graph/layers.js";
+import { range, sum } from "../linalg/matrix.js";
+import { modularityOf } from "../metrics/modularity.js";
+import { checkPlaced, type Fit, finishFit } from "./fit.js";
+import type { LayerFit } from "./richer.js";
 
 /** The positive edges, if there are any, and then the negative ones. */
 export function signLists(graph: Graph): EdgeList[] {
