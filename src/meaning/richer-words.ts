@@ -42,7 +42,7 @@ export function describeOverlap(overlaps: readonly (readonly number[])[]): strin
 
 export function describeSigns(graph: Graph, { labels }: Fit): string | undefined {
   if (!graph.negatives) return undefined;
-  const negative = `${percent(shareBetween(graph.negatives, labels))} of the ${counted(graph.negatives.indices.length / 2, "negative edge")} run between communities`;
+  const negative = `by count, ${percent(shareBetween(graph.negatives, labels))} of the ${counted(graph.negatives.indices.length / 2, "negative edge")} run between communities`;
   return graph.edgeCount > 0
     ? `${negative}, against ${percent(shareBetween(graph, labels))} of the ${counted(graph.edgeCount, "positive one")}`
     : negative;

@@ -32,7 +32,7 @@ function tellingColumn({ profiles }: Portrait): string | undefined {
   return size > 0.4 * sum(profiles.map((each) => each.size)) ? column : undefined;
 }
 
-export function summaryOf(fit: Fit, edges?: number, portrait?: Portrait): string {
+export function summaryOf(fit: Fit & { signed?: boolean }, edges?: number, portrait?: Portrait): string {
   const sizes = fit.sizes.filter(Boolean).sort((a, b) => b - a);
   const network = `The network has ${nodes(fit.ids.length)}${edges === undefined ? "" : ` and ${count(edges)} ${edges === 1 ? "edge" : "edges"}`}`;
   if (sizes.length < 2) return `${network}, and was not divided.`;
@@ -41,7 +41,9 @@ export function summaryOf(fit: Fit, edges?: number, portrait?: Portrait): string
   const column = portrait && tellingColumn(portrait);
   return [
     `${network}. They form ${count(sizes.length)} communities, of ${largest === smallest ? "" : `${count(smallest)} to `}${nodes(largest)}.`,
-    inside !== undefined && inside >= 0 && `Of all links, ${percent(inside)} stay inside a community.`,
+    inside !== undefined &&
+      inside >= 0 &&
+      `Of ${fit.signed ? "the positive edges' weight" : "all links"}, ${percent(inside)} ${fit.signed ? "stays" : "stay"} inside a community.`,
     column && `What best tells the communities apart is “${column}”.`,
     unplaced > 0 && `${nodes(unplaced)} could not be placed.`,
   ]

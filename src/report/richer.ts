@@ -58,7 +58,7 @@ function layerSection(layers: readonly LayerFit[]): Section {
   const which = bars.length > MOST_SHOWN ? ` These are the ${MOST_SHOWN} heaviest.` : "";
   return {
     title: "Layers",
-    lead: `The network has ${counted(bars.length, "kind")} of tie. An edge of “${shorten(bars[0].name, 60)}” tells most about the communities.`,
+    lead: `The network has ${counted(bars.length, "kind")} of tie. An edge of “${shorten(bars[0].name, 60)}” tells most about the communities. Elsewhere on this page, the layers count alike.`,
     figure: {
       svg: rowChart({ title: "Weight of each layer", xLabel: "weight", yLabel: "layer" }, bars.slice(0, MOST_SHOWN)),
       caption: `How much one edge of each layer counted. A layer near 0 says nothing about these communities.${which}`,
