@@ -135,6 +135,11 @@ describe("times", () => {
     );
   });
 
+  test("a spreadsheet's day numbers are dates, with a warning", () => {
+    const { layers, warnings } = atTimes([45412, 45413], "1month");
+    expect([layers.names, warnings]).toEqual([["2024-04", "2024-05"], [expect.stringMatching(/45412 is 2024-04-30/)]]);
+  });
+
   test("names without an order are taken as they come, with a warning", () => {
     const { layers, warnings } = atTimes(["before", "after"]);
     expect([layers.names, warnings]).toEqual([["before", "after"], [expect.stringMatching(/first appear/)]]);
@@ -151,6 +156,7 @@ describe("times", () => {
     [range(500).map((i) => 1.7e9 + 3600 * i), undefined, /500 distinct times.*1day/],
     [[1, undefined], undefined, /has no time in "at"/],
     [[new Date(Number.NaN)], undefined, /has no time/],
+    [[1, 2, 9], "2weeks", /as seconds is less than one window/],
     [[1], "1m", /must be a number above 0, or a length/],
   ])("refuses case %#", (times, window, message) => {
     expect(() => atTimes(times, window)).toThrow(message);

@@ -3,6 +3,7 @@ import { BlockfitError, counted, setting, show, showSome } from "../errors.js";
 import { monthNamed, readDates } from "./dates.js";
 import {
   calendarWindows,
+  DAY,
   dateNames,
   evenWindows,
   millisecondsIn,
@@ -12,15 +13,20 @@ import {
   type Windows,
 } from "./windows.js";
 
-/** A result holds a label for every node in every layer. */
 const MAX_LAYERS = 10_000;
 /** More distinct times than this are raw timestamps, and so are times that have only a few edges each. */
 const MOST_WITHOUT_WINDOW = 1000;
+const SPREADSHEET_1970 = 25_569;
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const COMPACT_DATE = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?$/;
 
 /** A time or a kind of tie. A Date is held as its ISO text. */
 export type Stamp = string | number;
+
+export interface Remarks {
+  notes: string[];
+  warnings: string[];
+}
 
 export interface Slicing {
   /** The slice of each value, among `count` of which some may be empty. */
@@ -87,14 +93,27 @@ function inWindows(times: Float64Array, windows: Windows, name: (starts: number[
   return { slices, count: rangeOf(slices)[1] + 1, namesOf: (filled) => name(filled.map(windows.startOf)) };
 }
 
-function byWindow(times: Float64Array, dated: boolean, length: WindowLength, notes: string[]): Slicing {
+function byWindow(times: Float64Array, dated: boolean, length: WindowLength, { notes, warnings }: Remarks): Slicing {
   const [first, last] = rangeOf(times);
   const plain = (origin: number, width: number): Slicing =>
     inWindows(times, evenWindows(origin, width), (starts) => starts.map(String));
   if (!dated && (!length.unit || (length.unit === "year" && times.every(isYear)))) return plain(first, length.count);
+  // As seconds, these would all fall in one day.
+  if (!dated && first > 20_000 && last < 60_000 && millisecondsIn(length) >= DAY) {
+    const days = times.map((time) => Math.round((time - SPREADSHEET_1970) * DAY));
+    warnings.push(
+      `The times were read as a spreadsheet's day numbers, so that ${times[0]} is ${dateNames([days[0]])}.`,
+    );
+    return byWindow(days, true, length, { notes, warnings });
+  }
   if (!dated && Math.max(last, -first) < 1e8) {
     notes.push("times read as seconds");
     const width = millisecondsIn(length) / 1000;
+    if (first < last && last - first < width)
+      throw new BlockfitError(
+        "invalid-option",
+        `The times run from ${first} to ${last}, which as seconds is less than one window. If they count something else, give ${setting("window")} as a plain number.`,
+      );
     return plain(width * Math.floor(first / width), width);
   }
   const tick = dated ? 1 : millisecondsPerTick(Math.max(last, -first));
@@ -140,8 +159,9 @@ export function sliceTimes(
   values: readonly Stamp[],
   window: string | number | undefined,
   edges: number,
-  { notes, warnings }: { notes: string[]; warnings: string[] },
+  remarks: Remarks,
 ): Slicing {
+  const { warnings } = remarks;
   const length = window === undefined ? undefined : parseWindow(window);
   const read = readTimes(values, length);
   if (!read) return byName(values.map(String), warnings);
@@ -153,7 +173,7 @@ export function sliceTimes(
     throw new BlockfitError("invalid-option", `${problem} Try ${setting("window", suggestion)}.`);
   };
   if (dated && length && !length.unit) refuse("The times are dates, so the window needs a unit.");
-  const slicing = length ? byWindow(times, dated, length, notes) : byValue(times, dated);
+  const slicing = length ? byWindow(times, dated, length, remarks) : byValue(times, dated);
   const { count } = slicing;
   if (!length && count > Math.min(MOST_WITHOUT_WINDOW, Math.max(12, edges / 5)))
     refuse(`There are ${count} distinct times for ${counted(edges, "edge")}, too many to be a slice each.`);

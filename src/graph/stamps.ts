@@ -3,12 +3,14 @@ import { BlockfitError, counted, setting, show } from "../errors.js";
 import { type BuiltRows, rowsFromEnds } from "./csr.js";
 import type { EdgeOptions } from "./edge-options.js";
 import type { Layers } from "./layers.js";
-import { inOrder, naturalOrder, type Slicing, type Stamp, sliceTimes } from "./slices.js";
+import { inOrder, naturalOrder, type Remarks, type Slicing, type Stamp, sliceTimes } from "./slices.js";
 import { parseWindow } from "./windows.js";
 
 /** Spells are copied into each slice, and every copy is held several times while the graph is built. */
 const MAX_SPELL_EDGES = 20_000_000;
 const MAX_KINDS = 1000;
+/** A result holds a label for every node in every layer, which at this many is a gigabyte. */
+const MAX_LABELS = 250_000_000;
 /** Raw timestamps hardly repeat, so looking up more than this many would cost more than it saves. */
 const MOST_LOOKED_UP = 20_000;
 const STILL_OPEN = -1;
@@ -18,11 +20,6 @@ interface Edges {
   /** Two for each edge. */
   ends: Int32Array;
   weights?: Float64Array;
-}
-
-interface Remarks {
-  notes: string[];
-  warnings: string[];
 }
 
 function stampOf(value: unknown): Stamp | undefined {
@@ -90,6 +87,11 @@ export class Stamps {
   finish(edges: Edges, unweighted: boolean, remarks: Remarks): { built: BuiltRows; layers: Layers } {
     const slicing = this.slicing(remarks);
     const { sorted, filled, starts } = this.sortEdges(edges, slicing);
+    if (filled.length * edges.nodes > MAX_LABELS)
+      throw new BlockfitError(
+        "too-large",
+        `${filled.length} layers of ${edges.nodes} nodes are too many: their product is limited to ${MAX_LABELS}. Use fewer layers, or a longer ${setting("window")}.`,
+      );
     const empty = slicing.count - filled.length;
     if (empty > 0) remarks.notes.push(`${counted(empty, "empty slice")} skipped`);
     const { built, sums, ...lists } = mergeWithin(starts, sorted, unweighted);

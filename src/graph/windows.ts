@@ -1,7 +1,7 @@
 // Cuts a line of time into windows of one length.
 import { BlockfitError, setting, show } from "../errors.js";
 
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 /** In milliseconds. Months and years are their mean lengths, and are cut by the calendar. */
 const UNITS = {
   second: 1000,
