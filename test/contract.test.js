@@ -82,7 +82,7 @@ describe.each(Object.entries(FITS))("%s", (name, { make, large, accuracy = 0.9 }
     for (const [option, { check, help }] of Object.entries(lib[name].description.options)) {
       expect(help, option).toMatch(/^[a-zG].{8,90}$/);
       if (check.accepts)
-        await expect(fit({ [option]: "?" })).rejects.toThrow(
+        await expect(fit({ [option]: ["time", "window", "layer"].includes(option) ? true : "?" })).rejects.toThrow(
           `${option} must be ${check.accepts.replace(", or several", "")}`,
         );
     }

@@ -156,7 +156,7 @@ describe("times", () => {
     [range(500).map((i) => 1.7e9 + 3600 * i), undefined, /500 distinct times.*1day/],
     [[1, undefined], undefined, /has no time in "at"/],
     [[new Date(Number.NaN)], undefined, /has no time/],
-    [[1, 2, 9], "2weeks", /as seconds is less than one window/],
+    [[1, 2, 9], "2weeks", /as seconds all fall in one window/],
     [[1], "1m", /must be a number above 0, or a length/],
   ])("refuses case %#", (times, window, message) => {
     expect(() => atTimes(times, window)).toThrow(message);

@@ -24,7 +24,10 @@ export function edgeChecks(): Checks<EdgeOptions> {
   return {
     negative: oneOf("error", "drop", "absolute", "signed"),
     time: field,
-    window: satisfying("a length such as 1month, or a number above 0", (value) => isName(value) || Number(value) > 0),
+    window: satisfying(
+      "a length such as 1month, or a number above 0",
+      (value) => isName(value) || (typeof value === "number" && value > 0),
+    ),
     layer: field,
   };
 }

@@ -109,10 +109,10 @@ function byWindow(times: Float64Array, dated: boolean, length: WindowLength, { n
   if (!dated && Math.max(last, -first) < 1e8) {
     notes.push("times read as seconds");
     const width = millisecondsIn(length) / 1000;
-    if (first < last && last - first < width)
+    if (first < last && Math.floor(first / width) === Math.floor(last / width))
       throw new BlockfitError(
         "invalid-option",
-        `The times run from ${first} to ${last}, which as seconds is less than one window. If they count something else, give ${setting("window")} as a plain number.`,
+        `The times run from ${first} to ${last}, which as seconds all fall in one window. If they count something else, give ${setting("window")} as a plain number.`,
       );
     return plain(width * Math.floor(first / width), width);
   }
