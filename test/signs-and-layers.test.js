@@ -93,6 +93,14 @@ describe("signs", () => {
     expect(exact).toBeGreaterThanOrEqual(18);
   });
 
+  test("groups inside two camps are not lost to the camps", async () => {
+    const random = generator(8);
+    const truth = groupsOf(90, 6);
+    const mean = (i, j) => (truth[i] === truth[j] ? 0.4 : truth[i] % 2 === truth[j] % 2 ? 0.02 : -0.3);
+    const edges = pairsOf(90).map(([i, j]) => [i, j, mean(i, j) + 0.3 * (random() - 0.5)]);
+    expect(scoreOf(truth, await detect(edges, SIGNED))).toBeCloseTo(1, 6);
+  });
+
   test("isolated nodes get -1, and components stay apart", async () => {
     const camps = (first) => cliqueEdges(12, first).map(([i, j]) => [i, j, i % 2 === j % 2 ? 1 : -1]);
     const graph = Graph.fromEdges([...camps(0), ...camps(12), [24, 25, 1]], { ...SIGNED, nodes: range(27) });
@@ -133,6 +141,14 @@ describe("kinds of tie", () => {
     const copies = range(8).flatMap((kind) => ofKind(kind, pairs));
     const independent = range(3).flatMap((kind) => ofKind(kind, sampled(random, groupsOf(200, 2), 5)));
     for (const edges of [copies, independent]) expect((await detect(edges, LAYERED)).verdict).toBe("none");
+  });
+
+  test("weighing many small random layers invents no communities", async () => {
+    const random = generator(7);
+    for (let trial = 0; trial < 4; trial++) {
+      const edges = sampled(random, groupsOf(100, 2), 8).flatMap((pair) => ofKind(Math.floor(40 * random()), [pair]));
+      expect((await detect(edges, LAYERED)).verdict).toBe("none");
+    }
   });
 
   test.each([1, 200])("%i layers share one partition", async (count) => {

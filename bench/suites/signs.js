@@ -4,8 +4,6 @@ import { contest, javascript, python } from "../lib/contest.js";
 import { duration, printTable, times } from "../lib/table.js";
 
 const [GROUPS, DEGREE, FLIPPED] = [8, 20, 0.1];
-/** Above this many edges the peer takes minutes. */
-const MOST_PEER_EDGES = 3e5;
 
 /** Half of the edges are inside groups. Those are positive and the others negative, but for a share that is flipped. */
 function signedGraph(edges) {
@@ -30,10 +28,9 @@ export default async function suite({ quick }) {
   const table = [];
   for (const edges of quick ? [3e4] : [1e5, 1e6]) {
     const { rows, truth, quality } = signedGraph(edges);
-    const raced = edges <= MOST_PEER_EDGES;
-    const peer = raced && python("leidenalg", "signed_leiden", ["leidenalg", "numpy"], { repeats: 1 });
+    const peer = python("leidenalg", "signed_leiden", ["leidenalg", "numpy"], { repeats: 1 });
     const ours = ["detect", "leiden"].map((method) => javascript(method, "signed", { method }));
-    const results = await contest([...ours, peer], rows, { repeats: raced ? 3 : 1 });
+    const results = await contest([...ours, peer], rows, { repeats: edges < 1e6 ? 3 : 1 });
     for (const [i, { name, seconds, megabytes, labels }] of results.entries())
       table.push([
         i > 0 ? "" : `${edges} edges`,

@@ -14,7 +14,7 @@ function explainSigns({ layers }: Ties, { shares }: SharedCandidate): string[] {
   return shares.map(({ inside, chance }, index) => {
     if (layers[index].sign > 0)
       return `Of the positive ties, ${percent(inside)} are inside communities, where chance would put ${percent(chance)}.`;
-    const unused = inside < chance ? "" : " So the negative ties had next to no say.";
+    const unused = inside <= chance ? "" : " So the negative ties had next to no say.";
     return `Of the negative ties, ${percent(1 - inside)} run between communities, where chance would put ${percent(1 - chance)}.${unused}`;
   });
 }

@@ -35,8 +35,8 @@ function reasonFor(k: number, { k: given, resolution }: DetectOptions, real: boo
   if (given) return `Used the ${communities(k)} asked for.`;
   if (limited) return `Chose ${communities(k)} because maxK allows no more.`;
   if (resolution) return `Found ${communities(k)} at resolution ${resolution}.`;
-  const because = real ? "more or fewer do not fit the data better" : "no division of the graph stands out from chance";
-  return `Chose ${communities(k)} because ${because}.`;
+  if (real) return `Chose ${communities(k)} because more or fewer do not fit the data better.`;
+  return `Chose ${communities(k)}${k > 1 ? " that few edges go against, though" : " because"} no division of the graph stands out from chance.`;
 }
 
 /** The result but for its modularity, and the partition that it was made from. */

@@ -3,13 +3,14 @@
 import { communitySizes } from "../../../algorithms/labels.js";
 import type { MultiplexModel, Say, SharedCandidate } from "../../../algorithms/multiplex/model.js";
 import { anneal, climb, dissolve } from "../../../algorithms/multiplex/sweeps.js";
+import { sum } from "../../../linalg/matrix.js";
 import { ari } from "../../../metrics/agreement.js";
 import { noVerdict, type Verdict, verdictByAgreement } from "../../verdict.js";
 import { MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
 import { chooseScale } from "./scale.js";
 
 const FOLDS = 10;
-/** In standard errors. Folds that share their data can double the variance, which leaves about 1 graph in 400 to chance. */
+/** In standard errors. Folds share their data, which widens the spread: at 3.3, random signs on small graphs pass 1 time in 25. */
 const MARGIN = 4;
 /** More hidden pairs than this would only show communities too faint to use. */
 const ENOUGH_PAIRS = 5000;
@@ -24,6 +25,17 @@ async function searchAgain(model: MultiplexModel, like: SharedCandidate): Promis
     model,
     communitySizes(counts, components.length).reduce((most, count) => Math.max(most, count), 2),
   );
+}
+
+/** Layers with fewer edges than there are nodes share one say. Each one's own would give away where its hidden pairs lie. */
+function blindSays(model: MultiplexModel, candidate: SharedCandidate): Say[] {
+  const { layers, nodes } = model.ties;
+  const says = model.fittedSays(candidate);
+  const small = says.filter((_, index) => layers[index].sign > 0 && layers[index].entries.length < 2 * nodes.length);
+  const weight = sum(small.map((say) => say.weight)) / small.length;
+  const resolution = sum(small.map((say) => say.resolution)) / small.length;
+  for (const say of small) Object.assign(say, { weight, resolution });
+  return says;
 }
 
 /** For each entry, the fold of its pair. A pair is hidden in all layers at once. */
@@ -68,7 +80,7 @@ function surplusOf(
 /** Whether communities like the candidate's, found without some pairs, tell where those pairs' edges are. */
 export async function predictsHidden(model: MultiplexModel, candidate: SharedCandidate): Promise<boolean> {
   if (candidate.saving === 0) return false;
-  const says = model.fittedSays(candidate);
+  const says = blindSays(model, candidate);
   const folds = drawFolds(model);
   let [surplus, variance] = [0, 0];
   for (let fold = 0; fold < FOLDS && fold * folds.length < 2 * FOLDS * ENOUGH_PAIRS; fold++) {
