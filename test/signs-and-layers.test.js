@@ -96,8 +96,11 @@ describe("signs", () => {
   test("groups inside two camps are not lost to the camps", async () => {
     const random = generator(8);
     const truth = groupsOf(90, 6);
-    const mean = (i, j) => (truth[i] === truth[j] ? 0.4 : truth[i] % 2 === truth[j] % 2 ? 0.02 : -0.3);
-    const edges = pairsOf(90).map(([i, j]) => [i, j, mean(i, j) + 0.3 * (random() - 0.5)]);
+    const signOf = (i, j) => {
+      if (random() < (truth[i] === truth[j] ? 0.8 : 0.03)) return 1;
+      return truth[i] % 2 !== truth[j] % 2 && random() < 0.8 ? -1 : 0;
+    };
+    const edges = pairsOf(90).map(([i, j]) => [i, j, signOf(i, j)]);
     expect(scoreOf(truth, await detect(edges, SIGNED))).toBeCloseTo(1, 6);
   });
 
