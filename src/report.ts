@@ -4,7 +4,7 @@ export { adjacencySvg, embeddingSvg, spectrumSvg } from "./report/common-figures
 export { comparisonHtml } from "./report/comparison.js";
 export type { Figure } from "./report/figure.js";
 export { type ComparisonOptions, flowSvg } from "./report/flow.js";
-export { type NetworkLayout, networkLayout } from "./report/layout.js";
+export { type LayoutOptions, type NetworkLayout, networkLayout } from "./report/layout.js";
 export { networkSvg } from "./report/network.js";
 export { type ReportOptions, reportFigures, reportHtml, reportSvg } from "./report/page.js";
 export { communityColor } from "./report/palette.js";

@@ -1,12 +1,14 @@
 // Where a network's nodes, or a large one's communities, are drawn.
 import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
-import { degreeOf } from "../graph/csr.js";
+import { degreeOf, maxDegree } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import type { GraphInput } from "../graph/input.js";
 import { range, sum } from "../linalg/matrix.js";
-import { type Links, linksOf } from "../meaning/links.js";
+import { checkSameNodes, type Links, linksOf } from "../meaning/links.js";
 import { fittedGraph, nodeNames } from "../meaning/profile.js";
 import type { Fit } from "../methods/fit.js";
+import { checkOptions, flag } from "../options.js";
+import { GOLDEN_ANGLE, placeEveryNode, SPACING } from "./nested-layout.js";
 
 interface Dot {
   x: number;
@@ -27,12 +29,16 @@ export interface NetworkLayout {
   caption: string;
 }
 
+/** The options of {@link networkLayout}. */
+export interface LayoutOptions {
+  /** Makes `dots[i]` node i, at any size. Finer levels lie inside coarser ones, and nodes without a community at the rim. */
+  everyNode?: boolean;
+}
+
 const [MOST_NODES, MOST_COMMUNITIES] = [3000, 200];
 const [MOST_LINES, MOST_SPRINGS] = [6000, 30_000];
 const LINES_PER_COMMUNITY = 3;
-/** The room for one node. */
-const SPACING = 11;
-const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+const MOST_LINES_OF_ALL = 100_000;
 
 /** An even sample that follows no pattern in the list. */
 function thinned<Item>(items: Item[], most: number): Item[] {
@@ -172,8 +178,31 @@ export function layoutFrom(graph: Graph, fit: Fit, links: Links): NetworkLayout 
   };
 }
 
-/** Positions for a network's nodes that keep each community together, or past 3,000 placed nodes for its communities. */
-export function networkLayout(input: GraphInput, fit: Fit): NetworkLayout {
+export function everyNodeLayout(graph: Graph, fit: Fit): NetworkLayout {
+  checkSameNodes(graph, fit);
+  const { indptr, indices, nodeCount, edgeCount } = graph;
+  const [nameOf, mostLinks] = [nodeNames(graph, fit), maxDegree(graph) || 1];
+  const dots = Array.from(fit.labels, (community, node) => {
+    const radius = SPACING * (0.25 + 0.5 * Math.sqrt(node < nodeCount ? degreeOf(graph, node) / mostLinks : 0));
+    return { x: 0, y: 0, radius, node, community, name: nameOf(node) };
+  });
+  placeEveryNode(graph, fit, dots);
+  const lines: NetworkLayout["lines"] = [];
+  for (let source = 0; source < nodeCount; source++)
+    for (let entry = indptr[source]; entry < indptr[source + 1]; entry++)
+      if (indices[entry] > source && (entry * Math.SQRT2) % 1 < MOST_LINES_OF_ALL / edgeCount)
+        lines.push({ source, target: indices[entry], weight: 1 });
+  const caption = [
+    "Each dot is a node, larger if it has more links, and drawn with the rest of its community.",
+    lines.length < edgeCount && `A sample of ${lines.length.toLocaleString("en")} edges is drawn.`,
+    fit.labels.includes(-1) && "Nodes without a community are at the rim.",
+  ];
+  return { shows: "nodes", dots, lines, caption: caption.filter(Boolean).join(" ") };
+}
+
+/** Positions for a network's nodes that keep each community together. Past 3,000 placed nodes they are for its communities, unless `everyNode` is set. */
+export function networkLayout(input: GraphInput, fit: Fit, options: LayoutOptions = {}): NetworkLayout {
+  checkOptions("networkLayout", options, { everyNode: flag });
   const graph = fittedGraph(input, fit, "networkLayout");
-  return layoutFrom(graph, fit, linksOf(graph, fit));
+  return options.everyNode ? everyNodeLayout(graph, fit) : layoutFrom(graph, fit, linksOf(graph, fit));
 }
