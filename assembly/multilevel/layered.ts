@@ -25,6 +25,8 @@ export class LayerTotals {
   used: i32;
   /** Doubles, one for each layer, which are 0 between uses. */
   scratch: usize;
+  /** Doubles: for each layer, a mass that no community there exceeds. */
+  largest: usize;
 }
 
 export function massesOf(level: Level): LayerMasses {
@@ -53,8 +55,11 @@ function totalAt(totals: LayerTotals, label: i32, layer: i32, claim: bool): usiz
 function addMasses(level: Level, totals: LayerTotals, node: i32, label: i32, sign: f64): void {
   const masses = massesOf(level);
   for (let i = get<i32>(masses.indptr, node), end = get<i32>(masses.indptr, node + 1); i < end; i++) {
-    const address = totalAt(totals, label, get<i32>(masses.layers, i), true);
-    store<f64>(address, load<f64>(address) + sign * get<f64>(masses.values, i));
+    const layer = get<i32>(masses.layers, i);
+    const address = totalAt(totals, label, layer, true);
+    const total = load<f64>(address) + sign * get<f64>(masses.values, i);
+    store<f64>(address, total);
+    if (total > get<f64>(totals.largest, layer)) put<f64>(totals.largest, layer, total);
   }
 }
 
@@ -67,6 +72,7 @@ export function countLayers(level: Level, totals: LayerTotals, labels: usize): v
   totals.rows = full ? rows : level.nodes;
   totals.capacity = full ? 0 : 3 * count + 1;
   totals.used = 0;
+  clear<f64>(totals.largest, totals.layers);
   clear<f64>(totals.slots, full ? rows * totals.layers : 2 * totals.capacity);
   for (let node = 0; node < level.nodes; node++) addMasses(level, totals, node, get<i32>(labels, node), 1);
 }
@@ -85,6 +91,7 @@ export function shiftMasses(level: Level, totals: LayerTotals, labels: usize, no
 }
 
 /** What a node pays, at resolution 1, to be with the other members of a community. */
+// @inline
 export function layeredPrice(level: Level, totals: LayerTotals, node: i32, label: i32, isMember: bool): f64 {
   const masses = massesOf(level);
   let price: f64 = 0;
@@ -93,6 +100,18 @@ export function layeredPrice(level: Level, totals: LayerTotals, node: i32, label
     const mass = get<f64>(masses.values, i);
     const others = load<f64>(totalAt(totals, label, layer, false)) - (isMember ? mass : 0);
     price += get<f64>(totals.prices, layer) * mass * others;
+  }
+  return price;
+}
+
+/** No community's price for the node is below this. Only with signs can a price be negative. */
+function lowestPrice(level: Level, totals: LayerTotals, node: i32): f64 {
+  if (!level.signed) return 0;
+  const masses = massesOf(level);
+  let price: f64 = 0;
+  for (let i = get<i32>(masses.indptr, node), end = get<i32>(masses.indptr, node + 1); i < end; i++) {
+    const layer = get<i32>(masses.layers, i);
+    price += min(0.0, get<f64>(totals.prices, layer)) * get<f64>(masses.values, i) * get<f64>(totals.largest, layer);
   }
   return price;
 }
@@ -122,12 +141,12 @@ export function moveLayered(
       top = 0;
       best = APART;
     }
+    const lowest = resolution * lowestPrice(level, totals, node);
     for (let i = 0; i < count; i++) {
       const label = get<i32>(work.touched, i);
       const offered = <f64>get<f32>(work.tally, label);
       put<f32>(work.tally, label, 0);
-      // Only with signs can a price be negative.
-      if (label === own || (offered <= top && !level.signed)) continue;
+      if (label === own || offered - lowest <= top) continue;
       const gain = offered - ROUNDING * abs(offered) - resolution * layeredPrice(level, totals, node, label, false);
       if (gain <= top) continue;
       top = gain;
@@ -155,11 +174,12 @@ export function growLayeredParts(
     const own = get<i32>(level.labels, node);
     let top: f64 = 0;
     let best = node;
+    const lowest = resolution * lowestPrice(level, totals, node);
     for (let i = 0, count = tallyEdges(level, node, parts, work, 0); i < count; i++) {
       const part = get<i32>(work.touched, i);
       const offered = <f64>get<f32>(work.tally, part);
       put<f32>(work.tally, part, 0);
-      if (get<i32>(level.labels, part) !== own || (offered <= top && !level.signed)) continue;
+      if (offered - lowest <= top || get<i32>(level.labels, part) !== own) continue;
       const gain = offered - resolution * layeredPrice(level, totals, node, part, false);
       if (gain <= top) continue;
       top = gain;

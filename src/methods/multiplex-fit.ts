@@ -1,7 +1,7 @@
 // From a graph to its layers, and from their partition back to a result.
 import { communitySizes, renumberBySize } from "../algorithms/labels.js";
 import { MultiplexModel, type SharedCandidate } from "../algorithms/multiplex/model.js";
-import { type EdgeList, edgeListOf, gatherTies, type Ties } from "../algorithms/multiplex/ties.js";
+import { type EdgeList, gatherSigns, gatherTies, type Ties } from "../algorithms/multiplex/ties.js";
 import { LAYERED_CORE } from "../engine/cores/layered.js";
 import { Run, type RunOptions } from "../engine/run.js";
 import { counted, showSome } from "../errors.js";
@@ -14,22 +14,15 @@ import { modularityOf } from "../metrics/modularity.js";
 import { checkPlaced, type Fit, finishFit } from "./fit.js";
 import type { LayerFit } from "./richer.js";
 
-/** The positive edges, if there are any, and then the negative ones. */
-export function signLists(graph: Graph): EdgeList[] {
-  const lists = [edgeListOf(graph, 1), ...(graph.negatives ? [edgeListOf(graph.negatives, -1)] : [])];
-  return lists.filter(({ sources }) => sources.length > 0);
-}
-
 /** The layers that have edges, by name, so that the order of a file's rows changes no result. */
 function layersByName({ names, starts }: Layers): number[] {
   return [...nodesById(names)].filter((layer) => starts[layer + 1] > starts[layer]);
 }
 
-export function layerLists(layers: Layers): EdgeList[] {
+function layerLists(layers: Layers): EdgeList[] {
   return layersByName(layers).map((layer) => {
     const span = [layers.starts[layer], layers.starts[layer + 1]];
     return {
-      sign: 1,
       sources: layers.sources.subarray(...span),
       targets: layers.targets.subarray(...span),
       weights: layers.weights?.subarray(...span),
@@ -37,17 +30,21 @@ export function layerLists(layers: Layers): EdgeList[] {
   });
 }
 
-/** Runs a fit on the lists' model. Unless `counted`, the weights are kept as they are. */
+/** Runs a fit on the model of a graph's signs or layers. Unless `counted`, the weights are kept as they are. */
 export function withModel<Result>(
   graph: Graph,
-  lists: readonly EdgeList[],
   counted: boolean,
   options: RunOptions,
   fit: (model: MultiplexModel) => Promise<Result>,
 ): Promise<Result> {
   return Run.start(LAYERED_CORE, options, 0, async (run) => {
     run.progress("preparing", 0);
-    return fit(await MultiplexModel.create(run, gatherTies(lists, nodesById(graph.ids), counted)));
+    const { negatives, layers } = graph;
+    const order = nodesById(graph.ids);
+    const ties = negatives
+      ? gatherSigns(graph, negatives, order, counted)
+      : gatherTies(layers ? layerLists(layers) : [], order, counted);
+    return fit(await MultiplexModel.create(run, ties));
   });
 }
 

@@ -39,6 +39,7 @@ export class LayeredMultilevel extends Multilevel {
       prices: arena.write(Float64Array, prices),
       slots: arena.reserve(48 * count),
       scratch: arena.allocate(8 * prices.length),
+      largest: arena.reserve(8 * prices.length),
     });
   }
 

@@ -6,21 +6,22 @@ const [FEWEST_SWEEPS, MOST_SWEEPS] = [4, 48];
 /** The chain mixes more slowly as nodes are less sure. It is longest once one in eight changes in a sweep. */
 const SWEEPS_PER_DOUBT = 8 * MOST_SWEEPS;
 
-function startChain(model: MultiplexModel, { labels, k }: SharedCandidate): { chain: Sweeps; length: number } {
-  const chain = new Sweeps(model, labels, k);
-  const needed = Math.ceil((SWEEPS_PER_DOUBT * chain.sweep(1, 1)) / labels.length);
-  return { chain, length: Math.max(FEWEST_SWEEPS, Math.min(MOST_SWEEPS, needed)) };
+/** Makes the first sweep, and returns how many more are due. */
+async function lengthOf(chain: Sweeps, nodes: number): Promise<number> {
+  const needed = Math.ceil((SWEEPS_PER_DOUBT * (await chain.sweep(1, 1))) / nodes);
+  return Math.max(FEWEST_SWEEPS, Math.min(MOST_SWEEPS, needed));
 }
 
 /** An optimum fits the noise too. This gives the community that each node is drawn in most often, by the present weights. */
 export async function likeliestLabels(model: MultiplexModel, candidate: SharedCandidate): Promise<Int32Array> {
-  const { chain, length } = startChain(model, candidate);
-  if (length === FEWEST_SWEEPS) return candidate.labels;
   const draws: Int32Array[] = [];
-  for (; draws.length < length; await model.partition.run.pause()) {
-    chain.sweep(1, 1);
-    draws.push(chain.labels.slice());
-  }
+  await Sweeps.from(model, candidate.labels, candidate.k, async (chain) => {
+    const length = await lengthOf(chain, candidate.labels.length);
+    while (length > FEWEST_SWEEPS && draws.length < length) {
+      await chain.sweep(1, 1);
+      draws.push(chain.labels);
+    }
+  });
   const votes = new Int32Array(candidate.k);
   return candidate.labels.map((own, node) => {
     let best = own;
@@ -32,9 +33,6 @@ export async function likeliestLabels(model: MultiplexModel, candidate: SharedCa
 }
 
 /** By the present weights. */
-export async function confidenceIn(model: MultiplexModel, candidate: SharedCandidate): Promise<Float32Array> {
-  const { chain, length } = startChain(model, candidate);
-  const tally = { labels: candidate.labels, chances: new Float32Array(candidate.labels.length) };
-  for (let done = 0; done < length; done++, await model.partition.run.pause()) chain.sweep(1, 1, tally);
-  return tally.chances.map((chance) => Math.min(1, chance / length));
+export function confidenceIn(model: MultiplexModel, { labels, k }: SharedCandidate): Promise<Float32Array> {
+  return Sweeps.from(model, labels, k, async (chain) => chain.chancesOf(labels, await lengthOf(chain, labels.length)));
 }

@@ -1,136 +1,114 @@
-// Moves of single nodes that may also go where the node has no edge. Leiden looks only among a node's neighbours, and
-// the best place for a node with enemies is often a community that holds none of them.
+// Searches by moves of single nodes to any large community. assembly/multilevel/open-moves.ts has the kernel.
+import type { Pointer } from "../../engine/arena.js";
+import { OpenMoves } from "../../engine/generated/structs.js";
 import { portableMath } from "../../engine/math.js";
 import { BlockfitError } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { communitySizes } from "../labels.js";
+import { SLICE_ENTRIES } from "../multilevel/multilevel.js";
 import type { MultiplexModel } from "./model.js";
 
 /** Beside its neighbours' communities, a node may join this many of the largest in its component. */
 export const OPEN_COMMUNITIES = 16;
 /** A mass is held for each community in each layer. */
 const MOST_TOTALS = 2 ** 27;
-/** In nats: a community this far behind the best is never drawn. */
-const OUT_OF_REACH = 12;
 const MOST_GREEDY_SWEEPS = 20;
 /** Greedy sweeps end when no more than this share of the nodes moves. */
 const SETTLED = 0.001;
 const ANNEALING_SWEEPS = 40;
-const DRAWS = 1 << 30;
 
-/** Sweeps over a copy of a partition into k communities, by the model's present quality. A label of -1 is yet to be placed. */
+/** Sweeps over a copy of a partition, by the model's present quality. */
 export class Sweeps {
-  readonly labels: Int32Array;
-  private readonly sizes: Int32Array;
-  private readonly totals: Float64Array;
-  private readonly open = new Map<number, number[]>();
+  private readonly state: Pointer;
 
-  constructor(
+  private constructor(
     private readonly model: MultiplexModel,
     start: Int32Array,
     private readonly k: number,
   ) {
     const { layers, components } = model.ties;
-    if (k * layers.length > MOST_TOTALS)
-      throw new BlockfitError(
-        "too-large",
-        `${k} communities in ${layers.length} layers are too many. Join some layers.`,
-      );
-    this.labels = start.slice();
-    this.sizes = new Int32Array(k);
-    this.totals = new Float64Array(k * layers.length);
-    const homes = new Int32Array(k).fill(-1);
-    for (let node = 0; node < start.length; node++) {
-      if (start[node] < 0) continue;
-      this.add(node, start[node], 1);
-      homes[start[node]] = components[node];
+    const { run, base, totals } = model.partition;
+    const { arena } = run;
+    const sizes = communitySizes(start, k);
+    const homes = new Int32Array(k);
+    for (let node = 0; node < start.length; node++) if (start[node] >= 0) homes[start[node]] = components[node];
+    const [firstOpen, nextOpen] = [new Int32Array(start.length).fill(-1), new Int32Array(k)];
+    const opened = new Int32Array(start.length);
+    for (const label of range(k).sort((a, b) => sizes[b] - sizes[a])) {
+      if (sizes[label] === 0 || opened[homes[label]]++ >= OPEN_COMMUNITIES) continue;
+      nextOpen[label] = firstOpen[homes[label]];
+      firstOpen[homes[label]] = label;
     }
-    for (const label of range(k).sort((a, b) => this.sizes[b] - this.sizes[a])) {
-      const list = this.open.get(homes[label]) ?? [];
-      if (list.length < OPEN_COMMUNITIES) this.open.set(homes[label], [...list, label]);
-    }
+    this.state = arena.struct(OpenMoves, {
+      labels: arena.write(Int32Array, start),
+      sizes: arena.allocate(4 * k),
+      totals: arena.allocate(8 * k * layers.length),
+      components: arena.write(Int32Array, components),
+      firstOpen: arena.write(Int32Array, firstOpen),
+      nextOpen: arena.write(Int32Array, nextOpen),
+      gains: arena.reserve(8 * k),
+      options: arena.reserve(4 * k),
+      seenBy: arena.reserve(4 * k),
+    });
+    run.kernels.startOpenMoves(base, totals, this.state);
   }
 
-  private add(node: number, label: number, times: number): void {
-    const { masses, layers } = this.model.ties;
-    this.sizes[label] += times;
-    for (let at = masses.indptr[node]; at < masses.indptr[node + 1]; at++)
-      this.totals[label * layers.length + masses.indices[at]] += times * masses.weights[at];
+  /** Runs a step on sweeps that begin at `start`, whose labels are below k, or -1 for a node that is yet to be placed. */
+  static from<Result>(
+    model: MultiplexModel,
+    start: Int32Array,
+    k: number,
+    step: (sweeps: Sweeps) => Promise<Result>,
+  ): Promise<Result> {
+    const layers = model.ties.layers.length;
+    if (k * layers > MOST_TOTALS)
+      throw new BlockfitError("too-large", `${k} communities in ${layers} layers are too many. Join some layers.`);
+    // The start may be a view of memory that is about to grow.
+    const copy = start.slice();
+    return model.partition.run.scoped(() => step(new Sweeps(model, copy, k)));
+  }
+
+  get labels(): Int32Array {
+    const { run, nodes } = this.model.partition;
+    return run.arena.read(Int32Array, run.arena.field(OpenMoves.labels, this.state), nodes);
   }
 
   /**
    * Draws each node's community with odds of exp(`sharpness` * quality), or at Infinity takes the best. No node leaves
-   * a community of `least` nodes. `tally.chances` gains each node's probability of `tally.labels`. Returns the moves.
+   * a community of `least` nodes. Returns the number of moves.
    */
-  sweep(sharpness: number, least = 0, tally?: { labels: Int32Array; chances: Float32Array }): number {
-    const { labels, totals, sizes, k } = this;
-    const { indptr, indices, masses, layers, components } = this.model.ties;
-    const { weights, prices, run } = this.model.partition;
-    const { exp } = portableMath();
-    const gains = new Float64Array(k);
-    const options = new Int32Array(k);
-    const seenBy = new Int32Array(k).fill(-1);
-    run.kernels.selectStream(run.nextSeed(), 0);
+  async sweep(sharpness: number, least = 0): Promise<number> {
+    const { run, base, totals, nodes } = this.model.partition;
+    run.arena.view(Int32Array, run.arena.field(OpenMoves.seenBy, this.state), this.k).fill(-1);
+    const step = Math.ceil(nodes / Math.ceil((this.model.ties.indices.length + 32 * nodes) / SLICE_ENTRIES));
     let moves = 0;
-    for (let node = 0; node < labels.length; node++) {
-      const own = labels[node];
-      let count = 0;
-      if (own >= 0) {
-        this.add(node, own, -1);
-        options[count++] = own;
-        seenBy[own] = node;
-        gains[own] = 0;
-      }
-      for (const label of this.open.get(components[node]) ?? []) {
-        if (label === own || sizes[label] === 0) continue;
-        options[count++] = label;
-        seenBy[label] = node;
-        gains[label] = 0;
-      }
-      for (let entry = indptr[node], end = indptr[node + 1]; entry < end; entry++) {
-        const label = labels[indices[entry]];
-        if (label < 0) continue;
-        if (seenBy[label] !== node) {
-          options[count++] = label;
-          seenBy[label] = node;
-          gains[label] = 0;
-        }
-        gains[label] += weights[entry];
-      }
-      if (count === 0) continue;
-      for (let at = masses.indptr[node]; at < masses.indptr[node + 1]; at++) {
-        const layer = masses.indices[at];
-        const price = prices[layer] * masses.weights[at];
-        for (let i = 0; i < count; i++) gains[options[i]] -= price * totals[options[i] * layers.length + layer];
-      }
-      let chosen = options[0];
-      for (let i = 1; i < count; i++) if (gains[options[i]] > gains[chosen]) chosen = options[i];
-      if (sharpness < Infinity) {
-        const best = gains[chosen];
-        let odds = 0;
-        for (let i = 0; i < count; i++) {
-          const behind = sharpness * (best - gains[options[i]]);
-          gains[options[i]] = behind > OUT_OF_REACH ? 0 : exp(-behind);
-          odds += gains[options[i]];
-        }
-        if (tally && seenBy[tally.labels[node]] === node) tally.chances[node] += gains[tally.labels[node]] / odds;
-        let left = (odds * (run.kernels.below(DRAWS) + 0.5)) / DRAWS;
-        for (let i = 0; i < count && left > 0; left -= gains[options[i++]]) chosen = options[i];
-      }
-      if (own >= 0 && sizes[own] < least) chosen = own;
-      this.add(node, chosen, 1);
-      labels[node] = chosen;
-      moves += +(chosen !== own);
-    }
+    for (let from = 0, seed = run.nextSeed(); from < nodes; from += step, await run.pause())
+      moves += run.kernels.sweepOpen(
+        base,
+        totals,
+        this.state,
+        sharpness,
+        least,
+        from,
+        Math.min(nodes, from + step),
+        seed,
+      );
     return moves;
   }
 
-  /** Moves nodes to their best communities until next to none gains. */
+  /** Each node's mean probability of its community in `labels`, over this many sweeps. */
+  async chancesOf(labels: Int32Array, sweeps: number): Promise<Float32Array> {
+    const { arena } = this.model.partition.run;
+    const chances = arena.allocate(4 * labels.length);
+    arena.setFields(OpenMoves, this.state, { tallied: arena.write(Int32Array, labels), chances });
+    for (let done = 0; done < sweeps; done++) await this.sweep(1, 1);
+    return arena.read(Float32Array, chances, labels.length).map((chance) => Math.min(1, chance / sweeps));
+  }
+
+  /** Greedy sweeps, until hardly any node gains. */
   async climb(least = 0): Promise<Int32Array> {
-    for (let done = 0; done < MOST_GREEDY_SWEEPS; done++) {
-      if (this.sweep(Infinity, least) <= SETTLED * this.labels.length) break;
-      await this.model.partition.run.pause();
-    }
+    for (let done = 0; done < MOST_GREEDY_SWEEPS; done++)
+      if ((await this.sweep(Infinity, least)) <= SETTLED * this.model.partition.nodes) break;
     return this.labels;
   }
 }
@@ -138,7 +116,7 @@ export class Sweeps {
 /** Improves the partition at hand by greedy sweeps. */
 export async function climb(model: MultiplexModel): Promise<void> {
   const k = model.partition.compact();
-  const labels = await new Sweeps(model, model.partition.labels, k).climb();
+  const labels = await Sweeps.from(model, model.partition.labels, k, (sweeps) => sweeps.climb());
   model.partition.labels.set(labels);
 }
 
@@ -162,7 +140,7 @@ export async function dissolve(model: MultiplexModel, most: number, least = 1): 
     // Half at a time, the smallest first, so that the pieces of a true community can gather before the next round.
     const gone = new Set(spare.slice(-Math.ceil(due / 2)));
     const start = labels.map((label) => (gone.has(label) ? -1 : label));
-    const moved = await new Sweeps(model, start, k).climb(least);
+    const moved = await Sweeps.from(model, start, k, (sweeps) => sweeps.climb(least));
     partition.labels.set(moved);
     k = partition.compact();
   }
@@ -190,9 +168,10 @@ export async function anneal(model: MultiplexModel, k: number): Promise<void> {
   for (let node = 0; node < nodes; node++) firsts[node + 1] = firsts[node] + Math.min(k, sizes[node]);
   run.kernels.selectStream(run.nextSeed(), 0);
   const start = ties.components.map((root) => firsts[root] + run.kernels.below(Math.min(k, sizes[root])));
-  const sweeps = new Sweeps(model, start, firsts[nodes]);
-  for (let done = 0; done < ANNEALING_SWEEPS; done++, await run.pause())
-    sweeps.sweep(sharpness * (1 + done / ANNEALING_SWEEPS), 1);
-  const labels = await sweeps.climb();
+  const labels = await Sweeps.from(model, start, firsts[nodes], async (sweeps) => {
+    for (let done = 0; done < ANNEALING_SWEEPS; done++)
+      await sweeps.sweep(sharpness * (1 + done / ANNEALING_SWEEPS), 1);
+    return sweeps.climb();
+  });
   partition.labels.set(labels);
 }

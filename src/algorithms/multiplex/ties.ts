@@ -1,12 +1,12 @@
 // Several kinds of tie on one set of nodes, laid out so that their weighted sum is quick to form. The two signs are two kinds.
-import type { SparseRows } from "../../graph/csr.js";
+import { degreeOf, type SparseRows } from "../../graph/csr.js";
+import { rowsOf } from "../../graph/id-order.js";
 import { sum } from "../../linalg/matrix.js";
 import { Unions } from "../multilevel/merge.js";
 import { asCounts } from "../planted/counts.js";
 
-/** Each pair once. `sign` is 1 if its edges may only pull together, and -1 if they may only push apart. */
+/** Each pair once. */
 export interface EdgeList {
-  sign: 1 | -1;
   sources: Int32Array;
   targets: Int32Array;
   weights?: Float64Array;
@@ -14,6 +14,7 @@ export interface EdgeList {
 
 /** A row for each of the `nodes` that have an edge in the layer. */
 export interface TieLayer {
+  /** 1 if its edges may only pull together, and -1 if they may only push apart. */
   sign: 1 | -1;
   nodes: Int32Array;
   indptr: Int32Array;
@@ -23,6 +24,8 @@ export interface TieLayer {
   masses: Float64Array;
   volume: number;
 }
+
+type BareLayer = Omit<TieLayer, "masses" | "volume">;
 
 /** The rows hold each pair that is linked in any layer. */
 export interface Ties extends SparseRows {
@@ -89,7 +92,7 @@ function sorted(records: ReturnType<typeof scatter>, nodes: Int32Array): ReturnT
 }
 
 /** Replaces a layer's weights by counts whose variance is their mean. `places` is scratch, with room for every node. */
-function makeCounts({ nodes, indptr, entries, counts }: TieLayer, indices: Int32Array, places: Int32Array): void {
+function makeCounts({ nodes, indptr, entries, counts }: BareLayer, indices: Int32Array, places: Int32Array): void {
   for (let row = 0; row < nodes.length; row++) places[nodes[row]] = row;
   const own = new Int32Array(entries.length);
   for (let at = 0; at < own.length; at++) own[at] = places[indices[entries[at]]];
@@ -126,21 +129,32 @@ function componentsOf({ indptr, indices }: SparseRows): Int32Array {
   return new Int32Array(indptr.length - 1).map((_, node) => unions.find(node));
 }
 
+function tiesOf({ indptr, indices }: SparseRows, nodes: Int32Array, bare: BareLayer[], counted: boolean): Ties {
+  const places = new Int32Array(nodes.length);
+  const layers = bare.map((layer): TieLayer => {
+    if (counted) makeCounts(layer, indices, places);
+    const masses = new Float64Array(layer.nodes.length);
+    for (let row = 0; row < masses.length; row++)
+      for (let at = layer.indptr[row]; at < layer.indptr[row + 1]; at++) masses[row] += layer.counts[at];
+    return { ...layer, masses, volume: sum(masses) };
+  });
+  const components = componentsOf({ indptr, indices });
+  return { indptr, indices, nodes, layers, masses: massRows(layers, nodes.length), components };
+}
+
 /** Every list has an edge. The nodes are numbered as in `order`. Unless `counted`, the weights are kept as they are. */
 export function gatherTies(lists: readonly EdgeList[], order: Int32Array, counted: boolean): Ties {
   const scattered = scatter(lists, order.length);
   const nodes = order.filter((node) => scattered.indptr[node + 1] > scattered.indptr[node]);
   const records = sorted(scattered, nodes);
-  const layers = lists.map(({ sign, sources }): TieLayer => {
+  const layers = lists.map(({ sources }): BareLayer => {
     const rows = Math.min(nodes.length, 2 * sources.length);
     return {
-      sign,
+      sign: 1,
       nodes: new Int32Array(rows),
       indptr: new Int32Array(rows + 1),
       entries: new Int32Array(2 * sources.length),
       counts: new Float64Array(2 * sources.length),
-      masses: new Float64Array(rows),
-      volume: 0,
     };
   });
   const indptr = new Int32Array(nodes.length + 1);
@@ -157,31 +171,46 @@ export function gatherTies(lists: readonly EdgeList[], order: Int32Array, counte
       layer.indptr[rowCounts[index]] = filled[index];
     }
   }
-  const indices = neighbours.subarray(0, indptr[nodes.length]);
-  const places = new Int32Array(nodes.length);
-  for (const [index, layer] of layers.entries()) {
-    layer.nodes = layer.nodes.subarray(0, rowCounts[index]);
-    layer.indptr = layer.indptr.subarray(0, rowCounts[index] + 1);
-    layer.masses = layer.masses.subarray(0, rowCounts[index]);
-    if (counted) makeCounts(layer, indices, places);
-    for (let row = 0; row < layer.nodes.length; row++)
-      for (let at = layer.indptr[row]; at < layer.indptr[row + 1]; at++) layer.masses[row] += layer.counts[at];
-    layer.volume = sum(layer.masses);
-  }
-  const components = componentsOf({ indptr, indices });
-  return { indptr, indices, nodes, layers, masses: massRows(layers, nodes.length), components };
+  const trimmed = layers.map((layer, index) => ({
+    ...layer,
+    nodes: layer.nodes.subarray(0, rowCounts[index]),
+    indptr: layer.indptr.subarray(0, rowCounts[index] + 1),
+  }));
+  return tiesOf({ indptr, indices: neighbours.subarray(0, indptr[nodes.length]) }, nodes, trimmed, counted);
 }
 
-/** The edges of symmetric rows. */
-export function edgeListOf({ indptr, indices, weights }: SparseRows, sign: 1 | -1): EdgeList {
-  const [sources, targets] = [new Int32Array(indices.length / 2), new Int32Array(indices.length / 2)];
-  const own = weights && new Float64Array(sources.length);
-  for (let node = 0, edge = 0; node + 1 < indptr.length; node++) {
-    for (let entry = indptr[node]; entry < indptr[node + 1] && indices[entry] < node; entry++) {
-      if (own && weights) own[edge] = weights[entry];
-      sources[edge] = node;
-      targets[edge++] = indices[entry];
+/** As `gatherTies`, for the positive and the negative pairs of one graph. Their rows are sorted, so no more sorting is due. */
+export function gatherSigns(positive: SparseRows, negative: SparseRows, order: Int32Array, counted: boolean): Ties {
+  const nodes = order.filter((node) => degreeOf(positive, node) + degreeOf(negative, node) > 0);
+  const sides = [positive, negative].map((rows) => rowsOf(rows, nodes));
+  const [friends, foes] = sides;
+  const indptr = friends.indptr.map((start, node) => start + foes.indptr[node]);
+  const indices = new Int32Array(indptr[nodes.length]);
+  const places = sides.map((side) => new Int32Array(side.indices.length));
+  const [friendPlaces, foePlaces] = places;
+  for (let node = 0, entry = 0, friend = 0, foe = 0; node < nodes.length; node++) {
+    const [friendsEnd, foesEnd] = [friends.indptr[node + 1], foes.indptr[node + 1]];
+    for (; entry < friendsEnd + foesEnd; entry++) {
+      if (foe === foesEnd || (friend < friendsEnd && friends.indices[friend] < foes.indices[foe])) {
+        indices[entry] = friends.indices[friend];
+        friendPlaces[friend++] = entry;
+      } else {
+        indices[entry] = foes.indices[foe];
+        foePlaces[foe++] = entry;
+      }
     }
   }
-  return { sign, sources, targets, weights: own };
+  const layers = sides.map((side, index): BareLayer => {
+    const own = nodes.map((_, node) => node).filter((node) => degreeOf(side, node) > 0);
+    const starts = new Int32Array(own.length + 1);
+    for (let row = 0; row < own.length; row++) starts[row + 1] = side.indptr[own[row] + 1];
+    const counts = side.weights?.slice() ?? new Float64Array(side.indices.length).fill(1);
+    return { sign: index === 0 ? 1 : -1, nodes: own, indptr: starts, entries: places[index], counts };
+  });
+  return tiesOf(
+    { indptr, indices },
+    nodes,
+    layers.filter(({ entries }) => entries.length > 0),
+    counted,
+  );
 }

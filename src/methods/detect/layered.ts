@@ -3,7 +3,7 @@ import { setting, show } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Layers } from "../../graph/layers.js";
 import { modularityOf } from "../../metrics/modularity.js";
-import { layerFits, layerLists, withModel } from "../multiplex-fit.js";
+import { layerFits, withModel } from "../multiplex-fit.js";
 import { type LayerFit, refuseWith } from "../richer.js";
 import { fitShared, UNSUPPORTED } from "./multiplex/fit.js";
 import { withoutEdges } from "./no-edges.js";
@@ -27,7 +27,7 @@ function explainWeights(layers: readonly LayerFit[]): string {
 export async function withLayers(graph: Graph, layers: Layers, options: DetectOptions): Promise<DetectFit> {
   refuseWith(setting("layer"), graph, options, UNSUPPORTED);
   if (graph.edgeCount === 0) return { ...withoutEdges(graph, options), layers: [] };
-  return withModel(graph, layerLists(layers), true, options, async (model) => {
+  return withModel(graph, true, options, async (model) => {
     const { fit, found } = await fitShared(model, graph, options);
     const fits = layerFits(layers, model.ties, fit, model.contrasts(found));
     const explanation = fit.k > 1 && fits.length > 1 ? `${fit.explanation} ${explainWeights(fits)}` : fit.explanation;

@@ -3,7 +3,7 @@ import type { SharedCandidate } from "../../algorithms/multiplex/model.js";
 import type { Ties } from "../../algorithms/multiplex/ties.js";
 import { setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
-import { signedModularity, signLists, withModel } from "../multiplex-fit.js";
+import { signedModularity, withModel } from "../multiplex-fit.js";
 import { refuseWith } from "../richer.js";
 import { fitShared, UNSUPPORTED } from "./multiplex/fit.js";
 import type { DetectFit, DetectOptions } from "./types.js";
@@ -21,7 +21,7 @@ function explainSigns({ layers }: Ties, { shares }: SharedCandidate): string[] {
 
 export async function withSigns(graph: Graph, options: DetectOptions): Promise<DetectFit> {
   refuseWith(setting("negative", "signed"), graph, options, UNSUPPORTED);
-  return withModel(graph, signLists(graph), true, options, async (model) => {
+  return withModel(graph, true, options, async (model) => {
     const { fit, found } = await fitShared(model, graph, options);
     const explanation = [fit.explanation, ...(fit.k > 1 ? explainSigns(model.ties, found) : [])].join(" ");
     return { ...fit, explanation, modularity: signedModularity(graph, fit), signed: true };

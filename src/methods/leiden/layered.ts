@@ -6,7 +6,7 @@ import type { Graph } from "../../graph/graph.js";
 import type { Layers } from "../../graph/layers.js";
 import { modularityOf } from "../../metrics/modularity.js";
 import { emptyFit } from "../empty.js";
-import { layerFits, layerLists, withModel } from "../multiplex-fit.js";
+import { layerFits, withModel } from "../multiplex-fit.js";
 import { noVerdict } from "../verdict.js";
 import { optimiseShared, refuseUnsupported, verdictOn } from "./multiplex.js";
 import type { LeidenFit, LeidenOptions } from "./types.js";
@@ -17,7 +17,7 @@ export async function withLayers(graph: Graph, layers: Layers, options: LeidenOp
     const empty = { ...emptyFit(graph, "leiden", options), ...noVerdict(0), layers: [] };
     return { ...empty, modularity: 0, objective: "modularity", resolution: options.resolution ?? 1 };
   }
-  return withModel(graph, layerLists(layers), true, options, async (model) => {
+  return withModel(graph, true, options, async (model) => {
     const { run } = model.partition;
     const sizes = await run.within(0, 0.6, () => weighLayers(model));
     const { fit, found } = await optimiseShared(model, graph, sizes, options);

@@ -5,15 +5,14 @@ import { partOf } from "../../engine/run.js";
 import { setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { sum } from "../../linalg/matrix.js";
-import { signedModularity, signLists, withModel } from "../multiplex-fit.js";
+import { signedModularity, withModel } from "../multiplex-fit.js";
 import { optimiseShared, refuseUnsupported, verdictOn } from "./multiplex.js";
 import type { LeidenFit, LeidenOptions } from "./types.js";
 
 export async function withSigns(graph: Graph, options: LeidenOptions): Promise<LeidenFit> {
   refuseUnsupported(setting("negative", "signed"), graph, options);
-  const lists = signLists(graph);
   const searching = options.verdict ? partOf(options, 0, 0.2) : options;
-  const { fit, found } = await withModel(graph, lists, false, searching, (model) => {
+  const { fit, found } = await withModel(graph, false, searching, (model) => {
     const { layers, indices } = model.ties;
     // In units of the mean weight, which single precision can hold.
     const size = indices.length / sum(layers.map(({ volume }) => volume));
@@ -21,7 +20,7 @@ export async function withSigns(graph: Graph, options: LeidenOptions): Promise<L
   });
   const signed = { ...fit, modularity: signedModularity(graph, fit), signed: true };
   if (!options.verdict) return signed;
-  return withModel(graph, lists, true, partOf(options, 0.2, 1), async (model) => ({
+  return withModel(graph, true, partOf(options, 0.2, 1), async (model) => ({
     ...signed,
     ...(await verdictOn(model, await weighLayers(model), found)),
   }));

@@ -86,7 +86,7 @@ async function amongFriends(model: MultiplexModel, camps: SharedCandidate): Prom
   );
   if (best.whole === camps || ratio < FAINT) return camps;
   model.weigh(model.fittedSays(best.whole));
-  return model.score("leiden", await new Sweeps(model, best.whole.labels, best.whole.k).climb());
+  return model.score("leiden", await Sweeps.from(model, best.whole.labels, best.whole.k, (sweeps) => sweeps.climb()));
 }
 
 export interface Choice {
