@@ -54,14 +54,21 @@ const typed = once(
   spawn(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly"], { stdio: "inherit" }),
   "exit",
 );
-const fitThread = await build({
-  entryPoints: ["src/offload/thread-main.ts"],
-  bundle: true,
-  minify: true,
-  target: "es2022",
-  write: false,
-});
-const constants = { PACKAGE_VERSION: version, BUILD_ID: buildId(), FIT_THREAD_SOURCE: fitThread.outputFiles[0].text };
+/** One script that the package carries as text. */
+const embedded = (entry) =>
+  build({ entryPoints: [entry], bundle: true, minify: true, target: "es2022", write: false, metafile: true });
+const [fitThread, explorer] = await Promise.all(
+  ["src/offload/thread-main.ts", "src/explorer/page-main.ts"].map(embedded),
+);
+const explorerSource = explorer.outputFiles[0].text;
+if (/<!--|<\/script/i.test(explorerSource)) throw new Error("The explorer's script cannot stand inside a page.");
+const constants = {
+  PACKAGE_VERSION: version,
+  BUILD_ID: buildId(),
+  FIT_THREAD_SOURCE: fitThread.outputFiles[0].text,
+  EXPLORER_SOURCE: explorerSource,
+  EXPLORER_DIGEST: createHash("sha256").update(explorerSource).digest("base64"),
+};
 const common = {
   external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
   define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
@@ -96,7 +103,7 @@ const command = await build({
   plugins: [withoutChildProcess],
   banner: { js: 'import{createRequire as cR}from"node:module";const require=cR(import.meta.url);' },
 });
-const bundled = { ...library.metafile.inputs, ...command.metafile.inputs };
+const bundled = { ...library.metafile.inputs, ...command.metafile.inputs, ...explorer.metafile.inputs };
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(bundled).join("\n\n"));
 chmodSync("dist/cli.js", 0o755);
 const [[typeStatus]] = await Promise.all([typed, merged]);

@@ -15,6 +15,7 @@ const LAYERS = [
     "io",
     "node",
     "report",
+    "explorer/",
     "offload/",
     "stability/",
     "worker",
@@ -33,7 +34,7 @@ const APART = {
   "algorithms/": ["options"],
   "methods/": ["simulate/"],
   "executors/": ["methods/", "generated/"],
-  io: ["report", "offload/", "executors/bullmq/"],
+  io: ["report", "explorer/", "offload/", "executors/bullmq/"],
   report: ["io", "offload/", "executors/bullmq/"],
 };
 /** `detect` is a policy over the other families, which gives `bcdc` its first look, `leiden` its verdict and `predictLinks` its blocks. */

@@ -1,3 +1,4 @@
+export { type ExploreOptions, type Explorer, explore } from "./explorer/explore.js";
 export { communityTitle, describeTrait } from "./meaning/words.js";
 export { type Heat, heatMap, type LineChart, lineChart } from "./report/charts.js";
 export { adjacencySvg, embeddingSvg, spectrumSvg } from "./report/common-figures.js";

@@ -55,11 +55,10 @@ export function isSvg(path: string): boolean {
 
 /** The drawing code is loaded only when asked for, to keep start-up short. */
 export async function printReport(path: string, input: string, fit: Fit, options: ReportOptions = {}): Promise<void> {
-  const { reportHtml, reportSvg } = await import("../report.js");
-  await print(
-    [(isSvg(path) ? reportSvg : reportHtml)(fit, { ...options, title: input === "-" ? undefined : basename(input) })],
-    path,
-  );
+  const { reportHtml, reportSvg } = await import("../report/page.js");
+  const titled = { ...options, title: input === "-" ? undefined : basename(input) };
+  const interactive = options.graph !== undefined;
+  await print([isSvg(path) ? reportSvg(fit, titled) : reportHtml(fit, { ...titled, interactive })], path);
 }
 
 /** Shows a progress bar while the fit runs, if standard error is a terminal. */

@@ -4,8 +4,10 @@ import { type Content, Markup, tag } from "./markup.js";
 
 export const MOST_ROWS = 50;
 
-const HEAD = `<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+const head = (
+  policy: string,
+): string => `<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'${policy}">
 <style>
 body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 1200px; margin: 0 auto; padding: 12px 16px 40px; overflow-wrap: anywhere }
 h1 { font-size: 26px; margin: 8px 0 } h2 { font-size: 20px; margin: 32px 0 8px } h3 { font-size: 16px; margin: 0 0 4px } p { margin: 6px 0 }
@@ -25,9 +27,11 @@ th, td:first-child, .network td:last-child { white-space: nowrap } .scroll td { 
 
 export const count = (value: number): string => value.toLocaleString("en");
 
-export function htmlDocument(title: string, ...content: Content[]): string {
+/** `policy` is what the page allows besides inline styles. */
+export function htmlDocument(page: string | { title: string; policy?: string }, ...content: Content[]): string {
+  const { title, policy = "" } = typeof page === "string" ? { title: page } : page;
   const body = tag("body", {}, tag("main", {}, tag("h1", {}, title), content));
-  return `<!doctype html>\n${tag("html", { lang: "en" }, tag("head", {}, new Markup(HEAD), tag("title", {}, title)), body).text}\n`;
+  return `<!doctype html>\n${tag("html", { lang: "en" }, tag("head", {}, new Markup(head(policy)), tag("title", {}, title)), body).text}\n`;
 }
 
 export function figureOf({ svg, caption }: Figure): Content {

@@ -6,11 +6,12 @@ import type { GraphInput } from "../graph/input.js";
 import { fittedGraph } from "../meaning/profile.js";
 import { allEdges } from "../meaning/richer-words.js";
 import { checkFit, type Fit } from "../methods/fit.js";
-import { checkedLater, checkOptions, oneOf, recordOf, satisfying } from "../options.js";
+import { checkedLater, checkOptions, flag, oneOf, recordOf, satisfying } from "../options.js";
 import { commonFigures, structureFigures } from "./common-figures.js";
 import { cardsSection, networkSection, summaryOf } from "./communities.js";
 import { figureGrid, htmlDocument, warningList } from "./document.js";
 import { effectsTable, regressionSummary } from "./effects.js";
+import { explorerPart } from "./explorer-page.js";
 import type { AnyFit, Figure } from "./figure.js";
 import { type Content, shortNumber, tag } from "./markup.js";
 import { methodFigures } from "./method-figures.js";
@@ -26,6 +27,8 @@ export interface ReportOptions {
   title?: string;
   /** Overrides the inferred types of node columns, as in `profile`. */
   types?: Readonly<Record<string, CovariateType>>;
+  /** For `reportHtml`: embed the explorer, which takes the network picture's place where scripts run. Needs `graph`. */
+  interactive?: boolean;
 }
 
 const FIGURES_OF_MERIT = {
@@ -49,7 +52,10 @@ function checkedGraph(fit: Fit, options: ReportOptions): Graph | undefined {
     graph: checkedLater,
     title: satisfying("text", (value) => typeof value === "string"),
     types: recordOf(oneOf("continuous", "categorical")),
+    interactive: flag,
   });
+  if (options.interactive && options.graph === undefined)
+    throw new BlockfitError("invalid-option", "An interactive report needs the graph: { graph, interactive: true }.");
   return options.graph === undefined ? undefined : fittedGraph(options.graph, fit, "A report");
 }
 
@@ -97,15 +103,17 @@ function facts(fit: Fit, graph: Graph | undefined): Content {
   );
 }
 
-/** A whole HTML page about a fit. It has no script and loads nothing. */
+/** A whole HTML page about a fit. It loads nothing, and has no script unless it is `interactive`. */
 export function reportHtml(result: Fit, options: ReportOptions = {}): string {
   const [fit, graph] = [result as AnyFit, checkedGraph(result, options)];
   const portrait = graph && portraitOf(graph, fit, options.types);
   const found = "effects" in fit ? "Network regression" : counted(fit.k, "community", "communities");
   const main = findings(fit);
   const sections = richerSections(fit, graph);
+  const still = portrait && networkSection(portrait);
+  const explorer = graph && options.interactive ? explorerPart(graph, fit, still, options.types) : undefined;
   return htmlDocument(
-    options.title ? `${found} in ${options.title}` : found,
+    { title: options.title ? `${found} in ${options.title}` : found, policy: explorer?.policy },
     "verdict" in fit &&
       fit.verdict &&
       tag(
@@ -122,7 +130,11 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
     "explanation" in fit && tag("p", { class: "note" }, fit.explanation),
     warningList(fit.warnings),
     sections.map(sectionMarkup),
-    portrait && [sections.length > 0 && tag("h2", {}, "The network"), networkSection(portrait), cardsSection(portrait)],
+    portrait && [
+      sections.length > 0 && tag("h2", {}, "The network"),
+      explorer?.content ?? still,
+      cardsSection(portrait),
+    ],
     main.length > 0 && [
       tag(
         "h2",

@@ -21,3 +21,18 @@ export const OTHER_COLOR = "#c3c9cf";
 export function communityColor(label: number): string {
   return label < 0 ? "#999999" : COLOURS[label % COLOURS.length];
 }
+
+/** The same hues, with the darkest lifted to show on a dark ground. */
+const ON_DARK: Record<string, string> = {
+  "#0072b2": "#2b86d1",
+  "#332288": "#8878e0",
+  "#882255": "#c0487f",
+  "#117733": "#4c9a3f",
+  "#56b4e9": "#86d0f7",
+};
+
+export function onDark(color: string): string {
+  return ON_DARK[color] ?? color;
+}
+
+export const DISTINCT_COLOURS = COLOURS.length;
