@@ -6,6 +6,7 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync 
 import { build } from "esbuild";
 import { buildCommonJs } from "./build-commonjs.js";
 import { buildCore } from "./build-core.js";
+import { buildPlayground } from "./build-playground.js";
 import { deriveSync } from "./derive-sync.js";
 import { listMethods } from "./list-methods.js";
 import { mergeCore } from "./merge-core.js";
@@ -106,6 +107,7 @@ const command = await build({
 const bundled = { ...library.metafile.inputs, ...command.metafile.inputs, ...explorer.metafile.inputs };
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(bundled).join("\n\n"));
 chmodSync("dist/cli.js", 0o755);
+await buildPlayground();
 const [[typeStatus]] = await Promise.all([typed, merged]);
 if (typeStatus !== 0) throw new Error("The types do not check.");
 await buildCommonJs(Object.keys(library.metafile.outputs).filter((file) => file !== "dist/job-thread.js"));

@@ -5,6 +5,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeF
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { startPlayground } from "../test/support/playground.js";
 
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
@@ -13,6 +14,23 @@ const program = `
   import { drsc } from "blockfit";
   import { readGraph } from "blockfit/node";
   console.log((await drsc(await readGraph("demo/edges.csv"), { k: 2 })).sizes.join());`;
+
+/** The page, and every file that it or its scripts name, must be served. */
+async function checkPlayground(command) {
+  const { address, stop } = await startPlayground(command);
+  try {
+    const urls = new Set([address]);
+    for (const url of urls) {
+      const response = await fetch(url);
+      assert.equal(response.status, 200, url);
+      for (const [, path] of (await response.text()).matchAll(/(?:from|import\(?|src=|href=|URL\() ?"(\.\.?\/[^"]+)"/g))
+        urls.add(new URL(path, url).href);
+    }
+    for (const name of ["main.js", "task-thread.js", "report.js"]) assert.ok(urls.has(address + name), name);
+  } finally {
+    assert.deepEqual(await stop(), [0, null]);
+  }
+}
 
 try {
   // Packing rebuilds dist/, so it is done in a copy, which lets the tests run meanwhile.
@@ -37,6 +55,7 @@ try {
       [60, 40],
     );
     assert.equal(run(project, process.execPath, "--input-type=module", "-e", program).trim(), "60,40");
+    await checkPlayground(command);
     const entries = ["", "/node", "/io", "/report", "/worker", "/graphology", "/bullmq"];
     writeFileSync(join(project, "types.mts"), entries.map((entry) => `import "blockfit${entry}";`).join("\n"));
     writeFileSync(
@@ -80,7 +99,7 @@ try {
     assert.equal(commonJs("require").trim(), "1");
     if (process.features.require_module)
       assert.equal(commonJs("require", "--no-experimental-require-module").trim(), "1");
-    console.log(`Installed from ${name}: import, require, the types and the command work.`);
+    console.log(`Installed from ${name}: import, require, the types, the command and the playground work.`);
   }
 } finally {
   rmSync(folder, { recursive: true, force: true });

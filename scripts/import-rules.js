@@ -26,7 +26,7 @@ const LAYERS = [
     "sync",
     "graphology",
   ],
-  ["cli/"],
+  ["cli/", "playground/"],
 ];
 /** What the layers would allow, but the first may not import. */
 const APART = {

@@ -8,6 +8,7 @@ import { detectCommand } from "./detect.js";
 import { asFlag } from "./flags.js";
 import { infoCommand } from "./info.js";
 import { printable, withoutPasswords, writeOut } from "./output.js";
+import { playgroundCommand } from "./playground.js";
 import { predictCommand } from "./predict.js";
 import { workerCommand } from "./redis.js";
 import { regressCommand } from "./regress.js";
@@ -26,6 +27,7 @@ const program = new Command("blockfit")
   .addCommand(regressCommand())
   .addCommand(infoCommand())
   .addCommand(simulateCommand())
+  .addCommand(playgroundCommand(new URL(".", import.meta.url)))
   .addCommand(workerCommand(new URL("./job-thread.js", import.meta.url)));
 for (const command of [program, ...program.commands])
   command.configureOutput({ writeOut, outputError: (text, write) => write(withoutPasswords(text)) });

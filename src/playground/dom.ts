@@ -10,3 +10,9 @@ export function element<Name extends keyof HTMLElementTagNameMap>(
   made.append(...children);
   return made;
 }
+
+export type Field = HTMLInputElement | HTMLSelectElement;
+
+export function fieldOf(form: string, name: string): Field | null {
+  return byId<HTMLFormElement>(form).elements.namedItem(name) as Field | null;
+}
