@@ -20,7 +20,7 @@ export class Camera implements Pose {
 
   /** Pixels for each unit of a dot's radius. Dots stay visible from afar, and grow slowly up close. */
   get dotScale(): number {
-    return this.scale < 1 ? Math.max(0.3, this.scale ** 0.8) : Math.min(2, Math.sqrt(this.scale));
+    return this.scale < 1 ? Math.max(0.35, this.scale ** 0.7) : Math.min(2, Math.sqrt(this.scale));
   }
 
   project({ x, y }: { x: number; y: number }): [x: number, y: number] {

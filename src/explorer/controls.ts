@@ -1,7 +1,7 @@
 // The bars above and below the picture.
-import { counted } from "../errors.js";
 import { colourable } from "./colouring.js";
 import { button, type Child, element, signButton } from "./dom.js";
+import { counted, layerName } from "./rows.js";
 import { saveCsv, savePng, saveSvg } from "./saving.js";
 import { searchBox } from "./search.js";
 import type { Stage } from "./stage.js";
@@ -91,7 +91,9 @@ export function layerBar(state: State): Child {
     const { layer } = state.division;
     slider.valueAsNumber = layer;
     shown.textContent =
-      layer < 0 ? `All ${counted(layers.length, unit)}` : `${layers[layer].name} (${layer + 1} of ${layers.length})`;
+      layer < 0
+        ? `All ${counted(layers.length, unit)}`
+        : `${layerName(state.data, layer)} (${layer + 1} of ${layers.length})`;
     slider.ariaValueText = shown.textContent;
   });
   const steps = [

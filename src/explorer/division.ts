@@ -11,8 +11,17 @@ export interface Group extends Community, Disc {
   number: number;
   /** Most linked first. With overlaps, a node is in each of its groups. */
   members: number[];
+  /** How far from the centre its members reach. The `radius` follows only their number. */
+  rim: number;
   /** The positive weight from its members to each community, itself included. */
   reach: Map<number, number>;
+}
+
+export interface Neighbour {
+  node: number;
+  weight: number;
+  /** 1 if the edge only leads to it, -1 if it only comes from it, and otherwise 0. */
+  way: number;
 }
 
 /** Each node's edges, as places in the edge list. */
@@ -38,22 +47,32 @@ export class Adjacency {
   }
 
   /** Heaviest first, and then the most linked. */
-  neighbours(node: number): { node: number; weight: number }[] {
-    const { sources, targets, weights } = this.edges;
+  neighbours(node: number): Neighbour[] {
+    const { sources, targets, weights, ways } = this.edges;
     return Array.from(this.entries.subarray(this.starts[node], this.starts[node + 1]), (edge) => ({
       node: sources[edge] + targets[edge] - node,
       weight: weights?.[edge] ?? 1,
+      way: !ways || ways[edge] === 0 ? 0 : sources[edge] === node ? ways[edge] : -ways[edge],
     })).sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight) || this.degree(b.node) - this.degree(a.node));
   }
 }
 
-/** The disc that the nodes would fill if they lay evenly. */
-function discOf({ x, y, radii }: ExplorerData, nodes: number[]): Disc {
+/** The nodes' centre, how far they reach from it, and the radius that they would fill if they lay evenly. */
+function discOf({ x, y, radii }: ExplorerData, nodes: number[]): Disc & { rim: number } {
   const mean = (value: (node: number) => number): number =>
     nodes.reduce((total, node) => total + value(node), 0) / nodes.length;
-  const [centreX, centreY] = [mean((node) => x[node]), mean((node) => y[node])];
-  const spread = Math.sqrt(2 * mean((node) => (x[node] - centreX) ** 2 + (y[node] - centreY) ** 2));
-  return { x: centreX, y: centreY, radius: spread + mean((node) => radii[node]) };
+  const centre = { x: mean((node) => x[node]), y: mean((node) => y[node]) };
+  const distance = (node: number): number => Math.hypot(x[node] - centre.x, y[node] - centre.y) + radii[node];
+  const rim = nodes.reduce((most, node) => Math.max(most, distance(node)), 0);
+  return { ...centre, rim, radius: Math.min(rim, Math.sqrt(2 * mean((node) => distance(node) ** 2))) };
+}
+
+/** The largest share of the nodes that one community of `labels` holds. */
+function mostTogether(nodes: number[], labels: Int32Array): number[] {
+  const sizes = new Map<number, number>();
+  for (const node of nodes) sizes.set(labels[node], (sizes.get(labels[node]) ?? 0) + 1);
+  const [[commonest]] = [...sizes].sort((a, b) => b[1] - a[1]);
+  return nodes.filter((node) => labels[node] === commonest);
 }
 
 export class Division {
@@ -96,14 +115,19 @@ export class Division {
       add(a, b, weight);
       add(b, a, weight);
     }
+    // The layout follows the fitted communities. A layer's, or an overlapping one, is marked where most of it lies.
+    const placed = groups
+      .filter(({ members }) => members.length > 0)
+      .sort((a, b) => b.members.length - a.members.length)
+      .map((group) => {
+        const laidOut = data.levels[level].labels;
+        const home = group.members.filter((node) => laidOut[node] === group.number);
+        return { ...group, ...discOf(data, home.length > 0 ? home : mostTogether(group.members, laidOut)) };
+      });
+    const spacings = placed.slice(0, 50).map(({ radius, members }) => radius / Math.sqrt(members.length));
+    const spacing = spacings.sort((a, b) => a - b)[spacings.length >> 2];
     this.groups = new Map(
-      groups
-        .filter(({ members }) => members.length > 0)
-        .sort((a, b) => b.members.length - a.members.length)
-        .map((group) => {
-          const core = group.members.filter((node) => labels[node] === group.number);
-          return [group.number, { ...group, ...discOf(data, core.length > 0 ? core : group.members) }];
-        }),
+      placed.map((group) => [group.number, { ...group, radius: spacing * Math.sqrt(group.members.length) }]),
     );
   }
 

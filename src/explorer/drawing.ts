@@ -20,7 +20,7 @@ function paths(lines: Line[], camera: Camera): Content {
     batches.set(key, batch);
   }
   return [...batches.values()].map(({ line, steps }) =>
-    tag("path", { d: steps.join(""), stroke: line.color, "stroke-opacity": line.opacity }),
+    tag("path", { d: steps.join(""), stroke: line.color, "stroke-opacity": line.opacity, "stroke-width": line.width }),
   );
 }
 
@@ -28,9 +28,9 @@ function paths(lines: Line[], camera: Camera): Content {
 export function underlay({ regions, roads, negatives, asMap }: Scene, camera: Camera, theme: Theme): Content {
   const widest = Math.min(9, 3 + 250 / roads.length);
   const discs = (asMap ? regions : []).map(({ group, color, closed, faded }) => {
-    const [[cx, cy], r] = [camera.project(group), Math.max(1.5, group.radius * camera.scale)];
+    const [[cx, cy], r] = [camera.project(group), Math.max(1.5, (closed ? group.radius : group.rim) * camera.scale)];
     const fill = blend(color, theme.ground, closed ? (faded ? 0.16 : 0.5) : 0.04);
-    const stroke = blend(color, theme.ground, faded ? 0.4 : 1);
+    const stroke = blend(color, theme.ground, faded || !closed ? 0.4 : 1);
     return camera.sees([cx, cy], r) && tag("circle", { cx, cy, r, fill, stroke });
   });
   return [
@@ -59,7 +59,7 @@ export function dotsAndLines({ dots, lines }: Scene, camera: Camera, theme: Them
       ]
     );
   });
-  return [tag("g", { "stroke-width": 0.8 }, paths(lines, camera)), circles];
+  return [paths(lines, camera), circles];
 }
 
 function pie(dot: Dot, camera: Camera, theme: Theme): Content {

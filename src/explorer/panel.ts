@@ -1,10 +1,9 @@
 // The selection in words and lists. Everything in the picture can be reached from here.
-import { counted } from "../errors.js";
 import { percent } from "../meaning/words.js";
 import { shortNumber } from "../report/markup.js";
-import { closestTo, type Group } from "./division.js";
+import { closestTo, type Group, type Neighbour } from "./division.js";
 import { button, type Child, element, fill, longList, swatch } from "./dom.js";
-import { chip, communityRow, count, face, nodeRow } from "./rows.js";
+import { chip, communityRow, count, counted, face, layerName, nodeRow } from "./rows.js";
 import type { State } from "./state.js";
 
 const FEW = 6;
@@ -53,7 +52,10 @@ function overview(state: State): Child {
     }))
     .filter(({ size }) => size > 0);
   return [
-    heading(counted(division.groups.size, "community", "communities"), layer && ` in ${layer.name}`),
+    heading(
+      counted(division.groups.size, "community", "communities"),
+      layer && ` in ${layerName(data, division.layer)}`,
+    ),
     note(`${counted(division.nodes.length, "node")}, ${counted(division.adjacency.edges.sources.length, "edge")}`),
     layer && section("What changes", "", layer.events, (event) => element("p", { class: "event" }, event), FEW),
     colouring &&
@@ -117,20 +119,18 @@ function communityView(state: State, group: Group): Child {
 
 /** A node's community in each layer, with slices of time that agree put together. */
 function history(state: State, node: number): Child {
-  const { layers, overTime, level } = state.data;
-  const runs: { label: number; from: string; to: string }[] = [];
-  for (const { name, labels } of layers) {
+  const { layers, overTime } = state.data;
+  const runs: { label: number; from: number; to: number }[] = [];
+  for (const [layer, { labels }] of layers.entries()) {
     const last = runs.at(-1);
-    if (overTime && last?.label === labels[node]) last.to = name;
-    else runs.push({ label: labels[node], from: name, to: name });
+    if (overTime && last?.label === labels[node]) last.to = layer;
+    else runs.push({ label: labels[node], from: layer, to: layer });
   }
   const present = runs.filter(({ label }) => label >= 0);
-  const row = ({ label, from, to }: (typeof runs)[number]): Child =>
-    button(
-      { class: "row" },
-      () => state.select({ kind: "community", index: label }, level),
-      face(chip(state, label), from === to ? from : `${from} to ${to}`),
-    );
+  const row = ({ label, from, to }: (typeof runs)[number]): Child => {
+    const span = `${layerName(state.data, from)}${from === to ? "" : ` to ${layers[to].name}`}`;
+    return button({ class: "row" }, () => state.showLayer(from), face(chip(state, label), span));
+  };
   return section(overTime ? "Over time" : "By layer", "", present, row, FEW);
 }
 
@@ -140,10 +140,14 @@ function nodeView(state: State, node: number): Child {
   const own = division.communitiesOf(node);
   const judged = division.fitted && own.length > 0;
   const weighted = division.adjacency.edges.weights?.some((weight) => Math.abs(weight) !== 1);
-  const linked = (title: string, sign: number): Child => {
-    const some = neighbours.filter(({ weight }) => sign * weight > 0);
-    return section(`${title} (${count(some.length)})`, weighted ? "weight" : "", some, (other) =>
-      nodeRow(state, other.node, weighted ? shortNumber(other.weight) : undefined),
+  const linked = (title: string, isOne: (other: Neighbour) => boolean): Child => {
+    const some = neighbours.filter(isOne);
+    return section(
+      `${title} (${count(some.length)})`,
+      weighted ? "weight" : "",
+      some,
+      (other) => nodeRow(state, other.node, weighted ? shortNumber(other.weight) : undefined),
+      some.length < neighbours.length ? 2 * FEW : undefined,
     );
   };
   const id = data.sides ? data.ids[node].replace(/^(left|right):/, "") : data.ids[node];
@@ -153,6 +157,7 @@ function nodeView(state: State, node: number): Child {
   return [
     heading(data.names[node]),
     id !== data.names[node] && note(`id ${id}`),
+    data.sides && note(data.sides[node] ? "Of the second kind, drawn as rings" : "Of the first kind, drawn as dots"),
     facts(
       ["Links", count(neighbours.length)],
       judged &&
@@ -169,7 +174,7 @@ function nodeView(state: State, node: number): Child {
         ],
     ),
     own.length === 0 &&
-      note(division.layer < 0 ? "It has no community." : `It has no edge in ${data.layers[division.layer].name}.`),
+      note(division.layer < 0 ? "It has no community." : `It has no edge in ${layerName(data, division.layer)}.`),
     section(own.length > 1 ? "Communities" : "Community", own.length > 1 ? "strength" : "", [...own.keys()], (place) =>
       communityRow(
         state,
@@ -191,8 +196,13 @@ function nodeView(state: State, node: number): Child {
         ),
       FEW,
     ),
-    linked("Neighbours", 1),
-    linked("Negative edges", -1),
+    linked(
+      division.adjacency.edges.ways ? "Linked both ways" : "Neighbours",
+      ({ weight, way }) => weight > 0 && way === 0,
+    ),
+    linked("Links to", ({ way }) => way > 0),
+    linked("Linked from", ({ way }) => way < 0),
+    linked("Negative edges", ({ weight }) => weight < 0),
   ];
 }
 

@@ -1,10 +1,21 @@
 // Nodes and communities as lines of a list. A colour always comes with its number.
+import type { ExplorerData } from "../report/explorer-data.js";
 import { colourOf } from "./colouring.js";
 import type { Group } from "./division.js";
 import { button, type Child, element, swatch } from "./dom.js";
 import type { State } from "./state.js";
 
 export const count = (value: number): string => value.toLocaleString("en");
+
+export function counted(value: number, singular: string, plural = `${singular}s`): string {
+  return `${count(value)} ${value === 1 ? singular : plural}`;
+}
+
+/** A bare number would not read as a name. */
+export function layerName({ layers, overTime }: ExplorerData, layer: number): string {
+  const { name } = layers[layer];
+  return /^\d{1,3}$/.test(name) ? `${overTime ? "slice" : "layer"} ${name}` : name;
+}
 
 export function chip({ theme }: State, community: number): HTMLElement {
   const title = community < 0 ? "No community" : `Community ${community}`;

@@ -1,11 +1,13 @@
 // What there is to draw, in the layout's own units.
 import { colourOf } from "./colouring.js";
 import { closestTo, type Disc, type Group } from "./division.js";
+import { count } from "./rows.js";
 import type { State } from "./state.js";
 import { blend } from "./theme.js";
 
 export interface Dot extends Disc {
   node: number;
+  community: number;
   name: string;
   color: string;
   faded: boolean;
@@ -20,6 +22,8 @@ export interface Line {
   to: Dot;
   color: string;
   opacity: number;
+  /** In pixels. */
+  width: number;
 }
 
 export interface Region {
@@ -47,8 +51,6 @@ export interface Scene {
 const [MOST_DOTS, MOST_LINES, MOST_NEGATIVES] = [25_000, 12_000, 600];
 const [MOST_DISCS, MOST_WITH_ROADS, ROADS_EACH] = [1500, 200, 3];
 
-const count = (value: number): string => value.toLocaleString("en");
-
 /** An even sample that follows no pattern in the list. */
 function thinned<Item>(items: Item[], most: number): Item[] {
   return items.length <= most ? items : items.filter((_, i) => (i * 0.618034) % 1 < most / items.length);
@@ -73,6 +75,7 @@ function dotOf(state: State, node: number, faded: boolean): Dot {
   return {
     node,
     faded,
+    community: division.labels[node],
     name: data.names[node],
     x: data.x[node],
     y: data.y[node],
@@ -104,21 +107,21 @@ function linesOf(state: State, dots: Dot[], marked?: Dot): Pick<Scene, "lines" |
     else if (!isNegative) dim.push(edge);
   }
   const drawn = (edges: number[], most: number, strength: number, color?: string): Line[] => {
-    const opacity = strength * Math.min(0.6, Math.max(0.1, 9 / Math.sqrt(Math.min(most, edges.length))));
+    const opacity = strength * Math.min(0.6, Math.max(0.07, 8 / Math.sqrt(Math.min(most, edges.length))));
     return thinned(edges, most).flatMap((edge) => {
       const [from, to] = [byNode[sources[edge]], byNode[targets[edge]]];
       if (!from || !to) return [];
-      const alike = from.color === to.color && !marked;
+      const alike = from.community === to.community && !marked && !state.colouring;
       const own = {
         color: color ?? (alike ? from.color : theme.edge),
         opacity: alike || marked || color ? opacity : 0.6 * opacity,
       };
-      return { from, to, ...own };
+      return { from, to, ...own, width: marked && strength > 0.5 && edges.length < 200 ? 1.5 : 0.9 };
     });
   };
   const [lines, negatives] = [drawn(lit, MOST_LINES, 1), drawn(negative, MOST_NEGATIVES, 0.8, theme.negative)];
   return {
-    lines: [...drawn(dim, MOST_LINES / 4, 0.2, theme.edge), ...lines],
+    lines: [...drawn(dim, MOST_LINES / 8, 0.15, theme.edge), ...lines],
     negatives,
     all: lit.length > MOST_LINES || negative.length > MOST_NEGATIVES ? lit.length + negative.length : 0,
   };

@@ -1,5 +1,4 @@
 // The picture: it draws the scene, moves the camera, and turns clicks into selections.
-import { counted } from "../errors.js";
 import type { Content } from "../report/markup.js";
 import { Camera, type Pose } from "./camera.js";
 import type { Disc } from "./division.js";
@@ -7,6 +6,7 @@ import { element, fill, signButton } from "./dom.js";
 import { dotsAndLines, overlay, svgOf, underlay } from "./drawing.js";
 import { listenForGestures, ZOOM_STEP } from "./gestures.js";
 import { type Labels, labelsOf } from "./labels.js";
+import { counted } from "./rows.js";
 import { type Scene, sceneOf } from "./scene.js";
 import type { Selection, State } from "./state.js";
 import type { WebglPainter } from "./webgl.js";
@@ -114,7 +114,7 @@ export class Stage {
     this.hover();
     const lit = this.scene.dots.filter(({ faded }) => !faded);
     if (reframe)
-      this.flyTo(!selection ? this.everything : group ? [...lit, { ...group, radius: 1.2 * group.radius }] : lit);
+      this.flyTo(!selection ? this.everything : group ? [...lit, { ...group, radius: 1.08 * group.rim }] : lit);
     this.redraw();
   }
 

@@ -79,6 +79,8 @@ export class State {
 
   /** Layer -1 is all of them together. */
   showLayer(layer: number): void {
+    // A community's number means another one at another level.
+    if (this.division.level !== this.data.level && this.group) this.selection = undefined;
     this.divide(this.data.level, layer);
     this.changed();
   }

@@ -29,27 +29,27 @@ button:hover, .matches li:hover, [aria-selected=true] { background: var(--hover)
 .caption { position: absolute; left: 0; bottom: 0; padding: 4px 12px 6px; font-size: 12px; color: var(--muted); background: color-mix(in srgb, var(--ground) 85%, transparent); border-top-right-radius: 6px; pointer-events: none } .caption:empty { display: none }
 .tip { position: absolute; width: max-content; max-width: 260px; padding: 6px 10px; font-size: 12px; overflow-wrap: anywhere; color: var(--panel); background: var(--ink); border-radius: 6px; pointer-events: none }
 .layers { grid-area: layers; display: flex; gap: 12px; align-items: center; padding: 8px 12px; border-top: 1px solid var(--rule); font-size: 13px }
-.layers input { flex: 1; min-width: 60px; accent-color: var(--accent) } .moment { flex: 0 1 220px; text-align: right; font-variant-numeric: tabular-nums }
+.layers input { outline-offset: 4px; flex: 1; min-width: 60px; accent-color: var(--accent) } .moment { flex: 0 1 190px; text-align: right; font-variant-numeric: tabular-nums }
 
 .panel { grid-area: panel; position: relative; padding: 14px 16px; overflow: hidden auto; overflow-wrap: anywhere; border-left: 1px solid var(--rule); scrollbar-width: thin }
-h2 { font-size: 17px; line-height: 1.3; font-weight: 650 } h2 .chip { margin-right: 8px; min-width: 0; font-size: inherit }
+h2 { font-size: 17px; line-height: 1.3; font-weight: 650 } h2 .chip { margin-right: 8px; min-width: 0; font-size: 13px; vertical-align: 2px }
 h3 { display: flex; justify-content: space-between; gap: 8px; margin: 16px 0 4px; font-size: 12px; font-weight: 650; color: var(--muted) } h3 span { flex: none; font-weight: 400 }
 .back, .more { padding: 4px 8px; margin-left: -8px; border-radius: 6px; font-size: 13px; color: var(--accent) } .back { margin-top: -6px; margin-bottom: 4px }
 .facts { display: flex; flex-wrap: wrap; gap: 6px 20px; margin-top: 10px } dt { font-size: 12px } dd { font-size: 16px; font-weight: 600 }
 .rows { margin: 0 -8px; padding: 0; list-style: none } .rows p { padding: 3px 8px }
 .row { display: flex; gap: 8px; align-items: center; width: 100%; padding: 4px 8px; border-radius: 6px; text-align: left }
 .name { flex: 1; min-width: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap } .figure { flex: none; font-size: 13px; font-variant-numeric: tabular-nums }
-.chip { display: inline-flex; flex: none; gap: 5px; align-items: center; min-width: 32px; font-size: 12px; font-weight: 650; font-variant-numeric: tabular-nums }
+.chip { display: inline-flex; flex: none; gap: 5px; align-items: center; justify-content: space-between; min-width: 44px; padding: 1px 7px 1px 4px; font-size: 12px; font-weight: 650; font-variant-numeric: tabular-nums; background: var(--hover); border-radius: 10px }
 .swatch { flex: none; width: 11px; height: 11px; border-radius: 50%; forced-color-adjust: none; print-color-adjust: exact }
 .trait b { font-weight: 600 } .trait span { display: block; font-size: 12px } .event::first-letter { text-transform: uppercase }
-.cell { display: flex; justify-content: space-between; gap: 16px } .cell :first-child { flex: none; max-width: 50% } .cell :last-child { text-align: right }
+.rows .cell { padding-block: 1px; font-size: 13px } .cell { display: flex; justify-content: space-between; gap: 16px } .cell :first-child { flex: none; max-width: 50% } .cell :last-child { text-align: right }
 .spoken { position: absolute; top: 0; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%) }
 
 @container (max-width: 700px) {
   .explorer { grid-template: "bar" auto "stage" minmax(0, 3fr) "layers" auto "panel" minmax(0, 2fr) / minmax(0, 1fr) }
   .explorer.tall { height: auto; grid-template-rows: auto min(100cqw, 60vh) auto auto } .tall .panel { max-height: 420px }
   .panel { border-left: 0; border-top: 1px solid var(--rule) } .bar { gap: 8px 12px; justify-content: space-between }
-  .search { flex-basis: 100% } .search input { font-size: 16px; height: 36px } label { flex: 1 1 130px } select { flex: 1; width: 0; max-width: none }
+  .search { flex-basis: 100% } .search input { font-size: 16px; height: 36px } label { flex: 1 1 40%; flex-direction: column; gap: 0; align-items: stretch } label span { font-size: 11px } select { width: 100%; max-width: none }
 }
 @media (pointer: coarse) { .row, .back, .more { padding-block: 9px } .joined button, button.sign, select { height: 38px } button.sign { width: 38px } }
 `;

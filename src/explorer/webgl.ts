@@ -23,7 +23,7 @@ export class WebglPainter {
       allowInvalidContainer: true,
       renderLabels: false,
       stagePadding: 0,
-      minEdgeThickness: 1.3,
+      minEdgeThickness: 1.9,
       zoomToSizeRatioFunction: () => 1 / camera.dotScale,
     });
     // With this box, sigma's coordinates are the layout's own, with y upwards.
@@ -36,8 +36,8 @@ export class WebglPainter {
       graph.addNode(node, { x, y: -y, size: radius, color });
       if (hollow) graph.addNode(`hole ${node}`, { x, y: -y, size: HOLE * radius, color: theme.ground });
     }
-    for (const { from, to, color, opacity } of lines)
-      graph.addEdge(from.node, to.node, { size: 0.1, color: translucent(color, opacity) });
+    for (const { from, to, color, opacity, width } of lines)
+      graph.addEdge(from.node, to.node, { size: width > 1 ? 1.6 : 0.1, color: translucent(color, opacity) });
     this.sigma.setGraph(graph);
   }
 

@@ -1,9 +1,10 @@
 // All that the explorer shows of a fit, as plain data that a page can carry.
 import { type CovariateType, numberOf } from "../covariates/infer.js";
 import { columnNamed, isMissingValue } from "../graph/columns.js";
+import { entryOf } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import { sidesOf } from "../graph/sides.js";
-import { range } from "../linalg/matrix.js";
+import { range, sum } from "../linalg/matrix.js";
 import { linksOf } from "../meaning/links.js";
 import { nodeNames, profileFrom } from "../meaning/profile.js";
 import { describeEvent } from "../meaning/richer-words.js";
@@ -17,6 +18,8 @@ export interface Edges {
   sources: Int32Array;
   targets: Int32Array;
   weights?: Float32Array;
+  /** In a directed graph: 1 if it runs only from source to target, -1 if only back, and 0 if both ways. */
+  ways?: Int32Array;
 }
 
 export interface Community {
@@ -64,6 +67,10 @@ const MOST_CODES = 20;
 function edgesOf(graph: Graph): Edges {
   const count = graph.edgeCount + (graph.negatives?.indices.length ?? 0) / 2;
   const [sources, targets, weights] = [new Int32Array(count), new Int32Array(count), new Float32Array(count)];
+  const [ways, listed] = [new Int32Array(count), new Uint8Array(graph.indices.length)];
+  const { arcs } = graph;
+  for (const [arc, source] of arcs?.sources.entries() ?? [])
+    listed[entryOf(graph, source, arcs?.targets[arc] ?? 0)] = 1;
   let edge = 0;
   for (const rows of graph.negatives ? [graph, graph.negatives] : [graph])
     for (let node = 0; node < graph.nodeCount; node++)
@@ -71,9 +78,10 @@ function edgesOf(graph: Graph): Edges {
         if (rows.indices[entry] < node) continue;
         sources[edge] = node;
         targets[edge] = rows.indices[entry];
+        if (arcs && rows === graph) ways[edge] = listed[entry] - listed[entryOf(graph, targets[edge], node)];
         weights[edge++] = (rows === graph ? 1 : -1) * (rows.weights?.[entry] ?? 1);
       }
-  return { sources, targets, weights: graph.weights || graph.negatives ? weights : undefined };
+  return { sources, targets, weights: graph.weights || graph.negatives ? weights : undefined, ways: arcs && ways };
 }
 
 function layersOf(graph: Graph, { layers = [], events = [] }: RichFit, all: Edges): ExplorerData["layers"] {
@@ -110,6 +118,23 @@ function columnOf(name: string, cells: ArrayLike<unknown>, count: number, type?:
   return { name, continuous, values, codes: Int32Array.from(texts, (text) => places.get(text) ?? -1) };
 }
 
+/** Turns the layout so that it is widest from left to right, as screens are. */
+function lyingFlat(dots: readonly { x: number; y: number }[]): Pick<ExplorerData, "x" | "y"> {
+  const mean = (value: (dot: { x: number; y: number }) => number): number => sum(dots.map(value)) / dots.length;
+  const [centreX, centreY] = [mean(({ x }) => x), mean(({ y }) => y)];
+  const slant = mean(({ x, y }) => 2 * (x - centreX) * (y - centreY));
+  const angle =
+    Math.atan2(
+      slant,
+      mean(({ x, y }) => (x - centreX) ** 2 - (y - centreY) ** 2),
+    ) / 2;
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return {
+    x: Float32Array.from(dots, ({ x, y }) => x * cos + y * sin),
+    y: Float32Array.from(dots, ({ x, y }) => y * cos - x * sin),
+  };
+}
+
 export function explorerData(graph: Graph, fit: RichFit, types: Types = {}): ExplorerData {
   const count = fit.ids.length;
   // A column is read as the profiles read it, so that "dorm: 168" is not coloured as an amount.
@@ -142,8 +167,7 @@ export function explorerData(graph: Graph, fit: RichFit, types: Types = {}): Exp
   return {
     ids: fit.ids.map(String),
     names: range(count).map(nodeNames(graph, fit)),
-    x: Float32Array.from(dots, ({ x }) => x),
-    y: Float32Array.from(dots, ({ y }) => y),
+    ...lyingFlat(dots),
     radii: Float32Array.from(dots, ({ radius }) => radius),
     sides: graph.twoMode ? sidesOf(graph) : undefined,
     edges,
