@@ -107,7 +107,7 @@ function linesOf(state: State, dots: Dot[], marked?: Dot): Pick<Scene, "lines" |
     else if (!isNegative) dim.push(edge);
   }
   const drawn = (edges: number[], most: number, strength: number, color?: string): Line[] => {
-    const opacity = strength * Math.min(0.6, Math.max(0.07, 8 / Math.sqrt(Math.min(most, edges.length))));
+    const opacity = strength * Math.min(0.6, Math.max(0.04, 18 / Math.min(most, edges.length) ** 0.62));
     return thinned(edges, most).flatMap((edge) => {
       const [from, to] = [byNode[sources[edge]], byNode[targets[edge]]];
       if (!from || !to) return [];
