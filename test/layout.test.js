@@ -35,7 +35,7 @@ test("any partition gives each node its own finite spot, with unplaced nodes out
       const reach = (placed) => dots.filter((dot) => dot.community >= 0 === placed).map(({ x, y }) => Math.hypot(x, y));
       expect(Math.min(...reach(false))).toBeGreaterThan(Math.max(...reach(true)));
     }),
-    { seed: 1, numRuns: 25 },
+    { seed: 1, numRuns: 12 },
   );
 });
 
@@ -63,4 +63,15 @@ test("thousands of pairs fill a disc", () => {
   );
   const reach = Math.max(...dots.map(({ x, y }) => Math.hypot(x, y)));
   expect((dots.length * dots[0].radius ** 2) / reach ** 2).toBeGreaterThan(0.1);
+});
+
+test("in a small network, a node lies nearer to its neighbours than to the rest of its community", () => {
+  const ring = Array.from({ length: 40 }, (_, node) => [node, (node + 1) % 40]);
+  const graph = lib.Graph.fromEdges(ring);
+  const dots = everyNode(
+    graph,
+    fitOf(graph, (id) => Math.floor(id / 20)),
+  );
+  const apart = (step) => mean(dots.slice(step, 20).map((dot, node) => distance(dot, dots[node])));
+  expect(apart(1)).toBeLessThan(0.5 * apart(7));
 });

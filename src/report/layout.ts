@@ -1,5 +1,5 @@
 // Where a network's nodes, or a large one's communities, are drawn.
-import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
+import { forceCollide, forceLink, forceSimulation, forceX, forceY } from "d3-force";
 import { degreeOf, maxDegree } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import type { GraphInput } from "../graph/input.js";
@@ -8,7 +8,9 @@ import { checkSameNodes, type Links, linksOf } from "../meaning/links.js";
 import { fittedGraph, nodeNames } from "../meaning/profile.js";
 import type { Fit } from "../methods/fit.js";
 import { checkOptions, flag } from "../options.js";
-import { GOLDEN_ANGLE, placeEveryNode, SPACING } from "./nested-layout.js";
+import { GOLDEN_ANGLE, placeEveryNode } from "./nested-layout.js";
+import { SPACING } from "./packing.js";
+import { settle } from "./springs.js";
 
 interface Dot {
   x: number;
@@ -36,7 +38,7 @@ export interface LayoutOptions {
 }
 
 const [MOST_NODES, MOST_COMMUNITIES] = [3000, 200];
-const [MOST_LINES, MOST_SPRINGS] = [6000, 30_000];
+const MOST_LINES = 6000;
 const LINES_PER_COMMUNITY = 3;
 const MOST_LINES_OF_ALL = 100_000;
 
@@ -89,7 +91,6 @@ function placeCommunities(links: Links, shown: number[], gap: number): Pick<Netw
 }
 
 function placeNodes(graph: Graph, fit: Fit, links: Links, shown: number[]): NetworkLayout {
-  const { indptr, indices } = graph;
   const discs = placeCommunities(links, shown, SPACING).dots;
   const strongest = links.strengths.reduce((most, strength) => Math.max(most, strength), 0) || 1;
   const points = discs.flatMap((disc) =>
@@ -101,45 +102,7 @@ function placeNodes(graph: Graph, fit: Fit, links: Links, shown: number[]): Netw
         return { node, disc, radius, x: disc.x + distance * Math.cos(angle), y: disc.y + distance * Math.sin(angle) };
       }),
   );
-  const places = new Int32Array(fit.labels.length).fill(-1);
-  for (const [place, { node }] of points.entries()) places[node] = place;
-  // A dense graph is sampled as it is read.
-  const share = MOST_SPRINGS / graph.edgeCount;
-  const edges: NetworkLayout["lines"] = [];
-  for (const [source, { node }] of points.entries())
-    for (let entry = indptr[node]; entry < indptr[node + 1]; entry++)
-      if (places[indices[entry]] > source && (entry * Math.SQRT2) % 1 < share)
-        edges.push({ source, target: places[indices[entry]], weight: 1 });
-  const springs = edges.map(({ source, target }) => ({ source: points[source], target: points[target] }));
-  type Point = (typeof points)[number];
-  const stiffness = ({ source, target }: (typeof springs)[number]): number =>
-    (source.disc === target.disc ? 0.4 : 0.06) /
-    Math.max(1, Math.min(1, share) * Math.min(degreeOf(graph, source.node), degreeOf(graph, target.node)));
-  const simulation = forceSimulation(points)
-    .force(
-      "link",
-      forceLink<Point, (typeof springs)[number]>(springs)
-        .distance(2.5 * SPACING)
-        .strength(stiffness),
-    )
-    .force(
-      "charge",
-      forceManyBody()
-        .strength(-22)
-        .theta(1.1)
-        .distanceMax(14 * SPACING),
-    )
-    .force("x", forceX<Point>(({ disc }) => disc.x).strength(0.1))
-    .force("y", forceY<Point>(({ disc }) => disc.y).strength(0.1))
-    .stop();
-  const ticks = points.length > 1000 ? 50 : 120;
-  simulation.alphaDecay(1 - 0.02 ** (1 / ticks)).tick(ticks);
-  simulation
-    .force(
-      "collide",
-      forceCollide<Point>(({ radius }) => radius + 1),
-    )
-    .tick(10);
+  const edges = settle(graph, points, 0.1);
   const [lines, nameOf, left] = [thinned(edges, MOST_LINES), nodeNames(graph, fit), fit.labels.length - points.length];
   return {
     shows: "nodes",

@@ -1,13 +1,16 @@
 // A place for every node: communities are discs, and those of finer levels lie inside those of coarser ones.
 import type { Graph } from "../graph/graph.js";
-import { range } from "../linalg/matrix.js";
+import { range, sum } from "../linalg/matrix.js";
 import type { Fit, Level } from "../methods/fit.js";
-import { type Disc, pack, packInRings, spreadOnRing } from "./packing.js";
+import { centre, type Disc, freePath, layFlat, pack, packInRings, SPACING, spreadOnRing } from "./packing.js";
+import { settle } from "./springs.js";
 
-/** The room for one node. */
-export const SPACING = 11;
 export const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 const SMOOTHING_SWEEPS = 16;
+/** Up to this many nodes are few enough to follow one by one, so their links get to move them. */
+const MOST_SETTLED = 400;
+/** How many discs may stand for the shapes of a group's children. */
+const MOST_IN_OUTLINE = 700;
 
 /** A community of one level. Its position is first within its parent, and later within the whole. */
 interface Group extends Disc {
@@ -91,15 +94,20 @@ function ringsFor(count: number): { size: number; distance: number }[] {
   return rings;
 }
 
+/** The gap follows the size of a typical child, so that coarser levels stand further apart. */
+function gapIn({ nodes, children }: Group): number {
+  return SPACING * (0.5 + 0.2 * Math.sqrt(nodes.length / children.length));
+}
+
 function packChildren(group: Group): void {
   const { children } = group;
   const links = children.map(
     (child) =>
-      new Map([...child.links].filter(([{ parent }]) => parent === group).map(([{ place }, sum]) => [place, sum])),
+      new Map(
+        [...child.links].filter(([{ parent }]) => parent === group).map(([{ place }, weight]) => [place, weight]),
+      ),
   );
-  // The gap follows the size of a typical child, so that coarser levels stand further apart.
-  const typical = children.reduce((total, { radius }) => total + radius, 0) / children.length;
-  group.radius = pack(children, links, 0.5 * SPACING + 0.2 * typical);
+  group.radius = pack(children, links, gapIn(group));
 }
 
 /** Turns a group so that its children face the groups outside that they are linked with. */
@@ -114,6 +122,37 @@ function turnOf(group: Group): number {
       across += pull * (child.x * dy - child.y * dx);
     }
   return Math.atan2(across, along);
+}
+
+function shift(group: Group, dx: number, dy: number): void {
+  group.x += dx;
+  group.y += dy;
+  for (const child of group.children) shift(child, dx, dy);
+}
+
+/** A circle around circles is mostly empty, and more so at each level. This slides a group's children in until their contents nearly touch. */
+function tighten(group: Group): void {
+  const { children } = group;
+  let outlines = children.map((child) => [child]);
+  for (;;) {
+    const finer = outlines.map((outline) => outline.flatMap((part) => part.children));
+    const count = finer.flat().length;
+    if (count === 0 || count > MOST_IN_OUTLINE) break;
+    outlines = finer;
+  }
+  if (outlines[0][0] === children[0]) return;
+  // Slanting moves let a child slip round what stopped it.
+  for (const slant of [0, 0.9, -0.9, 0, 0.9, -0.9, 0])
+    for (const [place, child] of children.entries()) {
+      const angle = Math.atan2(group.y - child.y, group.x - child.x) + slant;
+      const direction = [Math.cos(angle), Math.sin(angle)];
+      const obstacles = outlines.filter((_, other) => other !== place).flat();
+      const step = Math.min(
+        Math.cos(slant) * Math.hypot(group.x - child.x, group.y - child.y),
+        freePath(outlines[place], obstacles, direction, 1.5 * gapIn(group)),
+      );
+      shift(child, step * direction[0], step * direction[1]);
+    }
 }
 
 /** Centres a group's points and gives them the same spread in every direction, so that smoothing cannot collapse them. */
@@ -179,7 +218,7 @@ function wishedPlaces(graph: Graph, leaves: Group[], leafOf: (Group | undefined)
   return [xs, ys];
 }
 
-/** Gives each dot, which is a node's, its position. Dots of up to 0.75 times the spacing in radius do not overlap. */
+/** Gives each dot, which is a node's, its position. */
 export function placeEveryNode(graph: Graph, fit: Fit, dots: Disc[]): void {
   const { tiers, leafOf } = growTree(graph, fit);
   const [[root], leaves] = [tiers[0], tiers[tiers.length - 1]];
@@ -191,6 +230,7 @@ export function placeEveryNode(graph: Graph, fit: Fit, dots: Disc[]): void {
     for (const child of group.children)
       [child.x, child.y] = [group.x + cos * child.x - sin * child.y, group.y + sin * child.x + cos * child.y];
   }
+  for (const group of tiers.slice(0, -2).reverse().flat()) tighten(group);
   const [xs, ys] = wishedPlaces(graph, leaves, leafOf);
   for (const leaf of leaves) {
     const outwards = leaf.nodes
@@ -203,6 +243,20 @@ export function placeEveryNode(graph: Graph, fit: Fit, dots: Disc[]): void {
     }
     for (const dot of outwards) [dot.x, dot.y] = [dot.x + leaf.x, dot.y + leaf.y];
   }
+  if (root.nodes.length <= MOST_SETTLED) {
+    const points = leaves.flatMap((disc) => disc.nodes.map((node) => ({ ...dots[node], node, disc })));
+    const crossing = sum(leaves.flatMap(({ links }) => [...links.values()]));
+    // The more the edges lead out of the communities, the harder those must be held together.
+    settle(
+      graph,
+      points,
+      0.015 + (0.25 * crossing) / ((graph.weights ? sum(graph.weights) : graph.indices.length) || 1),
+    );
+    for (const { node, x, y } of points) Object.assign(dots[node], { x, y });
+  }
+  const placed = root.nodes.map((node) => dots[node]);
+  const radius = placed.length > 0 ? centre(placed) : 0;
+  layFlat(placed);
   const unplaced = dots.filter((_, node) => !leafOf[node]).sort((a, b) => b.radius - a.radius);
-  packInRings(unplaced, 1.04 * root.radius + SPACING, 0.5 * SPACING);
+  packInRings(unplaced, 1.04 * radius + SPACING, 0.5 * SPACING);
 }

@@ -7,6 +7,8 @@ export interface Disc {
   radius: number;
 }
 
+/** The room for one node. */
+export const SPACING = 11;
 /** The rest go in rings, since the search takes quadratic time. */
 const MOST_SEARCHED = 1000;
 const DIRECTIONS = range(24).map((step) => [Math.cos((step * Math.PI) / 12), Math.sin((step * Math.PI) / 12)]);
@@ -59,12 +61,16 @@ function packLinked(discs: Disc[], links: Map<number, number>[], gap: number): v
 }
 
 /** Moves the discs so that a small circle around them is centred on the origin, and returns its radius. */
-function centre(discs: Disc[]): number {
+export function centre(discs: Disc[]): number {
   let [x, y] = [0, 0];
   const reach = (disc: Disc): number => Math.sqrt((disc.x - x) ** 2 + (disc.y - y) ** 2) + disc.radius;
-  const farthest = (): Disc => discs.reduce((a, b) => (reach(b) > reach(a) ? b : a));
+  const farthest = (): Disc => {
+    let [far, most] = [discs[0], 0];
+    for (const disc of discs) if (reach(disc) > most) [far, most] = [disc, reach(disc)];
+    return far;
+  };
   // Ever shorter steps towards the farthest point (Bădoiu and Clarkson, "Smaller core-sets for balls").
-  for (let step = 2; step < 60 && discs.length > 1; step++) {
+  for (let step = 2; step < 40; step++) {
     const far = farthest();
     const stretch = reach(far) / (reach(far) - far.radius || 1) / step;
     [x, y] = [x + (far.x - x) * stretch, y + (far.y - y) * stretch];
@@ -97,6 +103,31 @@ export function packInRings(discs: Disc[], inner: number, gap: number): number {
     outer = distance + radius;
   }
   return outer;
+}
+
+/** How far a body of discs can go in a direction before it comes within `gap` of an obstacle. */
+export function freePath(body: Disc[], obstacles: Disc[], [dx, dy]: number[], gap: number): number {
+  let path = Infinity;
+  for (const own of body)
+    for (const other of obstacles) {
+      const ahead = (other.x - own.x) * dx + (other.y - own.y) * dy;
+      const aside = (other.x - own.x) * dy - (other.y - own.y) * dx;
+      const depth = (own.radius + other.radius + gap) ** 2 - aside ** 2;
+      if (ahead > 0 && depth > 0) path = Math.min(path, ahead - Math.sqrt(depth));
+    }
+  return Math.max(0, path);
+}
+
+/** Turns discs about the origin so that they are widest from left to right, as screens are. */
+export function layFlat(discs: Disc[]): void {
+  let [wider, skew] = [0, 0];
+  for (const { x, y } of discs) {
+    wider += x * x - y * y;
+    skew += 2 * x * y;
+  }
+  const turn = Math.atan2(skew, wider) / 2;
+  const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
+  for (const disc of discs) [disc.x, disc.y] = [cos * disc.x + sin * disc.y, cos * disc.y - sin * disc.x];
 }
 
 /** Packs discs, given largest first with their links by position, round the origin. Returns the radius around them. */
