@@ -25,6 +25,7 @@ describe("profile", () => {
       { members: 3 },
     );
     expect(profiles[0]).toEqual({
+      name: "around 0, 1, 3",
       size: 4,
       members: ["0", "1", "3"],
       memberIds: [0, 1, 3],

@@ -8,7 +8,9 @@ import { jsonPieces } from "../io/json.js";
 import { readPartition } from "../io/label-file.js";
 import { tableText } from "../io/unwrap.js";
 import { compare, type Partition } from "../meaning/compare.js";
+import { countChanges, describeNesting } from "../meaning/nesting.js";
 import { describeRicherComparison } from "../meaning/richer-words.js";
+import { readableIds } from "../meaning/words.js";
 import { checkOutputs } from "./check-outputs.js";
 import { addTableFlags, nameList } from "./flags.js";
 import { isSvg, print, say, sayWarnings } from "./output.js";
@@ -53,11 +55,12 @@ async function compareFiles(
   for (const [side, ids] of [found.onlyInA, found.onlyInB].entries())
     if (ids.length > 0)
       sayWarnings([
-        `Left out ${counted(ids.length, "node")} with a community only in ${names[side]}: ${showSome(ids)}.`,
+        `Left out ${counted(ids.length, "node")} with a community only in ${names[side]}: ${showSome(readableIds(ids))}.`,
       ]);
   const counts = (["a", "b"] as const).map((side) => new Set(found.contingency.map((cell) => cell[side])).size);
   say(
-    `${counted(found.nodes, "node")} in both, in ${counts.join(" and ")} communities; ${found.moved.length} moved`,
+    `${counted(found.nodes, "node")} in both, in ${counts.join(" and ")} communities; ${countChanges(found)}`,
+    ...describeNesting(found).map((line) => `  ${line}`),
     `AMI ${found.ami.toFixed(3)}, ARI ${found.ari.toFixed(3)}, NMI ${found.nmi.toFixed(3)} (1 is the same partition; for AMI and ARI, 0 is chance)`,
   );
   for (const [side, partition] of partitions.entries()) {
@@ -73,7 +76,7 @@ async function compareFiles(
 export function compareCommand(): Command {
   const command = new Command("compare")
     .summary("compare two results or label files")
-    .description("Match two results or id,community tables by id, and print the nodes that moved as CSV.")
+    .description("Match two results or id,community tables by id, and print the nodes that changed community as CSV.")
     .argument("<a>", "a saved result, or a table with a community for each id")
     .argument("<b>", "another")
     .option("--column <names>", "the tables' column of communities, or one for each: a,b", nameList)

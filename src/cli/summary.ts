@@ -4,7 +4,7 @@ import { counted } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { Profiles } from "../meaning/profile.js";
 import { allEdges, countEvents, describeEvent, describeOverlap, describeSigns } from "../meaning/richer-words.js";
-import { describeTrait, percent } from "../meaning/words.js";
+import { describeTrait, explanationParts, percent } from "../meaning/words.js";
 import type { BayesianFit } from "../methods/bayesian/types.js";
 import type { DetectFit } from "../methods/detect/types.js";
 import type { Fit, Stability } from "../methods/fit.js";
@@ -69,14 +69,15 @@ export function describeFit(
     >,
 ): string[] {
   const communities = counted(fit.k, "community", "communities");
+  const [explanation, overlapReason] = explanationParts(fit);
   const lines = [
     ...(fit.verdict ? [`verdict: ${fit.verdict}. ${fit.verdictReason}`] : []),
     `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(allEdges(graph), "edge")}, of sizes ${listed(fit.sizes)}`,
-    ...(fit.explanation ? [fit.explanation] : []),
+    ...(explanation ? [explanation] : []),
     ...describeCovariates(fit.covariates),
     ...describeLayers(fit),
   ];
-  if (fit.overlaps) lines.push(describeOverlap(fit.overlaps));
+  if (fit.overlaps) lines.push([describeOverlap(fit.overlaps), overlapReason].filter(Boolean).join(": "));
   const signs = describeSigns(graph, fit);
   if (signs) lines.push(signs);
   if (fit.levels && fit.levels.length > 1) {
@@ -126,11 +127,12 @@ export function describeStability({ mean, communities, nodes }: Stability): stri
 export function describeProfiles({ profiles, bridges, spellingNotes = [] }: Profiles): string[] {
   const lines = profiles
     .slice(0, MOST_LISTED)
-    .flatMap(({ size, members, internalShare, closest, traits }, community) =>
+    .flatMap(({ name, size, members, internalShare, closest, traits }, community) =>
       size === 0
         ? []
         : [
             `community ${community}: ${counted(size, "node")}, ${percent(internalShare)} of their links inside${closest.length > 0 ? `, most linked to ${closest.map((other) => other.community).join(", ")}` : ""}`,
+            `  name: ${name}`,
             `  central: ${members.join(", ")}`,
             ...traits.map(describeTrait).map(({ name, figures }) => `  ${name} (${figures})`),
           ],

@@ -10,6 +10,7 @@ import { bestMatching } from "../metrics/matching.js";
 import { coverF1 } from "../metrics/overlap.js";
 import { isList } from "../options.js";
 import { compareSlices, type Slice, type TimeComparison } from "./compare-slices.js";
+import { changeBetween, nestingOf } from "./nesting.js";
 
 /** A community's number, or a group's name. */
 export type Label = string | number;
@@ -30,6 +31,12 @@ export interface Comparison extends TimeComparison {
   contingency: { a: Label; b: Label; count: number; matched: boolean }[];
   /** The nodes outside the matched cells. */
   moved: { id: NodeId; from: Label; to: Label }[];
+  /** The communities of the first that hold several of the second's. A part counts if it is the match, or four fifths of it lie inside. */
+  splits: { from: Label; to: Label[] }[];
+  /** The communities of the second that hold several of the first's. */
+  merges: { from: Label[]; to: Label }[];
+  /** Those of `moved` that no split or merge accounts for. It is empty if one partition is the other at a finer scale. */
+  crossed: { id: NodeId; from: Label; to: Label }[];
   /** The nodes that have a community in only one. */
   onlyInA: NodeId[];
   onlyInB: NodeId[];
@@ -107,7 +114,7 @@ function placedNodes(partition: Partition, which: string): Map<string, Placed> {
   return placed;
 }
 
-/** How far two partitions agree, which communities correspond, and which nodes moved. Nodes are matched by id, and slices of time by name. */
+/** How far two partitions agree, which communities correspond, split or merge, and which nodes moved. Nodes are matched by id, and slices of time by name. */
 export function compare(a: Partition, b: Partition): Comparison {
   const [first, second] = [placedNodes(a, "first"), placedNodes(b, "second")];
   const pairs = [...first].flatMap(([key, own]) => {
@@ -128,20 +135,26 @@ export function compare(a: Partition, b: Partition): Comparison {
   const { cells, rowLabels, columnLabels } = contingency(from, to);
   const matching = bestMatching(rowLabels.length, columnLabels.length, cells);
   const partners = new Map(rowLabels.map((label, row) => [label, columnLabels[matching[row]]]));
+  const table = cells
+    .map(({ row, column, count }) => ({
+      a: rowLabels[row] as Label,
+      b: columnLabels[column] as Label,
+      count,
+      matched: matching[row] === column,
+    }))
+    .sort((x, y) => y.count - x.count);
+  const moved = shared.filter((node) => partners.get(node.from) !== node.to);
+  const nesting = nestingOf(table);
+  const changeOf = changeBetween(nesting);
   return {
     nodes: shared.length,
     ami: ami(from, to),
     ari: ari(from, to),
     nmi: nmi(from, to),
-    contingency: cells
-      .map(({ row, column, count }) => ({
-        a: rowLabels[row] as Label,
-        b: columnLabels[column] as Label,
-        count,
-        matched: matching[row] === column,
-      }))
-      .sort((x, y) => y.count - x.count),
-    moved: shared.filter((node) => partners.get(node.from) !== node.to),
+    contingency: table,
+    moved,
+    ...nesting,
+    crossed: moved.filter((node) => changeOf(node.from, node.to) === "moved"),
     onlyInA,
     onlyInB,
     ...richerComparison(a, b, pairs),

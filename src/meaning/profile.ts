@@ -12,7 +12,9 @@ import { checkFit, type Fit } from "../methods/fit.js";
 import type { RicherFields } from "../methods/richer.js";
 import { checkedLater, checkOptions, integer, oneOf, recordOf } from "../options.js";
 import { type Links, linksOf, Tally } from "./links.js";
+import { withNames } from "./names.js";
 import { candidatesOf, type Trait, traitsAmong } from "./traits.js";
+import { withoutSide } from "./words.js";
 
 /** The options of {@link profile}. */
 export interface ProfileOptions {
@@ -26,6 +28,8 @@ export interface ProfileOptions {
 
 /** One community, described. */
 export interface CommunityProfile {
+  /** A few words: a value that marks it out, or else its most central members. */
+  name: string;
   size: number;
   /** Its most central members, by the weight of their edges inside it: their names, and their ids. */
   members: string[];
@@ -63,7 +67,7 @@ const [MOST_TRAITS, MOST_CLOSEST, MOST_BRIDGES] = [6, 3, 10];
 const NAME_COLUMNS = [/^(full|display|screen|user|node)?[ _.-]?name$/i, /^(label|title)$/i];
 
 /** A node's name, from a column that is called so and mostly tells the nodes apart, or else its id. */
-export function nodeNames({ attributes, nodeCount }: Graph, { ids }: Fit): (node: number) => string {
+export function nodeNames({ attributes, nodeCount, twoMode }: Graph, { ids }: Fit): (node: number) => string {
   const isNames = (cells: ArrayLike<unknown>): boolean => {
     const texts = Array.from(cells).filter((cell) => typeof cell === "string" && Number.isNaN(Number(cell)));
     return new Set(texts).size > Math.max(0.8 * texts.length, 0.3 * nodeCount);
@@ -72,7 +76,8 @@ export function nodeNames({ attributes, nodeCount }: Graph, { ids }: Fit): (node
     NAME_COLUMNS.flatMap((pattern) => [...attributes].filter(([name]) => pattern.test(name))).find(([, cells]) =>
       isNames(cells),
     ) ?? [];
-  return (node) => String(isMissingValue(column?.[node]) ? ids[node] : column?.[node]);
+  const idOf = twoMode ? withoutSide : String;
+  return (node) => (isMissingValue(column?.[node]) ? idOf(ids[node]) : String(column?.[node]));
 }
 
 /** The `count` nodes of highest score, without sorting them all. */
@@ -133,7 +138,7 @@ export function profileFrom(
       : candidatesOf(name, cells, fit.labels, fit.k, given.get(cells), (note) => spellingNotes.push(note)),
   }));
   const tried = columns.flatMap(({ candidates }) => candidates ?? []);
-  const profiles = links.members.map((nodes, community): CommunityProfile => {
+  const profiles = links.members.map((nodes, community) => {
     const central = centralMembers(links, community, members);
     const volume = sum(nodes.map((node) => links.strengths[node])) || 1;
     return {
@@ -150,7 +155,7 @@ export function profileFrom(
     };
   });
   return {
-    profiles,
+    profiles: withNames(profiles),
     bridges: bridgesOf(graph, fit, links, nameOf),
     skippedColumns: columns.filter(({ candidates }) => !candidates).map(({ name }) => name),
     ...(spellingNotes.length > 0 && { spellingNotes }),

@@ -179,6 +179,7 @@ export interface Heat {
 }
 
 const SHADES = 16;
+const HEAT_GROUND = "#fefefe";
 const OUTLINE_WIDTH = 0.7;
 
 /** Blue by the square root; or, if signed, purple for negative through white to orange for positive. */
@@ -192,7 +193,7 @@ export function heatMap(
     Math.sign(value) * Math.ceil(SHADES * (signed ? Math.abs(value) / peak : Math.sqrt(value / peak)));
   const colour = (shade: number): string =>
     shade === 0
-      ? "#ffffff"
+      ? HEAT_GROUND
       : signed
         ? interpolatePuOr(0.5 + (0.06 * Math.sign(shade) + (0.42 * shade) / SHADES))
         : interpolateBlues(0.05 + (0.95 * shade) / SHADES);
@@ -221,6 +222,8 @@ export function heatMap(
     xAxis,
     yAxis,
     (x, y) => [
+      // The shades only read against a light ground, so a dark page must not recolour this one.
+      tag("rect", { x: x(0), y: y(0), width: x.range()[1] - x(0), height: y.range()[0] - y(0), fill: HEAT_GROUND }),
       tag(
         "g",
         {
@@ -239,7 +242,7 @@ export function heatMap(
           width: x(end) - x(start),
           height: y(end) - y(start),
           fill: "none",
-          stroke: "#222222",
+          stroke: "#111111",
           "stroke-width": OUTLINE_WIDTH,
         });
       }),

@@ -2,6 +2,7 @@
 import { BlockfitError } from "../errors.js";
 import { sum } from "../linalg/matrix.js";
 import type { Comparison, Label } from "../meaning/compare.js";
+import { changeBetween } from "../meaning/nesting.js";
 import type { Level } from "../methods/fit.js";
 import { contingency } from "../metrics/contingency.js";
 import { type Band, type Bar, bandShapes, REST } from "./bands.js";
@@ -105,7 +106,11 @@ export interface ComparisonOptions {
 export function flowSvg(comparison: Comparison, { names = ["first", "second"] }: ComparisonOptions = {}): string {
   if (!Array.isArray(comparison?.contingency))
     throw new BlockfitError("invalid-data", "flowSvg takes the result of compare.");
-  const bands = comparison.contingency.map((cell) => ({ ...cell, marked: !cell.matched }));
+  const changeOf = changeBetween(comparison);
+  const bands = comparison.contingency.map((cell) => ({
+    ...cell,
+    marked: !cell.matched && changeOf(cell.a, cell.b) === "moved",
+  }));
   const headings = (["a", "b"] as const).map((side, place) => [
     String(names[place]),
     `${sizesOf(bands, side).size} communities`,
