@@ -83,7 +83,8 @@ test("the page says what was found before how, and names each community by its t
   const fit = await lib.sbm(data);
   const html = reportHtml({ ...fit, warnings: ["Mind this."] }, { graph: data });
   const places = [
-    "They form 3 communities",
+    "The communities",
+    '<ul class="names"',
     "Mind this.",
     "<title>The network",
     "<h3>Community 2",

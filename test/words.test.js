@@ -78,6 +78,7 @@ describe("said once, and without sides", () => {
       .replace(/<head>.*<\/head>/s, "")
       .replace(/<[^>]*>/g, " ");
     expect(text).toContain("guest0");
+    expect(text.match(new RegExp(`\\b${fit.k} (communities|blocks)`, "g"))).toHaveLength(1);
     expect(text).not.toMatch(/left:|right:/);
     expect(profile(graph, fit).profiles[0].memberIds[0]).toMatch(/^(left|right):/);
   });

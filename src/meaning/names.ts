@@ -1,9 +1,13 @@
 // A short name for each community.
 import { sum } from "../linalg/matrix.js";
-import type { CommunityProfile } from "./profile.js";
 import type { Trait } from "./traits.js";
 
-type Unnamed = Omit<CommunityProfile, "name">;
+interface Unnamed {
+  size: number;
+  members: string[];
+  traits: Trait[];
+}
+
 type Category = Trait & { type: "categorical" };
 
 const LONGEST_LIST = 30;
@@ -51,7 +55,7 @@ function nameOf(profile: Unnamed, others: number): string {
 }
 
 /** Names each community by a value that marks it out, or else by its hubs. A hub tells apart those that would share a name. */
-export function withNames(profiles: Unnamed[]): CommunityProfile[] {
+export function withNames<Profile extends Unnamed>(profiles: Profile[]): (Profile & { name: string })[] {
   const placed = sum(profiles.map(({ size }) => size));
   const names = profiles.map((profile) => nameOf(profile, placed - profile.size));
   const uses = new Map<string, number>();

@@ -1,8 +1,16 @@
 // Which of the differences between two partitions are only a change of scale.
 import { counted } from "../errors.js";
-import type { Comparison, Label } from "./compare.js";
 
-type Cell = Comparison["contingency"][number];
+type Label = string | number;
+type Cell = { a: Label; b: Label; count: number; matched: boolean };
+
+interface Nesting {
+  splits: { from: Label; to: Label[] }[];
+  merges: { from: Label[]; to: Label }[];
+}
+
+/** A comparison. One that was saved may have only `moved`. */
+type Changes = Partial<Nesting> & { moved: unknown[]; crossed?: unknown[] };
 
 /** A community lies inside another if that holds this share of it. */
 const INSIDE_SHARE = 0.8;
@@ -19,7 +27,7 @@ function wholes(cells: readonly Cell[], whole: "a" | "b", part: "a" | "b"): [Lab
   return [...parts].filter(([, own]) => own.length > 1);
 }
 
-export function nestingOf(cells: readonly Cell[]): Pick<Comparison, "splits" | "merges"> {
+export function nestingOf(cells: readonly Cell[]): Nesting {
   return {
     splits: wholes(cells, "a", "b").map(([from, to]) => ({ from, to })),
     merges: wholes(cells, "b", "a").map(([to, from]) => ({ from, to })),
@@ -30,14 +38,14 @@ export function nestingOf(cells: readonly Cell[]): Pick<Comparison, "splits" | "
 export function changeBetween({
   splits = [],
   merges = [],
-}: Partial<Comparison>): (from: Label, to: Label) => "split" | "merged" | "moved" {
+}: Partial<Nesting>): (from: Label, to: Label) => "split" | "merged" | "moved" {
   const splitInto = new Map(splits.map(({ from, to }) => [from, new Set(to)]));
   const mergedFrom = new Map(merges.map(({ from, to }) => [to, new Set(from)]));
   return (from, to) => (splitInto.get(from)?.has(to) ? "split" : mergedFrom.get(to)?.has(from) ? "merged" : "moved");
 }
 
 /** How many nodes changed community, and in which way. */
-export function countChanges({ splits = [], merges = [], moved, crossed = moved }: Comparison): string {
+export function countChanges({ splits = [], merges = [], moved, crossed = moved }: Changes): string {
   const nested = [
     splits.length > 0 && counted(splits.length, "split"),
     merges.length > 0 && counted(merges.length, "merge"),
@@ -47,7 +55,7 @@ export function countChanges({ splits = [], merges = [], moved, crossed = moved 
   return `${counted(moved.length - crossed.length, "node")} changed community by ${nested.join(" and ")}, and ${others}`;
 }
 
-export function describeNesting({ splits = [], merges = [] }: Comparison): string[] {
+export function describeNesting({ splits = [], merges = [] }: Changes): string[] {
   const some = (labels: Label[]): string =>
     labels.slice(0, MOST_PARTS).join(", ") +
     (labels.length > MOST_PARTS ? ` and ${labels.length - MOST_PARTS} more` : "");

@@ -13,8 +13,8 @@ import type { RicherFields } from "../methods/richer.js";
 import { checkedLater, checkOptions, integer, oneOf, recordOf } from "../options.js";
 import { type Links, linksOf, Tally } from "./links.js";
 import { withNames } from "./names.js";
+import { withoutSide } from "./readable.js";
 import { candidatesOf, type Trait, traitsAmong } from "./traits.js";
-import { withoutSide } from "./words.js";
 
 /** The options of {@link profile}. */
 export interface ProfileOptions {

@@ -9,6 +9,7 @@ import { type Content, shorten, tag } from "./markup.js";
 import { type Portrait, portraitSvg } from "./network.js";
 import { OTHER_COLOR } from "./palette.js";
 
+const MOST_NAMED = 8;
 const [MOST_CARDS, MOST_LISTED, LONGEST_NAME] = [24, 1000, 60];
 
 const nodes = (size: number): string => `${count(size)} ${size === 1 ? "node" : "nodes"}`;
@@ -23,11 +24,7 @@ function tellingColumn({ profiles }: Portrait): string | undefined {
     traits: [first],
     size,
   } of profiles)
-    if (first)
-      covered.set(
-        first.column,
-        (covered.get(first.column) ?? 0) + size * (first.type === "categorical" ? first.share : 0.6),
-      );
+    if (first?.type === "categorical") covered.set(first.column, (covered.get(first.column) ?? 0) + size * first.share);
   const [column, size = 0] = [...covered].sort((a, b) => b[1] - a[1])[0] ?? [];
   return size > 0.4 * sum(profiles.map((each) => each.size)) ? column : undefined;
 }
@@ -40,7 +37,7 @@ export function summaryOf(fit: Fit & { signed?: boolean }, edges?: number, portr
   const inside = portrait && sum(portrait.links.inside) / sum(portrait.links.strengths);
   const column = portrait && tellingColumn(portrait);
   return [
-    `${network}. They form ${count(sizes.length)} communities, of ${largest === smallest ? "" : `${count(smallest)} to `}${nodes(largest)}.`,
+    `${network}. The communities ${largest === smallest ? "each " : ""}have ${largest === smallest ? "" : `${count(smallest)} to `}${nodes(largest)}.`,
     inside !== undefined &&
       inside >= 0 &&
       `Of ${fit.signed ? "the positive edges' weight" : "all links"}, ${percent(inside)} ${fit.signed ? "stays" : "stay"} inside a community.`,
@@ -49,6 +46,26 @@ export function summaryOf(fit: Fit & { signed?: boolean }, edges?: number, portr
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+/** The largest communities by name. Each leads to its card. */
+export function nameList({ legend, profiles }: Portrait): Content {
+  const all = profiles.filter(({ size }) => size > 0).length;
+  const named = legend.slice(0, all > MOST_NAMED + 1 ? MOST_NAMED : all);
+  const items = named.map(({ community, color, title, size }) =>
+    tag(
+      "li",
+      {},
+      tag("span", { class: "swatch", style: `background: ${color}` }),
+      tag("a", { href: `#community-${community}` }, shorten(title, 40)),
+      " ",
+      tag("small", {}, count(size)),
+    ),
+  );
+  const rest = all > named.length && tag("li", {}, `and ${count(all - named.length)} more`);
+  return (
+    all > 1 && tag("ul", { class: "names", "aria-label": "The largest communities, with their sizes" }, items, rest)
+  );
 }
 
 export function networkSection(portrait: Portrait): Content {
@@ -60,7 +77,7 @@ export function networkSection(portrait: Portrait): Content {
   return tag(
     "div",
     { class: "network" },
-    figureOf({ svg: portraitSvg(portrait, false), caption: portrait.layout.caption }),
+    figureOf({ svg: portraitSvg(portrait, false), caption: portrait.layout.caption }, true),
     plainTable(["", "community", "nodes"], rows),
   );
 }

@@ -1,8 +1,8 @@
 import { counted } from "../errors.js";
 import type { Comparison } from "../meaning/compare.js";
 import { changeBetween, countChanges, describeNesting } from "../meaning/nesting.js";
+import { readableIds } from "../meaning/readable.js";
 import { describeRicherComparison } from "../meaning/richer-words.js";
-import { readableIds } from "../meaning/words.js";
 import { count, figureGrid, htmlDocument, table, warningList } from "./document.js";
 import { type ComparisonOptions, flowSvg } from "./flow.js";
 import { tag } from "./markup.js";

@@ -4,11 +4,12 @@ import { BlockfitError, counted } from "../errors.js";
 import { Graph } from "../graph/graph.js";
 import type { GraphInput } from "../graph/input.js";
 import { fittedGraph } from "../meaning/profile.js";
+import { explanationParts, readableWarnings } from "../meaning/readable.js";
 import { allEdges } from "../meaning/richer-words.js";
 import { checkFit, type Fit } from "../methods/fit.js";
 import { checkedLater, checkOptions, flag, oneOf, recordOf, satisfying } from "../options.js";
 import { commonFigures, structureFigures } from "./common-figures.js";
-import { cardsSection, networkSection, summaryOf } from "./communities.js";
+import { cardsSection, nameList, networkSection, summaryOf } from "./communities.js";
 import { figureGrid, htmlDocument, warningList } from "./document.js";
 import { effectsTable, regressionSummary } from "./effects.js";
 import { explorerPart } from "./explorer-page.js";
@@ -86,7 +87,7 @@ export function reportSvg(fit: Fit, options: ReportOptions = {}): string {
 
 function facts(fit: Fit, graph: Graph | undefined): Content {
   const numbers: [string, unknown][] = [
-    ["communities", fit.k],
+    ["communities", "effects" in fit ? fit.k : undefined],
     ["nodes", fit.ids.length],
     ["edges", graph && allEdges(graph)],
     ...Object.entries(FIGURES_OF_MERIT).map(([field, name]): [string, unknown] => [name, Reflect.get(fit, field)]),
@@ -108,6 +109,7 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
   const [fit, graph] = [result as AnyFit, checkedGraph(result, options)];
   const portrait = graph && portraitOf(graph, fit, options.types);
   const found = "effects" in fit ? "Network regression" : counted(fit.k, "community", "communities");
+  const [explanation] = explanationParts(fit);
   const main = findings(fit);
   const sections = richerSections(fit, graph);
   const still = portrait && networkSection(portrait);
@@ -127,14 +129,11 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
       { class: "lead" },
       "effects" in fit ? regressionSummary(fit) : summaryOf(fit, graph && allEdges(graph), portrait),
     ),
-    "explanation" in fit && tag("p", { class: "note" }, fit.explanation),
-    warningList(fit.warnings),
+    portrait && !("effects" in fit) && nameList(portrait),
+    warningList(readableWarnings(fit)),
+    explorer?.content ?? still,
     sections.map(sectionMarkup),
-    portrait && [
-      sections.length > 0 && tag("h2", {}, "The network"),
-      explorer?.content ?? still,
-      cardsSection(portrait),
-    ],
+    portrait && cardsSection(portrait),
     main.length > 0 && [
       tag(
         "h2",
@@ -148,8 +147,14 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
       figureGrid(main, !("effects" in fit)),
     ],
     effectsTable(fit),
-    tag("h2", {}, "Diagnostics"),
-    facts(fit, graph),
-    figureGrid(diagnostics(fit, graph)),
+    tag(
+      "details",
+      // Without a graph there may be nothing else to see.
+      { class: "diagnostics", open: graph || "effects" in fit ? undefined : "" },
+      tag("summary", {}, tag("h2", {}, "Diagnostics")),
+      explanation && tag("p", {}, explanation),
+      facts(fit, graph),
+      figureGrid(diagnostics(fit, graph)),
+    ),
   );
 }
