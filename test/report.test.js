@@ -83,7 +83,7 @@ test("the page says what was found before how, and names each community by its t
   const fit = await lib.sbm(data);
   const html = reportHtml({ ...fit, warnings: ["Mind this."] }, { graph: data });
   const places = [
-    "The communities",
+    "The communities have 30 to 50 nodes",
     '<ul class="names"',
     "Mind this.",
     "<title>The network",

@@ -19,7 +19,10 @@ export function readableWarnings({ ids, warnings }: Fit): string[] {
 /** A fit's explanation for a reader who has been told the number of communities, and apart from it the reason for any overlap. */
 export function explanationParts({ explanation = "", k }: Fit & { explanation?: string }): string[] {
   return explanation
-    .replace(new RegExp(`^Chose ${counted(k, "community", "communities")} because`), "Chose that number because")
+    .replace(
+      new RegExp(`^Chose ${counted(k, "community", "communities")} because`),
+      "Chose this many communities because",
+    )
     .replace(new RegExp(`^Found ${counted(k, "block")}(?:\\. |, (grouped into))`), (_, grouped) =>
       grouped ? `The blocks are ${grouped}` : "",
     )

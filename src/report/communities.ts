@@ -15,7 +15,7 @@ const [MOST_CARDS, MOST_LISTED, LONGEST_NAME] = [24, 1000, 60];
 const nodes = (size: number): string => `${count(size)} ${size === 1 ? "node" : "nodes"}`;
 const names = (members: string[]): string => members.map((name) => shorten(name, LONGEST_NAME)).join(", ");
 const shares = (links: CommunityProfile["closest"]): string =>
-  links.map(({ community, share }) => `${community} (${percent(share)})`).join(", ");
+  links.map(({ community, share }) => `${community}\u00a0(${percent(share)})`).join(", ");
 
 /** The column whose values most often lead a community's traits, if they do for most nodes. */
 function tellingColumn({ profiles }: Portrait): string | undefined {
@@ -39,8 +39,9 @@ export function summaryOf(fit: Fit & { signed?: boolean }, edges?: number, portr
   return [
     `${network}. The communities ${largest === smallest ? "each " : ""}have ${largest === smallest ? "" : `${count(smallest)} to `}${nodes(largest)}.`,
     inside !== undefined &&
-      inside >= 0 &&
+      inside > 0 &&
       `Of ${fit.signed ? "the positive edges' weight" : "all links"}, ${percent(inside)} ${fit.signed ? "stays" : "stay"} inside a community.`,
+    inside === 0 && "No link stays inside a community: its members link alike, not to each other.",
     column && `What best tells the communities apart is “${column}”.`,
     unplaced > 0 && `${nodes(unplaced)} could not be placed.`,
   ]
@@ -95,7 +96,7 @@ function card(own: CommunityProfile, community: number, color: string, all: numb
     tag(
       "p",
       {},
-      `${nodes(own.size)}, ${percent(own.size / all)} of all. ${percent(own.internalShare)} of their links stay inside.`,
+      `${nodes(own.size)}, ${percent(own.size / all)} of all.${own.internalShare > 0 ? ` ${percent(own.internalShare)} of their links stay inside.` : ""}`,
     ),
     traits.length > 0 && tag("ul", {}, traits),
     tag("p", {}, tag("small", {}, "Central: "), names(own.members)),
@@ -155,7 +156,11 @@ export function cardsSection(portrait: Portrait): Content {
     table(
       "Nodes that bridge communities",
       ["node", "community", "its links go to communities"],
-      bridges.map(({ name, community, links: own }) => [shorten(name, 30), community, shares(own)]),
+      bridges.map(({ name, community, links: own }) => [
+        shorten(name, 30),
+        `${community} · ${shorten(profiles[community].name, 30)}`,
+        shares(own),
+      ]),
     ),
   ];
 }

@@ -3,6 +3,7 @@ import { counted } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import { range } from "../linalg/matrix.js";
 import { nodeNames } from "../meaning/profile.js";
+import { explanationParts } from "../meaning/readable.js";
 import { countEvents, describeEvent, describeOverlap, describeSigns } from "../meaning/richer-words.js";
 import { forEachPlacedEdge } from "../meaning/signs.js";
 import { percent } from "../meaning/words.js";
@@ -99,7 +100,7 @@ function overlapSection(fit: RicherFit, overlaps: readonly number[][], graph: Gr
     ]);
   return {
     title: "Nodes in several communities",
-    lead: `${sentence(describeOverlap(overlaps))}${several.length > 0 ? " Elsewhere on this page, a node is in its strongest." : ""}`,
+    lead: `${sentence([describeOverlap(overlaps), ...explanationParts(fit).slice(1)].join(": ").replace(/\.$/, ""))}${several.length > 0 ? " Elsewhere on this page, a node is in its strongest." : ""}`,
     figure: several.length > 0 ? sharedNodesFigure(overlaps, fit.k) : undefined,
     table: { header: ["most divided nodes", "communities, with the share of its edges"], rows, total: several.length },
   };
