@@ -90,6 +90,15 @@ describe("said once, and without sides", () => {
     expect([/left:|right:/.test(stderr), stdout.includes("left:guest0")]).toEqual([false, true]);
   });
 
+  test("of a graph with islands", () => {
+    const file = tempFile(`source,target\n${[...visits, ["guest0", "club1-0"], ["hermit", "cave"]].join("\n")}\n`);
+    const { stderr } = cli(["detect", file, "--two-mode"]);
+    expect([stderr.match(/\d+ communities/g), stderr.includes("They include 1 island")]).toEqual([
+      ["3 communities"],
+      true,
+    ]);
+  });
+
   test("of overlap", () => {
     const edges = [...clique([..."abcdef"]), ...clique([..."ghijkl"]), ["a", "g"]];
     const { stderr } = cli(["detect", tempFile(`source,target\n${edges.join("\n")}\n`), "--overlap"]);

@@ -19,12 +19,14 @@ export function readableWarnings({ ids, warnings }: Fit): string[] {
 /** A fit's explanation for a reader who has been told the number of communities, and apart from it the reason for any overlap. */
 export function explanationParts({ explanation = "", k }: Fit & { explanation?: string }): string[] {
   return explanation
+    .replace(`Chose ${counted(k, "community", "communities")} because`, "Chose this many communities because")
     .replace(
-      new RegExp(`^Chose ${counted(k, "community", "communities")} because`),
-      "Chose this many communities because",
+      /^Chose [\d,]+ \w+, besides ([\d,]+ islands?), because/,
+      "They include $1. Chose the number of the others because",
     )
-    .replace(new RegExp(`^Found ${counted(k, "block")}(?:\\. |, (grouped into))`), (_, grouped) =>
-      grouped ? `The blocks are ${grouped}` : "",
-    )
+    .replace(`Found ${counted(k, "community", "communities")} `, "Found them ")
+    .replace(`Used the ${counted(k, "community", "communities")} asked`, "Used the number of communities asked")
+    .replace(`Found ${counted(k, "block")}, grouped`, "The blocks are grouped")
+    .replace(`Found ${counted(k, "block")}. `, "")
     .split(/ (?:No node is|[\d,]+ nodes? (?:is|are)) in several communities: /);
 }

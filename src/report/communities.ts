@@ -49,16 +49,16 @@ export function summaryOf(fit: Fit & { signed?: boolean }, edges?: number, portr
     .join(" ");
 }
 
-/** The largest communities by name. Each leads to its card. */
+/** The largest communities by name. */
 export function nameList({ legend, profiles }: Portrait): Content {
   const all = profiles.filter(({ size }) => size > 0).length;
   const named = legend.slice(0, all > MOST_NAMED + 1 ? MOST_NAMED : all);
-  const items = named.map(({ community, color, title, size }) =>
+  const items = named.map(({ color, title, size }) =>
     tag(
       "li",
       {},
       tag("span", { class: "swatch", style: `background: ${color}` }),
-      tag("a", { href: `#community-${community}` }, shorten(title, 40)),
+      tag("b", {}, shorten(title, 40)),
       " ",
       tag("small", {}, count(size)),
     ),

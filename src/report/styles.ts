@@ -39,8 +39,8 @@ article { border-top-width: 5px; break-inside: avoid; font-size: 14px } li small
 .scroll { overflow-x: auto } table { border-collapse: collapse } th, td { padding: 2px 14px 2px 0; text-align: left; vertical-align: top; border-bottom: 1px solid var(--rule) }
 th, td:first-child, .network td:last-child { white-space: nowrap } .scroll td { overflow-wrap: normal } summary { margin: 12px 0; cursor: pointer }
 .names { display: flex; flex-wrap: wrap; gap: 6px; margin: 10px 0 14px; padding: 0; list-style: none } .names li { padding: 3px 12px; border: 1px solid var(--rule); border-radius: 16px }
-.names a { color: inherit; font-weight: 600; text-decoration: none } .names a:hover { text-decoration: underline } .names small { display: inline; margin-left: 6px } .names .swatch { border-radius: 50% }
-article:target { outline: 2px solid var(--ink) } .diagnostics { margin-top: 32px } summary h2 { display: inline }
+.names b { font-weight: 600 } .names small { display: inline; margin-left: 6px } .names .swatch { border-radius: 50% }
+.diagnostics { margin-top: 32px } summary h2 { display: inline }
 @media (max-width: 600px) { h1 { font-size: 22px } .lead, .verdict { font-size: 15px } .names { font-size: 14px } .network svg text { font-size: 17px } .network svg text:not([font-weight]) { display: none } }
 @media screen and (prefers-color-scheme: dark) {
 :root { color-scheme: dark; --ground: #11151b; --ink: #e7ebf0; --muted: #9ca8b6; --rule: #303945 }
