@@ -31,6 +31,13 @@ const fit = {
 };
 fit.stability = { ...(await stability(graph, await detect(graph))), communities: [0.61, 0.72, 0.83, 0.94] };
 
+/** A simulated graph, with its true communities as a fit. */
+function planted(k, size, meanDegree) {
+  const sizes = range(k).map(() => size);
+  const { graph: own, labels } = simulateSbm({ sizes, meanDegree, mixing: 0.1 });
+  return { graph: own, given: { method: "given", k, ids: [...own.ids], labels, sizes, converged: true, warnings: [] } };
+}
+
 test("a report has a script only on request, and then allows no other", async () => {
   expect(reportHtml(fit, { graph })).not.toContain("<script");
   const page = reportHtml(fit, { graph, interactive: true });
@@ -38,6 +45,13 @@ test("a report has a script only on request, and then allows no other", async ()
   expect(page).not.toContain(MARKUP);
   expect(() => reportHtml(fit, { interactive: true })).toThrow("needs the graph");
   await expect(explore(null, graph, fit)).rejects.toThrow("takes an element");
+});
+
+test("100,000 nodes and 500,000 edges take under 12 MB, still picture included", () => {
+  const { graph: large, given } = planted(200, 500, 10);
+  const page = reportHtml(given, { graph: large, interactive: true });
+  expect(page).toMatch(/id="still">.*<svg/s);
+  expect(page.length).toBeLessThan(12e6);
 });
 
 describeInChromium("the explorer", (open) => {
@@ -151,7 +165,7 @@ describeInChromium("the explorer", (open) => {
       expect(await panel.getByRole("listitem").count()).toBe(8);
     }));
 
-  test("moves by keys, mouse and wheel, and draws each node where a click finds it", () =>
+  test("moves by keys, mouse, wheel and pinch, and draws each node where a click finds it", () =>
     visit(graph, fit, async ({ page, box, title, find }) => {
       await find("Person 12");
       const surface = page.getByRole("application");
@@ -175,6 +189,12 @@ describeInChromium("the explorer", (open) => {
       await page.mouse.up();
       await page.mouse.wheel(0, -100);
       expect((await ring(page))[0]).toBeCloseTo(x, 0);
+      const [touch, near] = [await page.context().newCDPSession(page), await ring(page)];
+      const fingers = (apart) => [0, 1].map((id) => ({ id, x: near[0] - 20 - id * apart, y: near[1] }));
+      await touch.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: fingers(40) });
+      await touch.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: fingers(80) });
+      await touch.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+      expect((await ring(page))[0]).toBeCloseTo(near[0] + 20, 0);
       await find("Person 13");
       await page.mouse.click(...(await ring(page)));
       expect(await title()).toBe("Person 13");
@@ -251,9 +271,7 @@ describeInChromium("the explorer", (open) => {
   });
 
   test("opens a large network as a map whose communities expand", async () => {
-    const { graph: large, labels } = simulateSbm({ sizes: range(30).map(() => 170), meanDegree: 6, mixing: 0.1 });
-    const sizes = range(30).map(() => 170);
-    const given = { method: "given", k: 30, ids: [...large.ids], labels, sizes, converged: true, warnings: [] };
+    const { graph: large, given } = planted(30, 170, 6);
     await visit(large, given, async ({ page, panel, text, click, save }) => {
       const discs = page.locator(".surface circle");
       expect(await discs.count()).toBe(30);

@@ -69,8 +69,7 @@ function saveButtons(state: State, stage: Stage): Child {
 export function toolbar(state: State, stage: Stage): HTMLElement {
   const controls = [
     searchBox(state),
-    levelMenu(state),
-    colourMenu(state),
+    element("div", { class: "menus" }, levelMenu(state), colourMenu(state)),
     viewSwitch(state),
     saveButtons(state, stage),
   ];

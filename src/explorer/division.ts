@@ -75,6 +75,9 @@ function mostTogether(nodes: number[], labels: Int32Array): number[] {
   return nodes.filter((node) => labels[node] === commonest);
 }
 
+/** Discs are smaller than the room of their members, so that the lines between them show. */
+const DISC_SHARE = 0.88;
+
 export class Division {
   readonly labels: Int32Array;
   readonly adjacency: Adjacency;
@@ -125,7 +128,7 @@ export class Division {
         return { ...group, ...discOf(data, home.length > 0 ? home : mostTogether(group.members, laidOut)) };
       });
     const spacings = placed.slice(0, 50).map(({ radius, members }) => radius / Math.sqrt(members.length));
-    const spacing = spacings.sort((a, b) => a - b)[spacings.length >> 2];
+    const spacing = DISC_SHARE * spacings.sort((a, b) => a - b)[spacings.length >> 2];
     this.groups = new Map(
       placed.map((group) => [group.number, { ...group, radius: spacing * Math.sqrt(group.members.length) }]),
     );

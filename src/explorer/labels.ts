@@ -69,6 +69,8 @@ export function labelsOf(scene: Scene, camera: Camera, theme: Theme): Labels {
     const [number, title] = [String(group.number), titled ? shorten(group.title, camera.width < 500 ? 18 : 28) : ""];
     const numberWidth = widthOf(number, 700);
     const width = Math.max(BADGE_HEIGHT, numberWidth + (title ? widthOf(title, 500) + 20 : 10));
+    // In a crowd a long title would cover the neighbours. It appears on zooming in.
+    if (titled && scene.regions.length > FEW_REGIONS && width > 4 * radius) return false;
     const at = (right: number, down: number): Box => ({
       x: Math.max(width / 2 + 2, Math.min(camera.width - width / 2 - 2, x + right)),
       y: y + down,

@@ -1,4 +1,6 @@
 // The selection in words and lists. Everything in the picture can be reached from here.
+
+import { withoutSide } from "../meaning/readable.js";
 import { percent } from "../meaning/words.js";
 import { shortNumber } from "../report/markup.js";
 import { closestTo, type Group, type Neighbour } from "./division.js";
@@ -150,7 +152,7 @@ function nodeView(state: State, node: number): Child {
       some.length < neighbours.length ? 2 * FEW : undefined,
     );
   };
-  const id = data.sides ? data.ids[node].replace(/^(left|right):/, "") : data.ids[node];
+  const id = data.sides ? withoutSide(data.ids[node]) : data.ids[node];
   const cells = data.columns.filter(
     ({ values, codes }) => codes[node] >= 0 && values[codes[node]] !== data.names[node],
   );

@@ -49,6 +49,7 @@ export interface Scene {
 }
 
 const [MOST_DOTS, MOST_LINES, MOST_NEGATIVES] = [25_000, 12_000, 600];
+const FEW_NEIGHBOURS = 200;
 const [MOST_DISCS, MOST_WITH_ROADS, ROADS_EACH] = [1500, 200, 3];
 
 /** An even sample that follows no pattern in the list. */
@@ -116,7 +117,7 @@ function linesOf(state: State, dots: Dot[], marked?: Dot): Pick<Scene, "lines" |
         color: color ?? (alike ? from.color : theme.edge),
         opacity: alike || marked || color ? opacity : 0.6 * opacity,
       };
-      return { from, to, ...own, width: marked && strength > 0.5 && edges.length < 200 ? 1.5 : 0.9 };
+      return { from, to, ...own, width: marked && strength > 0.5 && edges.length < FEW_NEIGHBOURS ? 1.5 : 0.9 };
     });
   };
   const [lines, negatives] = [drawn(lit, MOST_LINES, 1), drawn(negative, MOST_NEGATIVES, 0.8, theme.negative)];
@@ -137,13 +138,14 @@ export function sceneOf(state: State): Scene {
   ];
   const dots = wanted.slice(0, MOST_DOTS).map((node) => dotOf(state, node, !!selection && !chosen.has(node)));
   const marked = selection?.kind === "node" ? dots[0] : undefined;
+  // A few neighbours must stand out among a map's discs.
+  if (marked && asMap && chosen.size <= FEW_NEIGHBOURS) for (const dot of dots) dot.radius *= dot.faded ? 1 : 2;
   const { lines, negatives, all } = linesOf(state, dots, marked);
-  const touched = new Set([...chosen].map((node) => division.labels[node]));
   const regions = [...division.groups.values()].slice(0, MOST_DISCS).map((group) => ({
     group,
     color: state.colouring ? theme.muted : colourOf(group.number, theme),
     closed: asMap && !opened.has(group.number),
-    faded: !!selection && (state.group ? group !== state.group : !touched.has(group.number)),
+    faded: !!selection && group !== state.group,
   }));
   const caption = [
     asMap && dots.length === 0 && "Each disc is a community: select one to open it. Lines lead to its closest three.",

@@ -1,4 +1,5 @@
 // The search box: nodes by name or id, and communities by title.
+import { withoutSide } from "../meaning/readable.js";
 import { element, fill } from "./dom.js";
 import { communityFace, nodeFace } from "./rows.js";
 import type { Selection, State } from "./state.js";
@@ -24,7 +25,8 @@ function rankOf(text: string, sought: string): number {
 }
 
 function finder(state: State): (typed: string) => Selection[] {
-  const { names, ids } = state.data;
+  const { names, sides } = state.data;
+  const ids = sides ? state.data.ids.map(withoutSide) : state.data.ids;
   let keys: string[][] | undefined;
   return (typed) => {
     const sought = folded(typed);

@@ -13,8 +13,8 @@ button, select, input { font: inherit; color: inherit } button { padding: 0; bor
 :focus-visible { outline: 2px solid var(--accent); outline-offset: -2px } h2:focus-visible { outline: none }
 
 .bar { grid-area: bar; display: flex; flex-wrap: wrap; gap: 8px 16px; align-items: center; padding: 10px 12px; border-bottom: 1px solid var(--rule); font-size: 13px }
-label, .save { display: flex; gap: 6px; align-items: center; min-width: 0; white-space: nowrap }
-select, .search input { height: 32px; padding: 0 8px; border: 1px solid var(--rule); border-radius: 6px; background: var(--panel) } select { min-width: 0; max-width: 200px }
+.menus { display: contents } label, .save { display: flex; gap: 6px; align-items: center; min-width: 0; white-space: nowrap }
+select, .search input { height: 32px; padding: 0 8px; border: 1px solid var(--rule); border-radius: 6px; background: var(--panel) } select { text-overflow: ellipsis; min-width: 0; max-width: 200px }
 .search { position: relative; flex: 1 1 180px } .search input { width: 100%; padding: 0 10px; background: var(--ground); font-size: 14px } ::placeholder { color: var(--muted) }
 .matches { position: absolute; z-index: 3; inset: 36px 0 auto; padding: 4px; list-style: none; background: var(--panel); border: 1px solid var(--rule); border-radius: 8px; box-shadow: 0 8px 24px #0003; cursor: pointer }
 .joined, .zoom { display: flex; flex: none; border: 1px solid var(--rule); border-radius: 6px; overflow: hidden; background: var(--panel) }
@@ -49,7 +49,9 @@ h3 { display: flex; justify-content: space-between; gap: 8px; margin: 16px 0 4px
   .explorer { grid-template: "bar" auto "stage" minmax(0, 3fr) "layers" auto "panel" minmax(0, 2fr) / minmax(0, 1fr) }
   .explorer.tall { height: auto; grid-template-rows: auto min(100cqw, 60vh) auto auto } .tall .panel { max-height: 420px }
   .panel { border-left: 0; border-top: 1px solid var(--rule) } .bar { gap: 8px 12px; justify-content: space-between }
-  .search { flex-basis: 100% } .search input { font-size: 16px; height: 36px } label { flex: 1 1 40%; flex-direction: column; gap: 0; align-items: stretch } label span { font-size: 11px } select { width: 100%; max-width: none }
+  .search { flex-basis: 100% } .search input { font-size: 16px; height: 36px } 
+  .menus:not(:empty) { display: flex; flex: 1 1 100%; gap: 12px; min-width: 0 } .moment { flex-basis: 120px }
+  label { flex: 1 1 auto; flex-direction: column; gap: 0; align-items: stretch } label span { font-size: 11px } select { width: 100%; max-width: none }
 }
 @media (pointer: coarse) { .row, .back, .more { padding-block: 9px } .joined button, button.sign, select { height: 38px } button.sign { width: 38px } }
 `;
