@@ -75,3 +75,14 @@ test("in a small network, a node lies nearer to its neighbours than to the rest 
   const apart = (step) => mean(dots.slice(step, 20).map((dot, node) => distance(dot, dots[node])));
   expect(apart(1)).toBeLessThan(0.5 * apart(7));
 });
+
+test("small islands lie outside the linked communities", () => {
+  const pairs = Array.from({ length: 300 }, (_, pair) => [1000 + 2 * pair, 1001 + 2 * pair]);
+  const graph = lib.Graph.fromEdges([...chain(5, 30).edges(), ...pairs.map((pair) => [...pair, 1])]);
+  const dots = everyNode(
+    graph,
+    fitOf(graph, (id) => (id < 1000 ? Math.floor(id / 30) : (id >> 1) - 495)),
+  );
+  const reach = (linked) => dots.filter((dot) => dot.community < 5 === linked).map(({ x, y }) => Math.hypot(x, y));
+  expect(Math.min(...reach(false))).toBeGreaterThan(0.9 * Math.max(...reach(true)));
+});

@@ -11,6 +11,8 @@ export interface Disc {
 export const SPACING = 11;
 /** The rest go in rings, since the search takes quadratic time. */
 const MOST_SEARCHED = 1000;
+/** Up to this many discs are packed together even if they have no links. */
+const MOST_ISLANDS = 40;
 const DIRECTIONS = range(24).map((step) => [Math.cos((step * Math.PI) / 12), Math.sin((step * Math.PI) / 12)]);
 /** How much a disc prefers the middle to its neighbours. Less would leave the whole ragged. */
 const GRAVITY = 1.5;
@@ -132,14 +134,18 @@ export function layFlat(discs: Disc[]): void {
 
 /** Packs discs, given largest first with their links by position, round the origin. Returns the radius around them. */
 export function pack(discs: Disc[], links: Map<number, number>[], gap: number): number {
-  const searched = discs.slice(0, MOST_SEARCHED);
+  // Small islands ring the linked discs instead of crowding in between them.
+  const linked = links.findLastIndex(({ size }) => size > 0) + 1;
+  const sizeable = discs.findLastIndex(({ radius }, place) => place < MOST_ISLANDS && 4 * radius > discs[0].radius) + 1;
+  const count = Math.min(MOST_SEARCHED, discs.length <= MOST_ISLANDS ? discs.length : Math.max(linked, sizeable));
+  const searched = discs.slice(0, count);
   packLinked(searched, links, gap);
   const radius = centre(searched);
-  for (let place = MOST_SEARCHED; place < discs.length; place++)
+  for (let place = count; place < discs.length; place++)
     for (const [other, weight] of links[place]) {
-      if (other >= MOST_SEARCHED) continue;
+      if (other >= count) continue;
       discs[place].x += weight * discs[other].x;
       discs[place].y += weight * discs[other].y;
     }
-  return packInRings(discs.slice(MOST_SEARCHED), radius, gap);
+  return packInRings(discs.slice(count), radius, gap);
 }
