@@ -78,7 +78,7 @@ export function networkSection(portrait: Portrait): Content {
   return tag(
     "div",
     { class: "network" },
-    figureOf({ svg: portraitSvg(portrait, false), caption: portrait.layout.caption }, true),
+    figureOf({ svg: portraitSvg(portrait, false), caption: portrait.layout.caption }),
     plainTable(["", "community", "nodes"], rows),
   );
 }
@@ -156,11 +156,7 @@ export function cardsSection(portrait: Portrait): Content {
     table(
       "Nodes that bridge communities",
       ["node", "community", "its links go to communities"],
-      bridges.map(({ name, community, links: own }) => [
-        shorten(name, 30),
-        `${community} · ${shorten(profiles[community].name, 30)}`,
-        shares(own),
-      ]),
+      bridges.map(({ name, community, links: own }) => [shorten(name, 30), community, shares(own)]),
     ),
   ];
 }

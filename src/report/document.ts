@@ -4,6 +4,7 @@ import { type Content, Markup, tag } from "./markup.js";
 import { styles } from "./styles.js";
 
 export const MOST_ROWS = 50;
+const WIDEST_SHRUNK = 640;
 
 const head = (
   policy: string,
@@ -20,10 +21,10 @@ export function htmlDocument(page: string | { title: string; policy?: string }, 
   return `<!doctype html>\n${tag("html", { lang: "en" }, tag("head", {}, new Markup(head(policy)), tag("title", {}, title)), body).text}\n`;
 }
 
-/** A chart scrolls sideways rather than shrink until its text is illegible. A picture that must be seen `whole` shrinks. */
-export function figureOf({ svg, caption }: Figure, whole = false): Content {
+/** A figure that needs the page's width scrolls sideways, rather than shrink until its text is illegible. */
+export function figureOf({ svg, caption }: Figure): Content {
   const width = Number(/ width="(\d+)/.exec(svg)?.[1] ?? 0);
-  const style = whole ? undefined : `min-width: ${Math.round(width * (width > 480 ? 0.8 : 0.65))}px`;
+  const style = width > WIDEST_SHRUNK ? `min-width: ${Math.round(0.8 * width)}px` : undefined;
   return tag(
     "figure",
     {},
@@ -33,11 +34,7 @@ export function figureOf({ svg, caption }: Figure, whole = false): Content {
 }
 
 export function figureGrid(figures: readonly Figure[], wide = false): Content {
-  return tag(
-    "div",
-    { class: wide ? "grid wide" : "grid" },
-    figures.map((figure) => figureOf(figure)),
-  );
+  return tag("div", { class: wide ? "grid wide" : "grid" }, figures.map(figureOf));
 }
 
 export function warningList(warnings: readonly string[]): Content {

@@ -1,6 +1,6 @@
 // One self-contained page for any fit: first what was found, and last how.
 import type { CovariateType } from "../covariates/infer.js";
-import { BlockfitError, counted } from "../errors.js";
+import { BlockfitError } from "../errors.js";
 import { Graph } from "../graph/graph.js";
 import type { GraphInput } from "../graph/input.js";
 import { fittedGraph } from "../meaning/profile.js";
@@ -10,7 +10,7 @@ import { checkFit, type Fit } from "../methods/fit.js";
 import { checkedLater, checkOptions, flag, oneOf, recordOf, satisfying } from "../options.js";
 import { commonFigures, structureFigures } from "./common-figures.js";
 import { cardsSection, nameList, networkSection, summaryOf } from "./communities.js";
-import { figureGrid, htmlDocument, warningList } from "./document.js";
+import { count, figureGrid, htmlDocument, warningList } from "./document.js";
 import { effectsTable, regressionSummary } from "./effects.js";
 import { explorerPart } from "./explorer-page.js";
 import type { AnyFit, Figure } from "./figure.js";
@@ -108,7 +108,8 @@ function facts(fit: Fit, graph: Graph | undefined): Content {
 export function reportHtml(result: Fit, options: ReportOptions = {}): string {
   const [fit, graph] = [result as AnyFit, checkedGraph(result, options)];
   const portrait = graph && portraitOf(graph, fit, options.types);
-  const found = "effects" in fit ? "Network regression" : counted(fit.k, "community", "communities");
+  const found =
+    "effects" in fit ? "Network regression" : `${count(fit.k)} ${fit.k === 1 ? "community" : "communities"}`;
   const [explanation] = explanationParts(fit);
   const main = findings(fit);
   const sections = richerSections(fit, graph);

@@ -41,7 +41,8 @@ th, td:first-child, .network td:last-child { white-space: nowrap } .scroll td { 
 .names { display: flex; flex-wrap: wrap; gap: 6px; margin: 10px 0 14px; padding: 0; list-style: none } .names li { padding: 3px 12px; border: 1px solid var(--rule); border-radius: 16px }
 .names b { font-weight: 600 } .names small { display: inline; margin-left: 6px } .names .swatch { border-radius: 50% }
 .diagnostics { margin-top: 32px } summary h2 { display: inline }
-@media (max-width: 600px) { h1 { font-size: 22px } .lead, .verdict { font-size: 15px } .names { font-size: 14px } .network svg text { font-size: 17px } .network svg text:not([font-weight]) { display: none } }
+@media (max-width: 600px) { h1 { font-size: 22px } .lead, .verdict { font-size: 15px } .names, table { font-size: 14px } th { white-space: normal; overflow-wrap: normal } th, td { padding-right: 8px }
+  svg[width="640"] text { font-size: 16px } .network svg text:not([font-weight]) { display: none } }
 @media screen and (prefers-color-scheme: dark) {
 :root { color-scheme: dark; --ground: #11151b; --ink: #e7ebf0; --muted: #9ca8b6; --rule: #303945 }
 ${darkFigures()}
