@@ -136,7 +136,7 @@ export function layFlat(discs: Disc[]): void {
 export function pack(discs: Disc[], links: Map<number, number>[], gap: number): number {
   // Small islands ring the linked discs instead of crowding in between them.
   const linked = links.findLastIndex(({ size }) => size > 0) + 1;
-  const sizeable = discs.findLastIndex(({ radius }, place) => place < MOST_ISLANDS && 4 * radius > discs[0].radius) + 1;
+  const sizeable = discs.findLastIndex(({ radius }, place) => place < MOST_ISLANDS && 2 * radius > discs[0].radius) + 1;
   const count = Math.min(MOST_SEARCHED, discs.length <= MOST_ISLANDS ? discs.length : Math.max(linked, sizeable));
   const searched = discs.slice(0, count);
   packLinked(searched, links, gap);
