@@ -47,7 +47,7 @@ function ranges({ values, codes }: Column, theme: Theme): { names: string[]; col
   return {
     names: spans.map((span) => [...new Set(span.map((code) => shortNumber(Number(values[code]))))].join(" to ")),
     colors: spans.map((_, step) =>
-      interpolateViridis(theme.dark ? 0.25 + 0.75 * shade(step) : 0.92 * (1 - shade(step))),
+      interpolateViridis(theme.dark ? 0.25 + 0.75 * shade(step) : 0.8 * (1 - shade(step))),
     ),
     classOf: codes.map((code) => (code < 0 ? -1 : spans.findIndex(([, high]) => code <= high))),
   };

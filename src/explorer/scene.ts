@@ -45,7 +45,8 @@ export interface Scene {
   /** The selected node. */
   marked?: Dot;
   asMap: boolean;
-  caption: string;
+  /** How to read it, and what was left out. */
+  notes: string[];
 }
 
 const [MOST_DOTS, MOST_LINES, MOST_NEGATIVES] = [25_000, 12_000, 600];
@@ -71,7 +72,7 @@ function roadsOf({ division, group: selected, selection }: State): Scene["roads"
 
 function dotOf(state: State, node: number, faded: boolean): Dot {
   const { data, division, theme } = state;
-  const shown = (color: string): string => (faded ? blend(color, theme.ground, 0.22) : color);
+  const shown = (color: string): string => (faded ? blend(color, theme.ground, theme.dark ? 0.3 : 0.22) : color);
   const several = state.colouring ? [] : division.communitiesOf(node);
   return {
     node,
@@ -147,8 +148,8 @@ export function sceneOf(state: State): Scene {
     closed: asMap && !opened.has(group.number),
     faded: !!selection && group !== state.group,
   }));
-  const caption = [
-    asMap && dots.length === 0 && "Each disc is a community: select one to open it. Lines lead to its closest three.",
+  const notes = [
+    asMap && dots.length === 0 && "Each disc is a community, with lines to its closest three.",
     asMap && division.groups.size > MOST_DISCS && `The ${count(MOST_DISCS)} largest communities are drawn.`,
     wanted.length > MOST_DOTS && `The ${count(MOST_DOTS)} most linked of ${count(wanted.length)} nodes are drawn.`,
     all > 0 && `A sample of the ${count(all)} edges is drawn.`,
@@ -157,5 +158,5 @@ export function sceneOf(state: State): Scene {
     dots.some(({ hollow }) => hollow) && "Dots are one kind of node, and rings the other.",
   ];
   const roads = asMap ? roadsOf(state) : [];
-  return { dots, lines, negatives, regions, roads, marked, asMap, caption: caption.filter(Boolean).join(" ") };
+  return { dots, lines, negatives, regions, roads, marked, asMap, notes: notes.filter((note) => note !== false) };
 }

@@ -1,5 +1,5 @@
 // The picture: it draws the scene, moves the camera, and turns clicks into selections.
-import type { Content } from "../report/markup.js";
+import { type Content, tag } from "../report/markup.js";
 import { Camera, type Pose } from "./camera.js";
 import type { Disc } from "./division.js";
 import { element, fill, signButton } from "./dom.js";
@@ -9,6 +9,7 @@ import { type Labels, labelsOf } from "./labels.js";
 import { counted } from "./rows.js";
 import { type Scene, sceneOf } from "./scene.js";
 import type { Selection, State } from "./state.js";
+import { FONT } from "./theme.js";
 import type { WebglPainter } from "./webgl.js";
 
 type Point = [x: number, y: number];
@@ -89,7 +90,11 @@ export class Stage {
     const [{ scene, camera }, { theme }] = [this, this.state];
     if (this.flight) Object.assign(camera, this.flight.to);
     const layers = [underlay, dotsAndLines, overlay].map((layer) => layer(scene, camera, theme));
-    return [layers, labelsOf(scene, camera, theme).content];
+    const notes = scene.notes
+      .toReversed()
+      .map((note, row) => tag("text", { x: 12, y: camera.height - 10 - 15 * row }, note));
+    const font = { "font-family": FONT, "font-size": 11, fill: theme.muted };
+    return [layers, labelsOf(scene, camera, theme).content, tag("g", font, notes)];
   }
 
   destroy(): void {
@@ -110,7 +115,8 @@ export class Stage {
     const { selection, theme, group } = this.state;
     this.scene = sceneOf(this.state);
     this.painter?.show(this.scene, theme);
-    this.caption.textContent = this.scene.caption;
+    const hint = this.scene.asMap && !selection ? ["Select a disc to open it."] : [];
+    this.caption.textContent = [...this.scene.notes, ...hint].join(" ");
     this.hover();
     const lit = this.scene.dots.filter(({ faded }) => !faded);
     if (reframe)
