@@ -2,11 +2,24 @@
 import type { NodeId } from "./collector.js";
 import type { SparseRows } from "./csr.js";
 
+/** The number that an id is, or is the plain spelling of. Otherwise -1. */
+function wholeNumberOf(id: NodeId): number {
+  if (typeof id === "number") return Number.isSafeInteger(id) ? id : -1;
+  if (id.length > 15 || (id.length > 1 && id[0] === "0")) return -1;
+  let value = 0;
+  for (let i = 0; i < id.length; i++) {
+    const digit = id.charCodeAt(i) - 48;
+    if (digit < 0 || digit > 9) return -1;
+    value = 10 * value + digit;
+  }
+  return value;
+}
+
 function risingWholeNumbers(ids: readonly NodeId[]): boolean {
-  let last = -1;
-  for (const id of ids) {
-    if (typeof id !== "number" || id <= last || !Number.isSafeInteger(id)) return false;
-    last = id;
+  for (let node = 0, last = -1; node < ids.length; node++) {
+    const value = wholeNumberOf(ids[node]);
+    if (value <= last) return false;
+    last = value;
   }
   return true;
 }

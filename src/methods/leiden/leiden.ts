@@ -54,12 +54,12 @@ async function optimise(graph: Graph, options: LeidenOptions): Promise<LeidenFit
     let k = await mergeSmall(partition, minSize, penalty);
     // What is still too small is a component of its own.
     const sizes = communitySizes(partition.labels, k);
-    const dropped = partition.labels.map((label) => Number(sizes[label] < minSize));
+    const dropped = minSize > 1 ? partition.labels.map((label) => Number(sizes[label] < minSize)) : undefined;
     while (await splitLarge(partition, maxSize)) k = partition.compact();
     const found = partition.labels;
     renumberBySize(found, k);
     const labels = new Int32Array(nodes);
-    for (let place = 0; place < nodes; place++) labels[order[place]] = dropped[place] ? -1 : found[place];
+    for (let place = 0; place < nodes; place++) labels[order[place]] = dropped?.[place] ? -1 : found[place];
     checkPlaced(run, graph, labels, minSize);
     const { fit } = finishFit(run, graph, { method: "leiden", k, labels, converged: true, unplaced, numbered: true });
     warnOfSmall(fit, minSize);
