@@ -152,7 +152,7 @@ export function tallyListed(first: usize, end: usize, work: Workspace, length: i
 /** Puts every node in the queue, at random. Large levels shuffle runs of nodes, whose rows are adjacent in memory. */
 export function shuffleQueue(level: Level, work: Workspace): void {
   const nodes = level.nodes;
-  const run = min(64, 1 + (nodes >> 12));
+  const run = min(256, 1 + (nodes >> 7));
   const runs = (nodes + run - 1) / run;
   for (let i = 0; i < runs; i++) put<i32>(work.touched, i, i * run);
   shuffle(work.touched, runs);
