@@ -124,8 +124,9 @@ export async function mergeStrays(
  * others' gains, so a round makes only a `share` of those that are due.
  */
 export async function mergeDownTo(partition: Multilevel, wanted: number, penalty: number, share = 0.25): Promise<void> {
-  for (let k = partition.compact(); k > wanted; k = partition.compact()) {
-    const quotient = await partition.quotient();
+  if (partition.compact() <= wanted) return;
+  for (let quotient = await partition.quotient(); quotient.k > wanted; ) {
+    const { k } = quotient;
     const { neighbours, gains } = bestNeighbours(quotient, penalty);
     const unions = new Unions(k);
     const merged = new Uint8Array(k);
@@ -138,6 +139,6 @@ export async function mergeDownTo(partition: Multilevel, wanted: number, penalty
       unions.attach(light, unions.find(heavy));
       merged[light] = merged[heavy] = 1;
     }
-    unions.relabel(partition.labels);
+    quotient = await partition.regroup(Int32Array.from(range(k), (label) => unions.find(label)));
   }
 }

@@ -225,6 +225,27 @@ export class Multilevel {
     await this.aggregate(this.base, this.labelsOf(this.base), k, level);
     arena.view(Int32Array, this.holders, this.nodes).set(this.labels);
     this.top = level;
+    return this.viewTop(k);
+  }
+
+  /** Joins the communities of the last quotient that share a number in `groups`, and returns the new quotient without reading the base. */
+  async regroup(groups: Int32Array): Promise<Quotient> {
+    const { arena, kernels } = this.run;
+    const { parts, holders, nodes } = this;
+    arena.view(Int32Array, parts, groups.length).set(groups);
+    const k = kernels.compactLabels(parts, groups.length, groups.length, this.work);
+    const next = this.coarse[this.top === this.coarse[0] ? 1 : 0];
+    await this.aggregate(this.top, parts, k, next);
+    kernels.labelApart(this.labelsOf(next), k);
+    kernels.lookUp(holders, parts, holders, nodes);
+    this.labels.set(arena.view(Int32Array, holders, nodes));
+    this.top = next;
+    return this.viewTop(k);
+  }
+
+  private viewTop(k: number): Quotient {
+    const { arena } = this.run;
+    const level = this.top;
     const indptr = arena.view(Int32Array, arena.field(Level.indptr, level), k + 1);
     return {
       k,
