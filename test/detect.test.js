@@ -251,14 +251,25 @@ describeWithData("the eight networks", () => {
   });
 });
 
+describeWithData("a campus whose ladder can step from six communities to two", () => {
+  test("has its three at every seed", async () => {
+    const { graph } = await loadNetwork("kinds/plain/haverford");
+    for (const seed of range(8)) expect((await detect(graph, { seed: seed + 1 })).k).toBe(3);
+  });
+});
+
 describeWithData("fifteen more networks", () => {
   test("the choice leads modularity by 0.03 of mean AMI, and the best level by 0.07", async () => {
     const leads = [0, 0];
     for (const name of REAL_NETWORKS) {
       const { graph, labels } = await loadNetwork(name);
-      const [fit, peer] = [await detect(graph), ami(labels, (await leiden(graph)).labels)];
-      leads[0] += (ami(labels, fit.labels) - peer) / REAL_NETWORKS.length;
-      leads[1] += (Math.max(...fit.levels.map((level) => ami(labels, level.labels))) - peer) / REAL_NETWORKS.length;
+      // One seed moves either lead by about 0.005.
+      for (const seed of [1, 2, 3]) {
+        const [fit, peer] = [await detect(graph, { seed }), ami(labels, (await leiden(graph, { seed })).labels)];
+        const best = Math.max(...fit.levels.map((level) => ami(labels, level.labels)));
+        leads[0] += (ami(labels, fit.labels) - peer) / (3 * REAL_NETWORKS.length);
+        leads[1] += (best - peer) / (3 * REAL_NETWORKS.length);
+      }
     }
     expect(leads[0]).toBeGreaterThan(0.03);
     expect(leads[1]).toBeGreaterThan(0.07);

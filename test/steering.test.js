@@ -97,8 +97,10 @@ describe("a given k", () => {
   });
 
   test("holds together with minSize, or says that it cannot", async () => {
-    const { sizes } = await detect(nested.graph, { k: 7, minSize: 200 });
-    expect([sizes.length, sizes.at(-1) >= 200]).toEqual([7, true]);
+    for (const seed of [1, 2, 3, 4]) {
+      const { sizes } = await detect(nested.graph, { k: 7, minSize: 200, seed });
+      expect([sizes.length, sizes.at(-1) >= 200]).toEqual([7, true]);
+    }
     await expect(detect(nested.graph, { k: 7, minSize: 500 })).rejects.toThrow(/k.*minSize/);
   });
 });

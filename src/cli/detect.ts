@@ -7,6 +7,7 @@ import { jsonPieces, savedResult } from "../io/json.js";
 import { formatOfName, graphPieces } from "../io/write-graph.js";
 import { range } from "../linalg/matrix.js";
 import { profile } from "../meaning/profile.js";
+import { readableWarnings } from "../meaning/readable.js";
 import { type Fit, NO_EDGES } from "../methods/fit.js";
 import { ami, ari, misclassified, nmi } from "../metrics/agreement.js";
 import { oneOf } from "../options.js";
@@ -86,7 +87,7 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   if (flags.json) await print(jsonPieces(savedResult(result)));
   else if (out === undefined) await print(graphPieces(graph, result, "csv", columns));
 
-  sayWarnings(fit.warnings);
+  sayWarnings(readableWarnings(fit));
   say(...describeFit(method, graph, fit));
   if (stable) say(...describeStability(stable));
   if (profiled) say(...describeProfiles(profiled));

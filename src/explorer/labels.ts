@@ -78,11 +78,11 @@ export function labelsOf(scene: Scene, camera: Camera, theme: Theme): Labels {
       height: BADGE_HEIGHT,
     });
     // A label goes beside what it would hide, as near as there is room. Few communities fill their whole circle.
-    const reaches = closed ? [radius] : [0.7 * radius, 0.85 * radius, radius];
-    const beside = [
-      ...reaches.flatMap((reach) => [-1, 1].map((side) => at(0, side * (reach + 13)))),
-      ...reaches.flatMap((reach) => [1, -1].map((side) => at(side * (reach + width / 2 + 4), 0))),
-    ];
+    const reaches = closed ? [radius] : [0.55, 0.7, 0.85, 1].map((share) => share * radius);
+    const beside = reaches.flatMap((reach) => [
+      ...[-1, 1].map((side) => at(0, side * (reach + 13))),
+      ...[1, -1].map((side) => at(side * (reach + width / 2 + 4), 0)),
+    ]);
     const box = closed
       ? room.claim(radius > 24 || scene.regions.length > FEW_REGIONS ? [at(0, 0)] : beside)
       : (room.claim(beside.filter((place) => room.inkUnder(place) < CLEAR)) ?? room.claim([at(0, 0)]));

@@ -1,4 +1,5 @@
 // The second stage: partitions of one component at every scale, from a ladder of resolutions and from the spectrum.
+import { mergeDownTo } from "../../algorithms/multilevel/merge.js";
 import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
 import type { Spectrum } from "../../algorithms/spectral/signal.js";
 import { FINE_RESOLUTION, ITERATIONS, MANY_COMMUNITIES, NEGLIGIBLE_MOVES, RUNG_PASSES } from "./tuning.js";
@@ -41,6 +42,24 @@ export async function descendLadder(model: PlantedModel, lowest: number): Promis
     moves = await partition.moveNodes(resolutionAt(step) / volume, { passes: RUNG_PASSES });
   }
   return rungs;
+}
+
+/** Among few communities one step can merge most of them, and pass over the best number. This adds a rung in each such gap. */
+export async function fillGaps(model: PlantedModel, rungs: readonly Rung[]): Promise<Rung[]> {
+  const { partition } = model;
+  const filled = rungs.slice(0, 1);
+  for (const coarse of rungs.slice(1)) {
+    const fine = filled[filled.length - 1];
+    if (fine.k <= MANY_COMMUNITIES && fine.k > 2 * coarse.k) {
+      const resolution = Math.sqrt(fine.resolution * coarse.resolution);
+      partition.labels.set(fine.labels);
+      await mergeDownTo(partition, Math.round(Math.sqrt(fine.k * coarse.k)), resolution / partition.volume);
+      await partition.moveNodes(resolution / partition.volume, { keepCount: true, passes: RUNG_PASSES });
+      filled.push({ ...model.score(["leiden"]), resolution });
+    }
+    filled.push(coarse);
+  }
+  return filled;
 }
 
 /** The spectrum's partition, if its groups link to themselves, after its nodes have moved to where they fit best. */

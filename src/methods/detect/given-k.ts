@@ -91,9 +91,15 @@ async function fromLadder(
     if (starts.length === 0) resolution *= 2;
     const start = starts.shift() ?? (await atPenalty(model, resolution / partition.volume, 1));
     partition.labels.set(start.labels);
-    if ((await mergeSmall(partition, minSize, model.penalty(start))) >= k) {
-      await mergeDownTo(partition, k, model.penalty(start));
-      const merged = model.score(["leiden"]);
+    let penalty = model.penalty(start);
+    if ((await mergeSmall(partition, minSize, penalty)) < k) {
+      // Small communities piled onto their best neighbours. At a high penalty the smallest pair up with each other.
+      partition.labels.set(start.labels);
+      penalty *= start.k;
+    }
+    await mergeDownTo(partition, k, penalty);
+    const merged = model.score(["leiden"]);
+    if (meets(merged, k, minSize)) {
       await partition.moveNodes(model.penalty(merged), { keepCount: true });
       const moved = model.score(["leiden"]);
       return meets(moved, k, minSize) ? moved : merged;

@@ -12,7 +12,7 @@ import { resolvedSpectrum, roughSpectrum, type Spectrum } from "../../algorithms
 import type { Run } from "../../engine/run.js";
 import { Graph } from "../../graph/graph.js";
 import { argMax } from "../../linalg/matrix.js";
-import { atPenalty, descendLadder, type Rung, spectralCandidate } from "./candidates.js";
+import { atPenalty, descendLadder, fillGaps, type Rung, spectralCandidate } from "./candidates.js";
 import type { Component } from "./prepare.js";
 import {
   AS_GOOD,
@@ -112,7 +112,8 @@ export async function select(
     : undefined;
   return run.scoped(async () => {
     const model = await PlantedModel.create(run, rows);
-    const rungs = await run.within(0.25, 0.8, () => descendLadder(model, plan.toTheTop ? 0 : COARSEST_RESOLUTION));
+    const ladder = await run.within(0.25, 0.8, () => descendLadder(model, plan.toTheTop ? 0 : COARSEST_RESOLUTION));
+    const rungs = await fillGaps(model, ladder);
     const eligible = rungs.filter(({ resolution }) => resolution >= COARSEST_RESOLUTION);
     const spectral = await spectralCandidate(model, spectrum);
     const candidates = [...eligible, ...(spectral && isInRange(spectral, eligible.at(-1)) ? [spectral] : [])].filter(
