@@ -147,6 +147,12 @@ export class Collector {
     return this.numbers.has(id) || this.twinOf(id) !== undefined;
   }
 
+  /** The node that has exactly this id. */
+  find(id: unknown): number | undefined {
+    // Nodes numbered from 0 need no search.
+    return typeof id === "number" && this.ids[id] === id ? id : this.numbers.get(id as NodeId);
+  }
+
   /** Lists a node ahead of the edges, which fixes its position. */
   declare(id: unknown, attributes?: Iterable<readonly [string, unknown]>): void {
     const node = this.numberOf(id);

@@ -150,8 +150,9 @@ export function partsFromGraphology(graph: GraphologyLike, options: Reading): Gr
 
 /** graphology nests its attributes; d3 and NetworkX keep them beside the id. */
 function flattened(record: Fields): Fields {
+  if (!isFields(record.attributes)) return record;
   const { attributes, ...rest } = record;
-  return isFields(attributes) ? { ...attributes, ...rest } : record;
+  return { ...attributes, ...rest };
 }
 
 /** The field that names the nodes. Without one, their positions do. */
@@ -185,32 +186,42 @@ export function partsFromNodeLink(
   }
 
   const positions = new Map(idField ? [] : nodes.map((node, position) => [node, position]));
-  const edges = links.map((link, position) => {
-    const edge = isFields(link) ? flattened(link) : {};
-    const ends = [edge.source ?? edge.from, edge.target ?? edge.to].map((end) =>
-      // d3's force layout replaces each end by its node.
-      isFields(end) ? (idField ? idOf(end[idField]) : positions.get(end)) : idOf(end),
-    );
-    if (ends.includes(undefined)) throw invalid(`Link ${position} needs a source and a target.`);
-    for (const end of ends) checkId(end);
-    return { ends: ends as NodeId[], edge };
-  });
-  const allEnds = edges.flatMap(({ ends }) => ends);
-  const meant = data.byId
-    ? undefined
-    : positionsOfEnds(records.map(flattened), ids.map(String), allEnds.map(String), (message) =>
-        collector.warnings.push(message),
-      );
-  const idMeant = (end: NodeId): NodeId => (ids[meant?.get(String(end)) ?? -1] as NodeId | undefined) ?? end;
-  const unlisted = allEnds.find((end) => !collector.has(idMeant(end)));
+  // d3's force layout replaces each end by its node.
+  const idAt = (end: unknown): unknown =>
+    isFields(end) ? (idField ? idOf(end[idField]) : positions.get(end)) : idOf(end);
+  const edges = links.map((link): Fields => (isFields(link) ? flattened(link) : {}));
+  const sourceOf = (edge: Fields): unknown => idAt(edge.source ?? edge.from);
+  const targetOf = (edge: Fields): unknown => idAt(edge.target ?? edge.to);
+  /** The node at each end, or -1 where no node has that very id. */
+  const found = new Int32Array(2 * edges.length);
+  for (let link = 0; link < edges.length; link++) {
+    const source = sourceOf(edges[link] ?? {});
+    const target = targetOf(edges[link] ?? {});
+    if (source === undefined || target === undefined) throw invalid(`Link ${link} needs a source and a target.`);
+    checkId(source);
+    checkId(target);
+    found[2 * link] = collector.find(source) ?? -1;
+    found[2 * link + 1] = collector.find(target) ?? -1;
+  }
+  const allFound = !found.includes(-1);
+  const ends: NodeId[] = [];
+  if (!allFound) for (const edge of edges) ends.push(sourceOf(edge) as NodeId, targetOf(edge) as NodeId);
+  const meant =
+    data.byId || allFound || nodes.length === 0
+      ? undefined
+      : positionsOfEnds(records.map(flattened), ids.map(String), ends.map(String), (message) =>
+          collector.warnings.push(message),
+        );
+  const idMeant = (end: NodeId): NodeId => (meant && (ids[meant.get(String(end)) ?? -1] as NodeId | undefined)) ?? end;
+  const nodeAt = (end: number): number => (allFound ? found[end] : collector.numberOf(idMeant(ends[end])));
+  const unlisted = ends.find((end) => !collector.has(idMeant(end)));
   if (nodes.length > 0 && unlisted !== undefined)
     collector.warnings.push(`Links name nodes that are not listed, such as ${show(unlisted)}; they were added.`);
 
-  const has = (name: string): boolean => edges.some(({ edge }) => edge[name] !== undefined);
+  const has = (name: string): boolean => edges.some((edge) => edge[name] !== undefined);
   const isNumeric = (name: string): boolean =>
     edges.some(
-      ({ edge }) =>
-        typeof edge[name] === "number" || /^\s*[\d.+-]/.test(typeof edge[name] === "string" ? edge[name] : ""),
+      (edge) => typeof edge[name] === "number" || /^\s*[\d.+-]/.test(typeof edge[name] === "string" ? edge[name] : ""),
     );
   const weightField =
     weight === undefined
@@ -220,9 +231,9 @@ export function partsFromNodeLink(
       : weight;
   const type = (data as { options?: Fields }).options?.type;
   collector.directed =
-    data.directed === true ||
-    (type !== undefined && type !== "undirected" && edges.some(({ edge }) => !edge.undirected));
-  for (const { ends, edge } of edges) {
+    data.directed === true || (type !== undefined && type !== "undirected" && edges.some((edge) => !edge.undirected));
+  for (let link = 0; link < edges.length; link++) {
+    const edge = edges[link];
     const value = weightField ? edge[weightField] : undefined;
     const attributes = collector.policy.keepOriginal
       ? Object.entries(edge).filter(([name]) => !/^(source|target|from|to|undirected)$/.test(name))
@@ -232,7 +243,7 @@ export function partsFromNodeLink(
       stamp: stampOf?.(edge),
       directed: edge.undirected === true || data.directed === false || type === "undirected" ? false : undefined,
     };
-    collector.addEdge(idMeant(ends[0]), idMeant(ends[1]), value, details);
+    collector.link(nodeAt(2 * link), nodeAt(2 * link + 1), value, details);
   }
   const weighted = Boolean(weightField && has(weightField));
   return checkWeightSeen(weight, weighted, collector.finish("list", weighted));

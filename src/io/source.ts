@@ -59,10 +59,15 @@ export class Source {
     try {
       return step();
     } catch (error) {
-      throw error instanceof BlockfitError && !error.message.startsWith(this.name)
-        ? this.error(error.message, line, error.code)
-        : error;
+      throw this.located(error, line);
     }
+  }
+
+  /** The error with its place in the file, if it is ours and lacks one. */
+  located(error: unknown, line: number | undefined): unknown {
+    return error instanceof BlockfitError && !error.message.startsWith(this.name)
+      ? this.error(error.message, line, error.code)
+      : error;
   }
 
   warn(message: string): void {

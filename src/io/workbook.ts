@@ -1,6 +1,7 @@
 // The cells of an Excel workbook (ECMA-376, SpreadsheetML).
 import { counted, show } from "../errors.js";
-import { type Element, walkXml } from "./formats/xml.js";
+import { walkXml } from "./formats/xml.js";
+import type { Element } from "./formats/xml-element.js";
 import { MAX_TEXT_BYTES, mebibytes } from "./limits.js";
 import { type Block, checkExtent, type Grid, sheetOf } from "./sheet-layout.js";
 import { dateText, type Sheet } from "./sheets.js";

@@ -6,6 +6,7 @@ import type { EdgeDetails } from "../../graph/original.js";
 import { SIDES } from "../../graph/sides.js";
 import { isMissing, parseNumber } from "../numbers.js";
 import type { Source } from "../source.js";
+import { PackedEdges } from "./packed-edges.js";
 
 export interface NodeRecord {
   /** What edges call the node. */
@@ -37,7 +38,9 @@ export class EdgeRecord {
 
   /** True if `time` or `layer` names the field. Unlike an attribute, it is not written back. */
   setStamp(key: string, value: unknown): boolean {
-    const fields = stampFields(this.file.options);
+    const { options } = this.file;
+    if (!options.time && !options.layer) return false;
+    const fields = stampFields(options);
     const place = fields.findIndex((field) => field.toLowerCase() === key);
     if (place < 0) return false;
     this.stamp ??= fields.map(() => undefined);
@@ -57,8 +60,10 @@ export class EdgeRecord {
     const key = name.toLowerCase();
     const stamped = this.setStamp(key, value);
     const rank = stamped ? 0 : wanted ? Number(key === wanted.toLowerCase()) : WEIGHT_NAMES.indexOf(key) + 1;
-    if (rank > 0 && rank >= this.rank)
-      [this.weight, this.rank] = [adding ? Number(this.weight) + Number(value) : value, rank];
+    if (rank > 0 && rank >= this.rank) {
+      this.weight = adding ? Number(this.weight) + Number(value) : value;
+      this.rank = rank;
+    }
     if (!keepOriginal) return;
     this.attributes ??= [];
     this.attributes.push([name, adding && rank > 0 ? this.weight : value]);
@@ -67,7 +72,9 @@ export class EdgeRecord {
 
 export class Records {
   readonly nodes: NodeRecord[] = [];
+  /** Those that are not yet packed. */
   readonly edges: EdgeRecord[] = [];
+  private readonly packed = new PackedEdges();
   /** In a format that does not list its nodes: all that it has named, with the line of each. */
   private readonly mentioned: Map<string, number | undefined> | undefined;
 
@@ -85,18 +92,28 @@ export class Records {
   }
 
   addEdge(from: string, to: string, line?: number, directed?: boolean): EdgeRecord {
-    const [source, target] =
-      this.file.options.twoMode && this.mentioned ? [SIDES[0] + from, SIDES[1] + to] : [from, to];
-    for (const key of this.mentioned ? [source, target] : [])
-      if (!this.mentioned?.has(key)) this.mentioned?.set(key, line);
+    const { mentioned } = this;
+    const sided = mentioned && this.file.options.twoMode;
+    const source = sided ? SIDES[0] + from : from;
+    const target = sided ? SIDES[1] + to : to;
+    if (mentioned && !mentioned.has(source)) mentioned.set(source, line);
+    if (mentioned && !mentioned.has(target)) mentioned.set(target, line);
     const edge = new EdgeRecord(this.file, source, target, line, directed);
     this.edges.push(edge);
     return edge;
   }
 
+  /** Says that the edges so far will not change again. */
+  pack(): void {
+    for (const edge of this.edges) this.packed.add(edge);
+    // Unlike a length of 0, this keeps the array's storage for the next edge.
+    while (this.edges.length > 0) this.edges.pop();
+  }
+
   /** `nameField` is an attribute that becomes the id if every node has its own value, since keys are often just numbers. */
   finish(nameField?: string): GraphParts {
-    const { file, nodes, edges, mentioned } = this;
+    this.pack();
+    const { file, nodes, packed: edges, mentioned } = this;
     for (const key of orderIds([...(mentioned?.keys() ?? [])], 0).ids)
       nodes.push({ key, attributes: new Map(), line: mentioned?.get(key) });
     const names = nodes.map(({ attributes }) => String(attributes.get(nameField ?? "") ?? ""));
@@ -110,34 +127,43 @@ export class Records {
       file.at(line, () => collector.declare(named ? names[position] : key, attributes));
     }
     const unlisted: string[] = [];
-    const positionOf = (key: string): number => {
-      if (!positions.has(key)) {
-        unlisted.push(key);
-        positions.set(key, collector.nodeCount);
-        collector.declare(key);
-      }
-      return positions.get(key) ?? 0;
+    const placed = Int32Array.from(edges.keys, (key) => positions.get(key) ?? -1);
+    const positionOf = (end: number): number => {
+      if (placed[end] >= 0) return placed[end];
+      unlisted.push(edges.keys[end]);
+      placed[end] = collector.nodeCount;
+      collector.declare(edges.keys[end]);
+      return placed[end];
     };
     // One attribute is the weight for the whole file.
-    const top = edges.reduce((best, { rank }) => Math.max(best, rank), 0);
+    const top = Math.max(edges.ranks.length - 1, 0);
     const weighted = top > 0 && file.options.weight !== null;
-    const lacking = edges.filter(({ rank }) => rank < top).length;
-    if (weighted && edges.some(({ rank }) => rank > 0 && rank < top))
+    const lacking = edges.count - (edges.ranks[top] ?? 0);
+    if (weighted && edges.ranks.some((_, rank) => rank > 0 && rank < top))
       file.warn(
         `The weights are "weight", which ${counted(lacking, "edge")} lack and which is 1 there. To use "value", set ${setting("weight")}.`,
       );
-    if (file.options.weight && !weighted && edges.length > 0)
+    if (file.options.weight && !weighted && edges.count > 0)
       throw file.error(`No edge has the attribute ${show(file.options.weight)} for ${setting("weight")}.`);
     const { time, layer, negative } = file.options;
     const field = time ?? layer;
-    if (field && edges.length > 0 && !edges.some(({ stamp, spells }) => stamp ?? spells))
+    if (field && edges.count > 0 && !edges.extras.some((extra) => extra?.stamp ?? extra?.spells))
       throw file.error(`No edge has the attribute ${show(field)} for ${setting(time ? "time" : "layer")}.`);
-    for (const { source, target, weight, rank, line, directed, attributes, stamp: own, spells } of edges) {
-      const value = rank === top && (weighted || negative === "drop" || negative === "signed") ? weight : undefined;
-      for (const stamp of spells ?? [own])
-        file.at(line, () =>
-          collector.link(positionOf(source), positionOf(target), value, { directed, attributes, stamp }),
-        );
+    const readsValues = weighted || negative === "drop" || negative === "signed";
+    const link = (edge: number, stamp: unknown[] | undefined): void => {
+      const value = readsValues && edges.rank(edge) === top ? edges.weights[edge] : undefined;
+      const details = { directed: edges.directed(edge), attributes: edges.extras[edge]?.attributes, stamp };
+      collector.link(positionOf(edges.source(edge)), positionOf(edges.target(edge)), value, details);
+    };
+    let edge = 0;
+    try {
+      for (; edge < edges.count; edge++) {
+        const extra = edges.extras[edge];
+        if (extra?.spells) for (const spell of extra.spells) link(edge, spell);
+        else link(edge, extra?.stamp);
+      }
+    } catch (error) {
+      throw file.located(error, edges.line(edge));
     }
     if (unlisted.length > 0)
       file.warn(
@@ -151,8 +177,13 @@ export class Records {
   }
 }
 
+const USUAL_NUMBER_TYPES = ["double", "float", "int", "integer", "long"];
+const SHORT_DECIMAL = /^-?\d{1,15}(?:\.\d+)?$/;
+
 /** An XML attribute value by its declared type. Text stays as written; a number that is not one is missing. */
 export function typedValue(text: string, type = "string"): unknown {
+  if (type === "string") return text;
+  if (USUAL_NUMBER_TYPES.includes(type) && SHORT_DECIMAL.test(text)) return Number(text);
   const trimmed = text.trim();
   if (type === "boolean") return /^(true|1)$/i.test(trimmed) || (/^(false|0)$/i.test(trimmed) ? false : undefined);
   if (

@@ -4,7 +4,8 @@ import type { GraphParts } from "../../graph/collector.js";
 import type { Markup } from "../../graph/original.js";
 import type { Source } from "../source.js";
 import { addVisuals, type EdgeRecord, type NodeRecord, Records, typedValue } from "./records.js";
-import { type Element, requiredAttribute, walkXml, type XmlVisitor } from "./xml.js";
+import { requiredAttribute, walkXml } from "./xml.js";
+import type { Element, XmlVisitor } from "./xml-element.js";
 
 interface Declaration {
   name: string;
@@ -51,10 +52,9 @@ class XmlGraph {
 
   begin(element: Element, directed: boolean | undefined): void {
     const { name, line, to, empty } = element;
-    const { records } = this;
-    const required = (attribute: string): string => requiredAttribute(this.source, element, attribute);
+    const { records, source } = this;
     if (name === "node") {
-      const key = required("id");
+      const key = requiredAttribute(source, element, "id");
       const position =
         (this.timed ? this.positions.get(key) : undefined) ??
         records.nodes.push({ key, attributes: new Map(), line }) - 1;
@@ -65,7 +65,8 @@ class XmlGraph {
       if (place) this.places.nodes.push(place);
       this.open.push({ node: records.nodes[position], place });
     } else {
-      this.open.push({ edge: records.addEdge(required("source"), required("target"), line, directed) });
+      const from = requiredAttribute(source, element, "source");
+      this.open.push({ edge: records.addEdge(from, requiredAttribute(source, element, "target"), line, directed) });
     }
     for (const declaration of this.declarations.values()) {
       if (declaration.fallback !== undefined && [name, "all"].includes(declaration.domain))
@@ -75,6 +76,7 @@ class XmlGraph {
 
   end(): void {
     this.open.pop();
+    if (this.open.length === 0) this.records.pack();
   }
 
   /** A node keeps its last value over time, and an edge's weights at several times add up. */
@@ -134,7 +136,8 @@ function graphMlVisitor(graph: XmlGraph): XmlVisitor {
     close(element) {
       const { name, attributes, parent, text } = element;
       if (graph.finished) return;
-      const declaration = graph.declarations.get((name === "default" ? parent?.attributes.id : attributes.key) ?? "");
+      const id = name === "default" ? parent?.attributes.id : attributes.key;
+      const declaration = name === "default" || name === "data" ? graph.declarations.get(id ?? "") : undefined;
       if (name === "default" && declaration?.name) declaration.fallback = text;
       if (name === "data" && parent && isItem(parent) && declaration?.name !== "")
         graph.set(declaration ?? { name: attributes.key ?? "data", type: undefined }, text);
@@ -165,15 +168,13 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
     (name === "node" || name === "edge") && parent?.name === `${name}s`;
   const keyOf = ({ attributes, parent }: Element): string => `${parent?.attributes.class} ${attributes.id}`;
   let usualType = "undirected";
-  const asksOwnTimes = (): boolean =>
-    /^(start, *end|timestamps?|intervals|spells)$/.test(graph.source.options.time ?? "");
+  const asksOwnTimes = /^(start, *end|timestamps?|intervals|spells)$/.test(graph.source.options.time ?? "");
   return {
     open(element) {
       const { name, attributes, parent } = element;
       if (graph.ignores(element)) return;
-      const timed = ["start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"].some(
-        (key) => key in attributes,
-      );
+      const { start, end, startopen, endopen, timestamp, timestamps, intervals } = attributes;
+      const timed = (start ?? end ?? startopen ?? endopen ?? timestamp ?? timestamps ?? intervals) !== undefined;
       graph.timed ||= timed || attributes.mode === "slice";
       if (name === "graph") usualType = attributes.defaultedgetype ?? usualType;
       if (name === "nodes" && !graph.places.declarationsAt)
@@ -192,10 +193,12 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
         });
       if (isItem(element)) {
         graph.begin(element, (attributes.type ?? usualType) === "directed");
-        for (const [own, type] of name === "node" ? [["label"]] : [["label"], ["kind"], ["weight", "double"]])
-          if (attributes[own] !== undefined) graph.set({ name: own, type }, attributes[own]);
+        const { label, kind, weight } = attributes;
+        if (label !== undefined) graph.set({ name: "label", type: undefined }, label);
+        if (name === "edge" && kind !== undefined) graph.set({ name: "kind", type: undefined }, kind);
+        if (name === "edge" && weight !== undefined) graph.set({ name: "weight", type: "double" }, weight);
       }
-      if (graph.edge && asksOwnTimes()) {
+      if (asksOwnTimes && graph.edge) {
         if (name === "spells") graph.edge.spells = undefined;
         if (name === "edge" || name === "spell") addOwnTimes(graph.edge, attributes);
         const slice = parent?.parent?.attributes;

@@ -3,26 +3,11 @@ import { SaxesParser } from "saxes";
 import { show } from "../../errors.js";
 import { MAX_NESTING } from "../limits.js";
 import type { Source } from "../source.js";
+import type { Element, XmlVisitor } from "./xml-element.js";
+import { MOST_ELEMENTS, Shapes } from "./xml-shapes.js";
 
-export interface Element {
-  /** Without a namespace prefix. */
-  name: string;
-  attributes: Record<string, string | undefined>;
-  /** Its own text, complete once it closes. */
-  text: string;
-  line: number;
-  prefix: string;
-  /** Where its start tag begins and ends in the text, and whether that closes it too. */
-  from: number;
-  to: number;
-  empty: boolean;
-  parent: Element | undefined;
-}
-
-export interface XmlVisitor {
-  open(element: Element): void;
-  close(element: Element): void;
-}
+/** The elements that list nodes and edges. Their own text is not kept. */
+const LISTS = ["graph", "nodes", "edges"];
 
 export function requiredAttribute(source: Source, { name, attributes, line }: Element, attribute: string): string {
   const value = attributes[attribute];
@@ -34,11 +19,17 @@ export function requiredAttribute(source: Source, { name, attributes, line }: El
 export function walkXml(source: Source, text: string, visitorFor: (root: string) => XmlVisitor): void {
   const parser = new SaxesParser();
   const start = text.search(/\S/);
-  const skipped = text.slice(0, start).split("\n").length - 1;
-  let [current, depth]: [Element | undefined, number] = [undefined, 0];
+  // The characters and the lines that the parser has not been given.
+  let unseen = start;
+  let skipped = text.slice(0, start).split("\n").length - 1;
+  let current: Element | undefined;
+  let depth = 0;
   let visitor: XmlVisitor | undefined;
+  /** The first elements of the piece that the parser was last given, and where the first of them ended. */
+  let opened: Element[] = [];
+  let closedAt: number | undefined;
   const addText = (piece: string): void => {
-    if (current && (current.text || !["graph", "nodes", "edges"].includes(current.name))) current.text += piece;
+    if (current && !LISTS.includes(current.name)) current.text += piece;
   };
   parser.on("error", ({ message }) => {
     throw source.error(`The XML is not well formed: ${message.replace(/^\d+:\d+: /, "")}`, parser.line + skipped);
@@ -56,11 +47,12 @@ export function walkXml(source: Source, text: string, visitorFor: (root: string)
       text: "",
       line: parser.line + skipped,
       prefix: name.slice(0, name.indexOf(":") + 1),
-      from: text.lastIndexOf("<", start + parser.position - 1),
-      to: start + parser.position,
+      from: text.lastIndexOf("<", unseen + parser.position - 1),
+      to: unseen + parser.position,
       empty: isSelfClosing,
       parent: current,
     };
+    if (opened.length <= MOST_ELEMENTS) opened.push(current);
     visitor ??= visitorFor(current.name);
     visitor.open(current);
   });
@@ -68,7 +60,26 @@ export function walkXml(source: Source, text: string, visitorFor: (root: string)
   parser.on("cdata", addText);
   parser.on("closetag", () => {
     if (current) visitor?.close(current);
-    [current, depth] = [current?.parent, depth - 1];
+    if (current === opened[0]) closedAt = unseen + parser.position;
+    current = current?.parent;
+    depth--;
   });
-  parser.write(text.slice(start)).close();
+
+  // The parser stops before each node or edge. If it has just read a whole one, those that follow may have its shape.
+  const shapes = new Shapes(text);
+  const item = /<(?:[\w.-]{1,40}:)?(?:node|edge)\s/g;
+  for (let at = start < 0 ? text.length : start; at < text.length; ) {
+    item.lastIndex = at + 1;
+    const end = item.exec(text)?.index ?? text.length;
+    [opened, closedAt] = [[], undefined];
+    parser.write(text.slice(at, end));
+    at = end;
+    if (!visitor || !current || !LISTS.includes(current.name) || depth + MOST_ELEMENTS > MAX_NESTING) continue;
+    if (closedAt === undefined || opened.length > MOST_ELEMENTS || /[^ \t\n]/.test(text.slice(closedAt, end))) continue;
+    const stop = shapes.visit(end, parser.line + skipped, current, opened, visitor);
+    at = stop.at;
+    unseen += at - end;
+    skipped = stop.line - parser.line;
+  }
+  parser.close();
 }

@@ -1,0 +1,73 @@
+// Finished edge records as columns, which take a fraction of the memory and time that keeping them as objects does.
+import type { EdgeDetails } from "../../graph/original.js";
+import { KeyNumbers } from "./key-numbers.js";
+
+export interface EdgeFacts extends Omit<EdgeDetails, "stamp"> {
+  source: string;
+  target: string;
+  line: number | undefined;
+  weight: unknown;
+  rank: number;
+  stamp?: unknown[];
+  spells?: unknown[][];
+}
+
+const [SOURCE, TARGET, LINE, RANK, DIRECTED, WIDTH] = [0, 1, 2, 3, 4, 5];
+const NOT_GIVEN = -1;
+
+export class PackedEdges {
+  private readonly numbers = new KeyNumbers();
+  /** What the edges call their ends, in the order in which they first do. */
+  readonly keys: readonly string[] = this.numbers.keys;
+  readonly weights: unknown[] = [];
+  /** How many edges have a weight of each rank. */
+  readonly ranks: number[] = [];
+  /** By edge, and only where an option asked for them. */
+  readonly extras: (Pick<EdgeFacts, "attributes" | "stamp" | "spells"> | undefined)[] = [];
+  private cells = new Int32Array(64 * WIDTH);
+
+  get count(): number {
+    return this.weights.length;
+  }
+
+  add({ source, target, line, weight, rank, directed, attributes, stamp, spells }: EdgeFacts): void {
+    const edge = this.count;
+    const at = WIDTH * edge;
+    if (at === this.cells.length) {
+      const cells = new Int32Array(2 * at);
+      cells.set(this.cells);
+      this.cells = cells;
+    }
+    this.cells[at + SOURCE] = this.numbers.numberOf(source);
+    this.cells[at + TARGET] = this.numbers.numberOf(target);
+    this.cells[at + LINE] = line ?? NOT_GIVEN;
+    this.cells[at + RANK] = rank;
+    this.cells[at + DIRECTED] = directed === undefined ? NOT_GIVEN : Number(directed);
+    this.weights.push(weight);
+    this.ranks[rank] = (this.ranks[rank] ?? 0) + 1;
+    if (attributes ?? stamp ?? spells) this.extras[edge] = { attributes, stamp, spells };
+  }
+
+  /** A place in `keys`. */
+  source(edge: number): number {
+    return this.cells[WIDTH * edge + SOURCE];
+  }
+
+  target(edge: number): number {
+    return this.cells[WIDTH * edge + TARGET];
+  }
+
+  line(edge: number): number | undefined {
+    const line = this.cells[WIDTH * edge + LINE];
+    return line === NOT_GIVEN ? undefined : line;
+  }
+
+  rank(edge: number): number {
+    return this.cells[WIDTH * edge + RANK];
+  }
+
+  directed(edge: number): boolean | undefined {
+    const directed = this.cells[WIDTH * edge + DIRECTED];
+    return directed === NOT_GIVEN ? undefined : directed === 1;
+  }
+}
