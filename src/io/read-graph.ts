@@ -14,7 +14,7 @@ import { readEdgeList, withoutPythonDicts } from "./formats/edge-list.js";
 import { readFastEdgeList } from "./formats/fast-edge-list.js";
 import { readNamedEdges } from "./formats/fast-named-edges.js";
 import { tryFastPath } from "./formats/fast-path.js";
-import { readTimedEdges } from "./formats/fast-timed-edges.js";
+import { readRichEdges } from "./formats/fast-rich-edges.js";
 import { beginsWithTicks, incidenceLayout, readIncidence } from "./formats/incidence.js";
 import { HEAD_LENGTH, readTextFormat, textFormatOf } from "./formats/index.js";
 import { isNpy, readNpy } from "./formats/npy.js";
@@ -50,7 +50,6 @@ function edgeTable(source: Source, text: string): Table {
 
 async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | undefined> {
   const { format = "edges", directed, twoMode, keepOriginal, weight, negative, time, layer } = source.options;
-  if (layer || negative === "signed") return undefined;
   if (format !== "edges" || directed || twoMode || keepOriginal || (weight === null && negative)) return undefined;
   return tryFastPath(source, bytes, async (trial, text) => {
     if (textFormatOf(source, text) || /^% *(bip|asym)\b/.test(text) || withoutPythonDicts(text) !== text)
@@ -60,12 +59,14 @@ async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | un
     const isDirected = table.sample.some(({ cells }) => cells[columns.type ?? -1]?.toLowerCase() === "directed");
     const mayBeMatrix =
       !source.options.format &&
-      !time &&
+      !(time ?? layer) &&
       (incidenceLayout(table) || (table.width > 5 && !namedEnds(table.sample[0].cells)));
     if (mayBeMatrix || table.delimiter > "~") return undefined;
-    const parts = time
-      ? await readTimedEdges(table, columns, bytes)
-      : ((await readFastEdgeList(table, columns, bytes)) ?? (await readNamedEdges(table, columns, bytes)));
+    if (time || layer || negative === "signed") {
+      const rich = await readRichEdges(table, columns, bytes);
+      return rich && { format: "edges", parts: rich };
+    }
+    const parts = (await readFastEdgeList(table, columns, bytes)) ?? (await readNamedEdges(table, columns, bytes));
     if (!parts) return undefined;
     return {
       format: "edges",

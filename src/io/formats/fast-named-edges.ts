@@ -51,12 +51,25 @@ function makeRoom(arena: Arena, list: Pointer, capacity: number): number {
 }
 
 /** Parses the weights that the kernel left, such as those with many digits. False if one is not accepted. */
-function settleWeights(weights: Float64Array, window: string, start: Pointer, accepts: Scan["accepts"]): boolean {
-  const cell = /[^\s,;|"]*/y;
+function settleWeights(
+  weights: Float64Array,
+  window: string,
+  start: Pointer,
+  delimiter: string,
+  accepts: Scan["accepts"],
+): boolean {
+  const number = /([\d.e+-]+)( *)(.?)/isy;
   for (let edge = 0; edge < weights.length; edge++) {
     if (weights[edge] > 0) continue;
-    cell.lastIndex = -weights[edge] - start;
-    const text = cell.exec(window)?.[0] ?? "";
+    const at = -weights[edge] - start;
+    number.lastIndex = at;
+    const [, text, gap, next] = number.exec(window) ?? [];
+    // A cell such as `1 200` or `5 May 2024` only begins with a number.
+    const isWhole =
+      window[at - 1] === '"'
+        ? next === '"'
+        : next === delimiter || "\t\r\n".includes(next) || (delimiter === " " && gap !== "");
+    if (text === undefined || !isWhole) return false;
     weights[edge] = parseNumber(text) ?? NaN;
     if (!accepts(weights[edge])) return false;
   }
@@ -115,7 +128,8 @@ export async function scanNamedLines(
     if (!kernels.readNamedEdges(list, window, window + piece.length)) return undefined;
     if (arena.field(NamedEdges.deferred, list) > 0) {
       const fresh = arena.view(Float64Array, weights + 8 * first, arena.field(NamedEdges.edges, list) - first);
-      if (!settleWeights(fresh, new TextDecoder("latin1").decode(piece), window, columns.accepts)) return undefined;
+      const text = new TextDecoder("latin1").decode(piece);
+      if (!settleWeights(fresh, text, window, head.delimiter, columns.accepts)) return undefined;
     }
     from = to + 1;
     run.progress("reading", (0.8 * from) / lines.length);
