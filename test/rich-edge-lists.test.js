@@ -3,7 +3,7 @@ import { readGraph } from "blockfit/io";
 import { expect, test } from "vitest";
 
 const ROWS = 7000;
-const iso = (i) => new Date(1.7e12 + 1e6 * i).toISOString();
+const iso = (i) => new Date(1.7e12 + 864e5 * (i % 20)).toISOString();
 const dayFirst = (i) => `${1 + (i % 9)} ${i % 2 ? "May" : "June"} 2024`;
 
 async function outcome(text, options) {

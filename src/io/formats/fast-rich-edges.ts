@@ -5,7 +5,7 @@ import { Run } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import type { Table } from "../table.js";
-import type { EdgeColumns } from "./edge-columns.js";
+import { type EdgeColumns, firstRows } from "./edge-columns.js";
 import { namedEnds } from "./end-names.js";
 import { scanNamedLines } from "./fast-named-edges.js";
 
@@ -39,6 +39,10 @@ export async function readRichEdges(
   if (names.includes("_id")) return undefined;
 
   const timed = time && stamp.length === 1 ? await scan(head, { ...columns, weight: stamp[0] }, bytes) : undefined;
+  // Numbering texts that hardly repeat, as raw timestamps do, would save no time and take more memory.
+  const rows = firstRows(head, columns.firstLine);
+  if (!timed && stamp.some((column) => 2 * new Set(rows.map((row) => row[column])).size > rows.length))
+    return undefined;
   const lines = timed && weight === undefined ? timed : await scan(head, columns, bytes);
   // The first lines may pass an edge off as a header, which an id further down gives away.
   if (!lines || (!namedEnds(names) && lines.ids.some((id) => names.includes(id)))) return undefined;
