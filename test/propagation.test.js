@@ -245,18 +245,46 @@ describe("ampBp", () => {
     expect([...second.weights.means]).toEqual([...first.weights.means].map((mean) => expect.closeTo(mean, 3)));
   });
 
-  test("a large dense matrix, held in 16 bits, gives what its sparse form gives in full precision", async () => {
-    const { graph, features, affinities } = simulateGlmSbm({ nodes: 4203, nodesPerFeature: 4, signal: 1.3 });
-    const { rows, columns, values } = features;
-    const indptr = range(rows + 1).map((row) => row * columns);
-    const sparse = { columns, values, indptr, indices: new Int32Array(values.length).map((_, at) => at % columns) };
-    const [packed, full] = [
-      await ampBp(graph, { features, affinities }),
-      await ampBp(graph, { features: sparse, affinities }),
-    ];
-    expect(labelOverlap(packed.labels, full.labels)).toBeGreaterThan(0.995);
-    const gaps = [...packed.weights.means].map((mean, column) => Math.abs(mean) - Math.abs(full.weights.means[column]));
-    expect(Math.max(...gaps.map(Math.abs))).toBeLessThan(0.03);
+  const reshapings = {
+    "normal features": (value) => value,
+    "heavy-tailed columns": (value, _, column) => (column % 10 ? value : value / (1.00001 - Math.cos(1e4 * value))),
+    "short rows": (value, row) => value * (row % 10 ? 1 : 0.1),
+  };
+  test.for(Object.keys(reshapings))(
+    "a large dense matrix in bytes gives what full precision gives: %s",
+    async (kind) => {
+      const { graph, features, affinities } = simulateGlmSbm({ nodes: 4203, nodesPerFeature: 4, signal: 1.3 });
+      const { rows, columns, values } = features;
+      for (let at = 0; at < values.length; at++)
+        values[at] = reshapings[kind](values[at], Math.floor(at / columns), at % columns);
+      const indptr = range(rows + 1).map((row) => row * columns);
+      const sparse = { columns, values, indptr, indices: new Int32Array(values.length).map((_, at) => at % columns) };
+      // Short rows keep the messages from settling at any precision, so only the first steps can be compared.
+      const options = { affinities, maxIterations: kind === "short rows" ? 3 : 100 };
+      const [packed, full] = [
+        await ampBp(graph, { features, ...options }),
+        await ampBp(graph, { features: sparse, ...options }),
+      ];
+      expect(labelOverlap(packed.labels, full.labels)).toBeGreaterThan(0.995);
+      const gaps = [...packed.weights.means].map(
+        (mean, column) => Math.abs(mean) - Math.abs(full.weights.means[column]),
+      );
+      expect(Math.max(...gaps.map(Math.abs))).toBeLessThan(0.15 * Math.sqrt(full.weights.variances[0]));
+    },
+  );
+
+  test("rounding a large dense matrix does not spoil exact recovery, on any number of threads", async () => {
+    const prior = "rademacher";
+    const { graph, features, affinities, labels } = simulateGlmSbm({
+      nodes: 6000,
+      nodesPerFeature: 8,
+      signal: 1.3,
+      prior,
+    });
+    const options = { features, affinities, prior, standardize: false };
+    const one = await ampBp(graph, { ...options, threads: 1 });
+    expect(labelOverlap(labels, one.labels)).toBeGreaterThan(0.9995);
+    expect((await ampBp(graph, { ...options, threads: 2 })).weights).toEqual(one.weights);
   });
 
   test("names what is wrong with its input", async () => {

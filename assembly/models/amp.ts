@@ -1,13 +1,16 @@
 // The feature half of AMP-BP (Duranthon and Zdeborova): approximate message passing for labels sign(F w).
 // Sparse features are stored as given: their centring and scaling are folded into the vectors they multiply.
 import { Csr, rowStart } from "../graph/csr";
-import { addPacked, packedDots, packRow } from "../linalg/packed";
+import { addPacked, PACKED_ROWS, packedDots, packRows, packVector, STEPS, scaleAndPeak } from "../linalg/packed";
 import { addCombination, dots } from "../linalg/vectors";
 import { LOG_ROOT_TWO_PI, millsRatio, probitLogOdds } from "../math/gaussian";
 import { normal, selectStream } from "../math/random";
 import { softplus } from "../math/scalar";
-import { add, clear, get, put } from "../memory";
+import { add, at, clear, get, put, threadSlot } from "../memory";
 import { Beliefs } from "./bp";
+
+/** Packed features are read in full once rounding them to a byte would add this share to the weights' variance. */
+const TOLERATED_ROUNDING = 0.01;
 
 @unmanaged
 class Glm {
@@ -17,8 +20,14 @@ class Glm {
   dense: usize;
   stride: usize;
   sparse: Csr;
-  /** Whether dense rows are packed, once scaled. Spare rows then make their number a multiple of four. */
+  /** Whether dense rows are packed, at unit length and with `scales` as the steps. Spare rows fill the last eight. */
   packed: i32;
+  /** The variance of the coarsest column's rounding to a byte, over that of an average column. */
+  rounding: f64;
+  /** Whether both planes are read. */
+  fine: i32;
+  /** What 1 stands for in `scaledMeans`, which is packed if the rows are. */
+  unit: f64;
   /** Per column: feature = (stored - centre) * scale. */
   centres: usize;
   scales: usize;
@@ -82,7 +91,19 @@ function respond(glm: Glm, beliefs: Beliefs, row: i32, product: f64, sums: usize
   return response;
 }
 
-/** F a and F' g in one pass: four rows are multiplied, and added back while they are still in cache. */
+function passPackedRows(glm: Glm, beliefs: Beliefs, first: i32, field: usize): void {
+  const sums = field + glm.stride;
+  const products = sums + 32;
+  const features = glm.dense + <usize>first * glm.stride;
+  packedDots(glm.scaledMeans, glm.unit, glm.stride, features, glm.fine !== 0, products);
+  for (let i = 0, count = min(PACKED_ROWS, glm.rows - first); i < count; i++) {
+    const length = Math.sqrt(get<f64>(glm.lengths, first + i));
+    put<f64>(products, i, length * respond(glm, beliefs, first + i, length * get<f64>(products, i), sums));
+  }
+  addPacked(field, glm.stride, features, glm.fine !== 0, products);
+}
+
+/** F a and F' g in one pass: a few rows are multiplied, and added back while they are still in cache. */
 export function passFeatures(index: i32, glm: Glm, beliefs: Beliefs, firstChunk: i32): void {
   const chunk = firstChunk + index;
   const field = partialsOf(glm, chunk);
@@ -91,15 +112,17 @@ export function passFeatures(index: i32, glm: Glm, beliefs: Beliefs, firstChunk:
   const sparse = glm.sparse;
   const end = min(glm.rows, (chunk + 1) * glm.chunkRows);
   memory.fill(field, 0, glm.stride + 32);
+  if (glm.packed) {
+    for (let row = chunk * glm.chunkRows; row < end; row += PACKED_ROWS) passPackedRows(glm, beliefs, row, field);
+    return;
+  }
   for (let row = chunk * glm.chunkRows; glm.dense && row < end; row += 4) {
     const count = min(4, end - row);
     const features = glm.dense + <usize>row * glm.stride;
-    if (glm.packed) packedDots(glm.scaledMeans, glm.stride, features, glm.stride, products);
-    else dots<f32>(glm.scaledMeans, glm.stride, features, glm.stride, count, products);
+    dots<f32>(glm.scaledMeans, glm.stride, features, glm.stride, count, products);
     for (let i = 0; i < count; i++)
       put<f64>(products, i, flushed(respond(glm, beliefs, row + i, get<f64>(products, i), sums)));
-    if (glm.packed) addPacked(field, glm.stride, features, glm.stride, products);
-    else addCombination<f32>(field, glm.stride, features, glm.stride, count, products);
+    addCombination<f32>(field, glm.stride, features, glm.stride, count, products);
   }
   for (let row = chunk * glm.chunkRows; !glm.dense && row < end; row++) {
     let product: f64 = 0;
@@ -122,12 +145,17 @@ function flushed(value: f64): f64 {
 export function publishWeights(glm: Glm, intercept: f64): void {
   glm.offset = intercept;
   glm.meanVariance = 0;
+  memory.fill(glm.scaledMeans, 0, glm.stride);
   for (let column = 0; column < glm.columns; column++) {
     const scaled = flushed(get<f64>(glm.means, column)) * get<f64>(glm.scales, column);
     put<f32>(glm.scaledMeans, column, <f32>scaled);
     glm.offset -= scaled * get<f64>(glm.centres, column);
     glm.meanVariance += get<f64>(glm.variances, column) / glm.columns;
   }
+  if (!glm.packed) return;
+  glm.unit = packVector(glm.scaledMeans, glm.stride);
+  // It stays on, since going back and forth would keep the messages from settling.
+  if (glm.rounding > TOLERATED_ROUNDING * glm.meanVariance) glm.fine = 1;
 }
 
 /** The weights' update. Leaves in `out` the three sums over rows, then the squared change and size of the means. */
@@ -171,34 +199,66 @@ export function featureEvidence(glm: Glm, beliefs: Beliefs, rademacher: bool): f
   return total;
 }
 
+/** Columns go two at a time, so the arrays of an odd number have a spare zero. */
+function centredPair(features: usize, centres: usize, pair: i32): v128 {
+  return f64x2.sub(f64x2.promote_low_f32x4(v128.load64_zero(at<f64>(features, pair))), get<v128>(centres, pair));
+}
+
 /** Adds rows from..to to each column's sum and sum of squares, measured from its centre. */
 export function sumColumns(_chunk: i32, glm: Glm, from: i32, to: i32, sums: usize): void {
   for (let row = from; row < to; row++) {
     const features = glm.dense + <usize>row * glm.stride;
-    for (let column = 0, columns = glm.columns, centres = glm.centres; column < columns; column++) {
-      const value = get<f32>(features, column) - get<f64>(centres, column);
-      put<v128>(sums, column, f64x2.add(get<v128>(sums, column), f64x2(value, value * value)));
+    for (let pair = 0, pairs = (glm.columns + 1) >> 1, centres = glm.centres; pair < pairs; pair++) {
+      const values = centredPair(features, centres, pair);
+      const squares = f64x2.mul(values, values);
+      put<v128>(sums, 2 * pair, f64x2.add(get<v128>(sums, 2 * pair), v128.shuffle<f64>(values, squares, 0, 2)));
+      put<v128>(sums, 2 * pair + 1, f64x2.add(get<v128>(sums, 2 * pair + 1), v128.shuffle<f64>(values, squares, 1, 3)));
     }
   }
 }
 
-/** Centres and scales dense rows in place, where single precision would not survive doing so implicitly. */
+/**
+ * Centres and scales dense rows in place, where single precision would not survive doing so implicitly. Rows that will
+ * be packed get unit length, so that short ones lose no more than long ones, and leave their peaks in the partials.
+ */
 export function rescaleRows(chunk: i32, glm: Glm): void {
+  const pairs = (glm.columns + 1) >> 1;
+  memory.fill(partialsOf(glm, chunk), 0, glm.stride);
   for (let row = chunk * glm.chunkRows, end = min(glm.rows, row + glm.chunkRows); row < end; row++) {
     const features = glm.dense + <usize>row * glm.stride;
     let squared: f64 = 0;
-    for (
-      let column = 0, columns = glm.columns, centres = glm.centres, scales = glm.scales;
-      column < columns;
-      column++
-    ) {
-      const value = (get<f32>(features, column) - get<f64>(centres, column)) * get<f64>(scales, column);
-      put<f32>(features, column, <f32>value);
-      squared += value * value;
+    for (let pair = 0, centres = glm.centres, scales = glm.scales; pair < pairs; pair++) {
+      const values = f64x2.mul(centredPair(features, centres, pair), get<v128>(scales, pair));
+      v128.store64_lane(at<f64>(features, pair), f32x4.demote_f64x2_zero(values), 0);
+      const squares = f64x2.mul(values, values);
+      squared = squared + f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1);
     }
     put<f64>(glm.lengths, row, squared);
-    if (glm.packed) packRow(features, glm.stride);
+    if (glm.packed) scaleAndPeak(features, glm.stride, inverse(Math.sqrt(squared)), partialsOf(glm, chunk));
   }
+}
+
+function inverse(size: f64): f32 {
+  return size > 1e-30 ? <f32>(1 / size) : 0;
+}
+
+/** Gives each column the step at which its peak just fits a byte, and leaves the inverses in `scaledMeans`. */
+export function chooseSteps(glm: Glm, chunks: i32): void {
+  for (let column = 0; column < glm.columns; column++) {
+    let peak: f32 = 0;
+    for (let chunk = 0; chunk < chunks; chunk++) peak = max(peak, get<f32>(partialsOf(glm, chunk), column));
+    const step = <f64>peak / STEPS;
+    put<f64>(glm.scales, column, step);
+    put<f32>(glm.scaledMeans, column, inverse(step));
+    glm.rounding = max(glm.rounding, (glm.columns * step * step) / 12);
+  }
+}
+
+/** `scratch` holds four rows for each thread. */
+export function packFeatures(chunk: i32, glm: Glm, scratch: usize): void {
+  const own = scratch + <usize>threadSlot * 4 * glm.stride;
+  for (let row = chunk * glm.chunkRows, end = min(glm.rows, row + glm.chunkRows); row < end; row += PACKED_ROWS)
+    packRows(glm.dense + <usize>row * glm.stride, glm.stride, glm.scaledMeans, own);
 }
 
 /** Fills a row with normal draws of the given spread, and returns its product with `weights`. */

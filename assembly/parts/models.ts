@@ -3,9 +3,11 @@
 export { betaCdf, betaQuantile } from "../math/scalar";
 export { heapBase, setThreadSlot } from "../memory";
 export {
+  chooseSteps,
   drawFeatureRow,
   featureEvidence,
   outputResponse,
+  packFeatures,
   passFeatures,
   publishWeights,
   rescaleRows,

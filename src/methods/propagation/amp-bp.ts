@@ -114,6 +114,7 @@ async function iterate(
   arena.view(Float64Array, arena.field(Glm.responses, glm), rows).fill(0);
   arena.view(Float64Array, arena.field(Glm.means, glm), columns).fill(0);
   arena.view(Float64Array, arena.field(Glm.variances, glm), columns).fill(1);
+  arena.setFields(Glm, glm, { fine: 0 });
 
   const [changes, polarisations]: number[][] = [[], []];
   let [intercept, noise, damping, formed] = [

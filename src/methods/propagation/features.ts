@@ -89,10 +89,10 @@ async function loadDense(
   const { arena } = run;
   const stride = arena.field(Glm.stride, glm);
   const [dense, centres, scales, sums] = [
-    arena.allocate((rows + 3) * stride),
-    arena.allocate(8 * columns),
-    arena.allocate(8 * columns),
-    arena.allocate(16 * columns),
+    arena.allocate((rows + (arena.field(Glm.packed, glm) ? 7 : 0)) * stride),
+    arena.allocate(2 * stride),
+    arena.allocate(2 * stride),
+    arena.allocate(4 * stride),
   ];
   arena.setFields(Glm, glm, { dense, centres, scales, lengths: arena.reserve(8 * rows) });
   const step = Math.ceil(1e5 / columns);
@@ -115,6 +115,10 @@ async function loadDense(
   await run.parallel(chunks, "rescaleRows", glm);
   arena.view(Float64Array, centres, columns).fill(0);
   arena.view(Float64Array, scales, columns).fill(1);
+  if (arena.field(Glm.packed, glm)) {
+    run.kernels.chooseSteps(glm, chunks);
+    await run.scoped(() => run.parallel(chunks, "packFeatures", glm, arena.reserve(4 * stride * run.threads)));
+  }
   return scaling;
 }
 
@@ -127,7 +131,10 @@ export async function loadFeatures(
   const { arena } = run;
   const { rows, columns, sparse } = features;
   const stride = 32 * Math.ceil(columns / 8);
-  const halfRows = 64 * Math.ceil(rows / 128);
+  const packed = !sparse && columns >= PACKED_COLUMNS && rows * columns >= PACKED_VALUES;
+  // A dense half is 16 chunks, whose rows are taken four at a time, or eight if packed.
+  const multiple = packed ? 128 : 64;
+  const halfRows = multiple * Math.ceil(rows / (2 * multiple));
   const chunkRows = halfRows / (sparse ? 2 : 16);
   const chunks = Math.ceil(rows / chunkRows);
   arena.ensureRoom((sparse ? chunks : rows + chunks) * stride);
@@ -136,7 +143,7 @@ export async function loadFeatures(
     columns,
     stride,
     chunkRows,
-    packed: Number(!sparse && columns >= PACKED_COLUMNS && rows * columns >= PACKED_VALUES),
+    packed: Number(packed),
     means: arena.allocate(8 * columns),
     variances: arena.allocate(8 * columns),
     scaledMeans: arena.allocate(stride),
