@@ -1,7 +1,7 @@
 // k-means and k-medians. Points are stored four at a time, coordinate by coordinate, so each lane is one point.
 
 import { addScaled, mulAdd } from "../math/lanes";
-import { add, at, clear, get, put } from "../memory";
+import { add, at, clear, get, put, threadSlot } from "../memory";
 
 /** As in src/linalg/kmeans.ts. The last steps are full ones, so that the cost is right even if the start never settles. */
 const MOST_STEPS = 200;
@@ -14,6 +14,9 @@ export class Points {
   k: i32;
   /** Minimise distances (by Weiszfeld's steps) instead of their squares. */
   medians: i32;
+  /** For each thread, dims + 4 vectors: four points' numbers, labels, distances and margins, then their coordinates. */
+  scratch: usize;
+  scratchBytes: usize;
 }
 
 /** One start's state. */
@@ -23,9 +26,10 @@ export class Clustering {
   labels: usize;
   /** Squared distance of each point to its centre. */
   distances: usize;
-  /** By how much each point's next centre is further than its own, at least; and the most that any centre last moved. */
+  /** By how much each point's next centre is further than its own, at least. */
   margins: usize;
-  shift: f64;
+  /** Per centre: how much of its points' margins the last moves can have used up. */
+  shifts: usize;
   /** k by (dims + 2): the coordinates' weighted sums, the weight, and the cluster's cost. */
   sums: usize;
   steps: i32;
@@ -37,6 +41,10 @@ export class Clustering {
 
 export function group(points: Points, index: i32): usize {
   return at<v128>(points.data, index * points.dims);
+}
+
+export function coordinatesOf(points: Points, point: i32): usize {
+  return at<f32>(group(points, point >> 2), point & 3);
 }
 
 export function coordinate(points: Points, point: i32, dim: i32): f32 {
@@ -65,11 +73,17 @@ export function squaredDistances(lanes: usize, centre: usize, dims: i32): v128 {
   return sum;
 }
 
-/** Labels a group of four points with their nearest centres, taking four centres to a pass. Returns a bit for each that moved. */
-function assignGroup(points: Points, state: Clustering, index: i32): i32 {
+/** Labels a group of four points with their nearest centres, taking four centres to a pass. */
+function assignGroup(
+  points: Points,
+  state: Clustering,
+  lanes: usize,
+  labelsOut: usize,
+  distances: usize,
+  margins: usize,
+): void {
   const dims = points.dims;
   const last = points.k - 1;
-  const lanes = group(points, index);
   const far = f32x4.splat(f32.POSITIVE_INFINITY);
   let best = far;
   let second = best;
@@ -108,11 +122,9 @@ function assignGroup(points: Points, state: Clustering, index: i32): i32 {
     second = f32x4.pmin(f32x4.pmin(second, runnerUp), f32x4.pmax(best, nearest));
     best = f32x4.pmin(best, nearest);
   }
-  const moved = i32x4.bitmask(i32x4.ne(labels, get<v128>(state.labels, index)));
-  put<v128>(state.margins, index, f32x4.sub(f32x4.sqrt(second), f32x4.sqrt(best)));
-  put<v128>(state.labels, index, labels);
-  put<v128>(state.distances, index, best);
-  return moved;
+  v128.store(margins, f32x4.sub(f32x4.sqrt(second), f32x4.sqrt(best)));
+  v128.store(labelsOut, labels);
+  v128.store(distances, best);
 }
 
 /** Assigns points from..to (from a multiple of 4), overwrites `sums`, and returns how many changed cluster. */
@@ -121,7 +133,19 @@ function assignRange(points: Points, state: Clustering, from: i32, to: i32, sums
   let moved = 0;
   clear<f64>(sums, points.k * (dims + 2));
   for (let point = from; point < to; point++) {
-    if ((point & 3) === 0) moved += popcnt(assignGroup(points, state, point >> 2));
+    if ((point & 3) === 0) {
+      const labels = at<i32>(state.labels, point);
+      const before = v128.load(labels);
+      assignGroup(
+        points,
+        state,
+        group(points, point >> 2),
+        labels,
+        at<f32>(state.distances, point),
+        at<f32>(state.margins, point),
+      );
+      moved += popcnt(i32x4.bitmask(i32x4.ne(before, v128.load(labels))));
+    }
     const squared = <f64>get<f32>(state.distances, point);
     const cost = points.medians ? Math.sqrt(squared) : squared;
     // A seed sits on a point, where Weiszfeld's step cannot leave it, so the first step takes the mean.
@@ -141,29 +165,57 @@ function shiftPoint(points: Points, sums: usize, point: i32, label: i32, sign: f
   add<f64>(row, points.dims, sign);
 }
 
+/** Gathers up to four points, listed at the start of a thread's scratch, into a group of their own, and reassigns them. */
+function reassignListed(points: Points, state: Clustering, scratch: usize, count: i32, sums: usize): i32 {
+  const a = coordinatesOf(points, get<i32>(scratch, 0));
+  const b = coordinatesOf(points, get<i32>(scratch, min(1, count - 1)));
+  const c = coordinatesOf(points, get<i32>(scratch, min(2, count - 1)));
+  const d = coordinatesOf(points, get<i32>(scratch, count - 1));
+  for (let i: usize = 0, end = <usize>points.dims * 16; i < end; i += 16) {
+    const pair = v128.load32_lane(b + i, v128.load32_zero(a + i), 1);
+    v128.store(scratch + i, v128.load32_lane(d + i, v128.load32_lane(c + i, pair, 2), 3), 64);
+  }
+  assignGroup(points, state, scratch + 64, scratch + 16, scratch + 32, scratch + 48);
+  let moved = 0;
+  for (let lane = 0; lane < count; lane++) {
+    const point = get<i32>(scratch, lane);
+    const label = get<i32>(scratch + 16, lane);
+    put<f32>(state.margins, point, get<f32>(scratch + 48, lane));
+    if (label === get<i32>(state.labels, point)) continue;
+    shiftPoint(points, sums, point, get<i32>(state.labels, point), -1);
+    shiftPoint(points, sums, point, label, 1);
+    put<i32>(state.labels, point, label);
+    moved++;
+  }
+  return moved;
+}
+
 /**
  * `assignRange` for means, when `sums` holds the last step's: it skips the points whose margin the centres' moves cannot
  * have used up (Hamerly, "Making k-means even faster"). The costs and the distances are left stale.
  */
 function reassignRange(points: Points, state: Clustering, from: i32, to: i32, sums: usize): i32 {
-  const used = f32x4.splat(<f32>(2.001 * state.shift));
+  const doubtful = points.scratch + <usize>threadSlot * points.scratchBytes;
+  const shifts = state.shifts;
   let moved = 0;
+  let count = 0;
   for (let index = from >> 2; 4 * index < to; index++) {
+    const labels = at<v128>(state.labels, index);
+    let used = v128.load32_zero(at<f32>(shifts, load<i32>(labels)));
+    used = v128.load32_lane(at<f32>(shifts, load<i32>(labels, 4)), used, 1);
+    used = v128.load32_lane(at<f32>(shifts, load<i32>(labels, 8)), used, 2);
+    used = v128.load32_lane(at<f32>(shifts, load<i32>(labels, 12)), used, 3);
     const margins = f32x4.sub(get<v128>(state.margins, index), used);
     put<v128>(state.margins, index, margins);
-    if (i32x4.all_true(f32x4.gt(margins, f32x4.splat(0)))) continue;
-    const before = get<v128>(state.labels, index);
-    const low = i64x2.extract_lane(before, 0);
-    const high = i64x2.extract_lane(before, 1);
-    for (let bits = assignGroup(points, state, index); bits; bits &= bits - 1) {
-      const lane = ctz(bits);
-      if (4 * index + lane >= to) break;
-      shiftPoint(points, sums, 4 * index + lane, <i32>((lane < 2 ? low : high) >> (32 * (lane & 1))), -1);
-      shiftPoint(points, sums, 4 * index + lane, get<i32>(state.labels, 4 * index + lane), 1);
-      moved++;
+    for (let bits = i32x4.bitmask(f32x4.gt(margins, f32x4.splat(0))) ^ 15; bits; bits &= bits - 1) {
+      if (4 * index + ctz(bits) >= to) break;
+      put<i32>(doubtful, count++, 4 * index + ctz(bits));
+      if (count < 4) continue;
+      moved += reassignListed(points, state, doubtful, 4, sums);
+      count = 0;
     }
   }
-  return moved;
+  return count > 0 ? moved + reassignListed(points, state, doubtful, count, sums) : moved;
 }
 
 /** A full pass is needed at first, after a centre has jumped, and at the end for the cost. */
@@ -193,12 +245,14 @@ function moveCentres(points: Points, state: Clustering, stable: bool): void {
   const dims = points.dims;
   let cost: f64 = 0;
   let refilled = false;
-  let longest: f64 = 0;
+  let longest: f32 = 0;
+  let runnerUp: f32 = 0;
   for (let centre = 0; centre < points.k; centre++) {
     const row = at<f64>(state.sums, centre * (dims + 2));
     const weight = get<f64>(row, dims);
     cost += get<f64>(row, dims + 1);
     if (weight === 0) {
+      put<f32>(state.shifts, centre, 0);
       if (state.quick || adoptFarthest(points, state, centre)) refilled = true;
       continue;
     }
@@ -209,12 +263,18 @@ function moveCentres(points: Points, state: Clustering, stable: bool): void {
       squared += gap * gap;
       put<f32>(state.centres, centre * dims + dim, mean);
     }
-    if (squared > longest) longest = squared;
+    const shift = <f32>Math.sqrt(squared);
+    put<f32>(state.shifts, centre, shift);
+    runnerUp = max(runnerUp, min(longest, shift));
+    longest = max(longest, shift);
+  }
+  for (let centre = 0; centre < points.k; centre++) {
+    const own = get<f32>(state.shifts, centre);
+    put<f32>(state.shifts, centre, 1.0005 * (own + (own === longest ? runnerUp : longest)));
   }
   const level = !points.medians || abs(state.cost - cost) <= 1e-6 * cost;
   state.settled = i32(state.steps > 0 && stable && level && !refilled && !state.quick);
   state.quick = i32(!points.medians && !stable && !refilled && state.steps + 2 < MOST_STEPS);
-  state.shift = Math.sqrt(longest);
   state.cost = cost;
   state.steps++;
 }

@@ -3,7 +3,16 @@
 import { sumLanes } from "../math/lanes";
 import { below, selectStream, uniform } from "../math/random";
 import { at, copy, get, put } from "../memory";
-import { addSquaredGap, Clustering, coordinate, group, Points, setCentre, squaredDistances } from "./kmeans";
+import {
+  addSquaredGap,
+  Clustering,
+  coordinate,
+  coordinatesOf,
+  group,
+  Points,
+  setCentre,
+  squaredDistances,
+} from "./kmeans";
 
 /** Takes a new centre into the points' squared distances, and returns their total. */
 function commitCentre(points: Points, state: Clustering, centre: i32): f64 {
@@ -17,10 +26,6 @@ function commitCentre(points: Points, state: Clustering, centre: i32): f64 {
     total += sumLanes<f32>(nearest);
   }
   return total;
-}
-
-function coordinatesOf(points: Points, point: i32): usize {
-  return at<f32>(group(points, point >> 2), point & 3);
 }
 
 /** The one of four points that would lower the total squared distance most, as a centre. */

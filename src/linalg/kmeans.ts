@@ -56,12 +56,16 @@ class PointSet {
     const { dims, k, medians } = input;
     this.work = count * k * dims;
     this.chunks = Math.ceil(count / CHUNK_POINTS);
+    // The spare bytes keep threads off each other's cache lines.
+    const scratchBytes = 16 * (dims + 4) + 128;
     this.struct = run.arena.struct(Points, {
       data: run.arena.reserve(4 * (count + 3) * dims),
       count,
       dims,
       k,
       medians: Number(medians ?? 0),
+      scratch: run.arena.reserve(run.threads * scratchBytes),
+      scratchBytes,
     });
   }
 
@@ -86,6 +90,7 @@ class PointSet {
       labels: arena.allocate(4 * (this.count + 3)),
       distances: arena.reserve(4 * (this.count + 3)),
       margins: arena.reserve(4 * (this.count + 3)),
+      shifts: arena.reserve(4 * k),
       sums: arena.reserve(8 * k * (dims + 2)),
     });
   }

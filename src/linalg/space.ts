@@ -111,10 +111,9 @@ export class VectorSpace {
   rotate(basis: Span, rows: readonly ArrayLike<number>[]): Promise<void> {
     const { arena, threads } = this.run;
     return this.run.scoped(() => {
-      const rotation = arena.write(
-        Float64Array,
-        rows.flatMap((row) => Array.from(row)),
-      );
+      const rotation = arena.reserve(8 * rows.length * basis.count);
+      const entries = arena.view(Float64Array, rotation, rows.length * basis.count);
+      for (const [i, row] of rows.entries()) entries.set(row, i * basis.count);
       const scratch = arena.reserve(threads * rows.length * STRIP_BYTES);
       return this.run.parallel(
         this.chunks,
