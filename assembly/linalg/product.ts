@@ -1,11 +1,11 @@
 // The sparse product. Compressed rows read x at random, which is slow once x outgrows the cache, so entries are
 // regrouped: a block of rows small enough to stay in cache takes its entries in column order, and x is streamed.
 import { Csr, rowStart } from "../graph/csr";
-import { mulAdd, sumLanes } from "../math/lanes";
+import { mulAdd } from "../math/lanes";
 import { add, at, clear, get, put } from "../memory";
+import { multiplySlices, Slices } from "./slices";
 
 const PANEL_SHIFT = 16;
-const LANE_BYTES = memory.data<i32>([0, 2, 4, 6, 8, 10, 12, 14]);
 
 @unmanaged
 export class Tiles {
@@ -23,8 +23,8 @@ export class Tiles {
   /** Per entry: the row within its block, then the column within its panel, 16 bits each. */
   entries: usize;
   values: usize;
-  /** In place of all that, for singles that fit the cache and long rows: the compressed rows, with `entries` as their columns. */
-  plain: Csr | null;
+  /** In place of all that, for singles that fit the cache. */
+  slices: Slices | null;
 }
 
 export function countTiles(strip: i32, tiles: Tiles, matrix: Csr): void {
@@ -91,37 +91,6 @@ function addWeighted<T extends number>(y: usize, x: usize, first: usize, end: us
   }
 }
 
-/** For a `plain` matrix: each entry's column, as a 16-bit byte offset into a vector of singles. */
-export function narrowColumns(tiles: Tiles, matrix: Csr): void {
-  for (let entry = 0, end = rowStart(matrix, matrix.rows); entry < end; entry++)
-    put<u16>(tiles.entries, entry, <u16>(4 * get<i32>(matrix.indices, entry)));
-}
-
-function addPlainRows(tiles: Tiles, plain: Csr, y: usize, x: usize, from: i32, to: i32): void {
-  let entry = at<u16>(tiles.entries, rowStart(plain, from));
-  for (let row = from; row < to; row++, y += 4) {
-    const end = at<u16>(tiles.entries, rowStart(plain, row + 1));
-    let sums = f32x4.splat(0);
-    for (; entry + 16 <= end; entry += 16) {
-      sums = f32x4.add(sums, f32x4.add(gatherFour(x, entry), gatherFour(x, entry + 8)));
-    }
-    // The last few are read in full and masked, which costs less than a branch that cannot be predicted.
-    const left = i32x4.splat(<i32>(end - entry));
-    sums = f32x4.add(sums, v128.and(gatherFour(x, entry), i32x4.gt_s(left, v128.load(LANE_BYTES))));
-    sums = f32x4.add(sums, v128.and(gatherFour(x, entry + 8), i32x4.gt_s(left, v128.load(LANE_BYTES, 16))));
-    store<f32>(y, <f32>sumLanes<f32>(sums));
-    entry = end;
-  }
-}
-
-// @inline
-function gatherFour(x: usize, entry: usize): v128 {
-  let lanes = v128.load32_zero(x + load<u16>(entry));
-  lanes = v128.load32_lane(x + load<u16>(entry, 2), lanes, 1);
-  lanes = v128.load32_lane(x + load<u16>(entry, 4), lanes, 2);
-  return v128.load32_lane(x + load<u16>(entry, 6), lanes, 3);
-}
-
 function multiplyBlock<T extends number>(
   block: i32,
   tiles: Tiles,
@@ -139,9 +108,9 @@ function multiplyBlock<T extends number>(
   const y = at<T>(out, firstRow);
   const starts = at<i32>(tiles.starts, block * (tiles.strips + 1));
   const stripsPerPanel = 1 << (PANEL_SHIFT - tiles.stripShift);
-  const plain = tiles.plain;
-  if (fromStrip === 0) clear<T>(y, rows);
-  if (plain) addPlainRows(tiles, plain, y, x, firstRow, firstRow + rows);
+  const slices = tiles.slices;
+  if (slices) multiplySlices(block, slices, out, x);
+  else if (fromStrip === 0) clear<T>(y, rows);
   for (let strip = fromStrip; strip < toStrip; strip += stripsPerPanel) {
     const first = get<i32>(starts, strip);
     const end = at<i32>(tiles.entries, get<i32>(starts, min(tiles.strips, strip + stripsPerPanel)));

@@ -1,8 +1,9 @@
 // Linear algebra, scalar functions, and the rest of what `detect` needs of the links alone.
 export { denseEigen } from "../linalg/dense-eigen";
 export { assignChunk, gatherChunks, lloydSteps, packPoints } from "../linalg/kmeans";
-export { countTiles, fillTiles, multiply, narrowColumns, placeTiles } from "../linalg/product";
+export { countTiles, fillTiles, multiply, placeTiles } from "../linalg/product";
 export { relocateCentre, seedCentres } from "../linalg/seeding";
+export { fillSlices } from "../linalg/slices";
 export { randomVector, rotateBasis, scaleVector, updateAndMeasure } from "../linalg/vectors";
 export { probitLogOdds } from "../math/gaussian";
 export { below, normal, selectStream, uniform } from "../math/random";

@@ -1,5 +1,5 @@
 import type { Pointer } from "../engine/arena.js";
-import { Csr, Tiles } from "../engine/generated/structs.js";
+import { Slices, Tiles } from "../engine/generated/structs.js";
 import type { SparseRows } from "./matrix.js";
 import type { Operator, VectorSpace } from "./space.js";
 import { uploadRows } from "./upload.js";
@@ -20,8 +20,8 @@ function blockShiftFor(rows: number): number {
 /** Every block of rows reads all of x, so a long x is taken in bands that stay in the last cache. */
 const BAND_COLUMNS = 1 << 21;
 
-/** Up to this many rows of at least this mean length, compressed rows are quicker as they are. */
-const [PLAIN_ROWS, PLAIN_DEGREE] = [1 << 14, 24];
+/** Up to this many singles stay in the cache, where rows can read them at random. */
+const SLICED_ROWS = 1 << 16;
 
 /** A symmetric sparse matrix, regrouped for fast products. */
 export class SparseMatrix {
@@ -43,16 +43,23 @@ export class SparseMatrix {
     const entries = rows.indices.length;
     const shift = blockShiftFor(space.rows);
     const blocks = Math.ceil(space.rows / 2 ** shift);
-    const plain = space.single && !rows.weights && space.rows <= PLAIN_ROWS && entries >= PLAIN_DEGREE * space.rows;
+    const sliced = space.single && !rows.weights && space.rows <= SLICED_ROWS;
+    const slices = sliced
+      ? arena.struct(Slices, {
+          rows: space.rows,
+          blockShift: shift,
+          order: arena.reserve(space.stride),
+          lengths: arena.reserve(space.stride),
+          starts: arena.reserve(4 * blocks),
+          entries: arena.reserve(4 * entries),
+        })
+      : 0;
     const tiles = arena.struct(Tiles, {
       rows: space.rows,
       single: Number(space.single),
       blockShift: shift,
-      ...(plain
-        ? {
-            plain: arena.struct(Csr, { rows: space.rows, indptr: arena.write(Int32Array, rows.indptr) }),
-            entries: arena.allocate(2 * (entries + 8)),
-          }
+      ...(sliced
+        ? { slices }
         : {
             blocks,
             stripShift: shift,
@@ -65,8 +72,8 @@ export class SparseMatrix {
     });
     await run.scoped(async () => {
       const csr = await uploadRows(run, rows);
-      if (plain) {
-        kernels.narrowColumns(tiles, csr);
+      if (sliced) {
+        await run.parallel(blocks, "fillSlices", slices, csr, arena.reserve(4096 * blocks));
       } else {
         await run.parallel(blocks, "countTiles", tiles, csr);
         kernels.placeTiles(tiles);
@@ -74,7 +81,7 @@ export class SparseMatrix {
       }
       await alsoRead?.(csr);
     });
-    return new SparseMatrix(space, tiles, blocks, plain ? 0 : blocks);
+    return new SparseMatrix(space, tiles, blocks, sliced ? 0 : blocks);
   }
 
   async multiply(
