@@ -13,6 +13,7 @@ import {
   countNeighbours,
   edgesBetween,
   freeSlot,
+  linkedSlots,
   massOf,
   pairsBetween,
   shiftNode,
@@ -145,10 +146,7 @@ function listScoringRows(chain: Chain, node: i32): usize {
   const capacity = chain.capacity;
   let end = chain.linked;
   for (let first = 0, slots = chain.slots; first < slots; first += 64) {
-    let bits: u64 = 0;
-    for (let slot = first, last = min(slots, first + 64); slot < last; slot += 4)
-      bits |= (<u64>i32x4.bitmask(i32x4.neg(v128.load(at<i32>(neighbours, slot))))) << (slot - first);
-    for (; bits; bits &= bits - 1) {
+    for (let bits = linkedSlots(neighbours, first, slots); bits; bits &= bits - 1) {
       const slot = first + <i32>ctz(bits);
       end = listRow(end, at<f32>(logOdds, slot * capacity), <f32>get<i32>(neighbours, slot));
     }

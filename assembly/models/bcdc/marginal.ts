@@ -149,20 +149,29 @@ function covariateGain(model: BayesModel, summary: usize, size: f64, node: i32):
   return gain;
 }
 
+/** The part of `joinGain` from the community's size and covariates. */
+export function priorGain(chain: Chain, node: i32, slot: i32): f64 {
+  const size = sizeOf(chain, slot);
+  return logSizeWeight(chain.model, size) + covariateGain(chain.model, summaryOf(chain, slot), size, node);
+}
+
+/** The part of `joinGain` from the links to `other`, for a node of this mass. */
+export function blockGain(chain: Chain, mass: f64, slot: i32, other: i32): f64 {
+  const edges = edgesBetween(chain, slot, other);
+  const pairs = pairsBetween(chain, slot, other);
+  return (
+    blockTerm(chain.model, edges + get<i32>(chain.neighbours, other), pairs + mass * get<f64>(chain.mass, other)) -
+    blockTerm(chain.model, edges, pairs)
+  );
+}
+
 /** The change in the log posterior if a node that is in no community joined this occupied one. */
 export function joinGain(chain: Chain, node: i32, slot: i32): f64 {
   const model = chain.model;
   const mass = massOf(model, node);
-  let gain =
-    logSizeWeight(model, sizeOf(chain, slot)) + covariateGain(model, summaryOf(chain, slot), sizeOf(chain, slot), node);
-  for (let other = 0; other < chain.slots; other++) {
-    if (sizeOf(chain, other) === 0) continue;
-    const edges = edgesBetween(chain, slot, other);
-    const pairs = pairsBetween(chain, slot, other);
-    gain +=
-      blockTerm(model, edges + get<i32>(chain.neighbours, other), pairs + mass * get<f64>(chain.mass, other)) -
-      blockTerm(model, edges, pairs);
-  }
+  let gain = priorGain(chain, node, slot);
+  for (let other = 0; other < chain.slots; other++)
+    if (sizeOf(chain, other) > 0) gain += blockGain(chain, mass, slot, other);
   chain.work += 120 * chain.slots + 4 * model.dims;
   return gain;
 }

@@ -4,8 +4,9 @@ import { rowStart } from "../../graph/csr";
 import { below, shuffle, uniform } from "../../math/random";
 import { softplus } from "../../math/scalar";
 import { at, get, put } from "../../memory";
-import { joinGain, mergeGain } from "./marginal";
-import { Chain, countNeighbours, freeSlot, shiftNode } from "./state";
+import { joinLean } from "./lean";
+import { mergeGain } from "./marginal";
+import { Chain, countNeighbours, freeSlot, poolSlots, shiftNode } from "./state";
 
 function moveNode(chain: Chain, node: i32, slot: i32): void {
   if (get<i32>(chain.labels, node) === slot) return;
@@ -58,7 +59,7 @@ function allocate(chain: Chain, count: i32, a: i32, b: i32, forced: usize): f64 
     const node = get<i32>(chain.members, i);
     countNeighbours(chain, node);
     shiftNode(chain, node, get<i32>(chain.labels, node), -1);
-    const lean = joinGain(chain, node, a) - joinGain(chain, node, b);
+    const lean = joinLean(chain, node, a, b);
     const logChanceOfA = -softplus(-lean);
     const toA = forced ? get<i32>(forced, i) === a : Math.log(uniform()) < logChanceOfA;
     logChance += toA ? logChanceOfA : logChanceOfA - lean;
@@ -67,8 +68,10 @@ function allocate(chain: Chain, count: i32, a: i32, b: i32, forced: usize): f64 
   return logChance;
 }
 
-function moveMembers(chain: Chain, from: i32, count: i32, slot: i32): void {
-  for (let i = from; i < count; i++) moveNode(chain, get<i32>(chain.members, i), slot);
+/** Makes one community, in slot `into`, of the two that hold the listed members. */
+function merge(chain: Chain, count: i32, from: i32, into: i32): void {
+  poolSlots(chain, from, into);
+  for (let i = 0; i < count; i++) put<i32>(chain.labels, get<i32>(chain.members, i), into);
 }
 
 /** One attempt. It needs two free slots, and returns whether it was accepted. */
@@ -88,7 +91,7 @@ export function splitOrMerge(chain: Chain): bool {
     moveNode(chain, second, b);
     const logChance = allocate(chain, count, a, b, 0);
     if (threshold < -mergeGain(chain, a, b) - logChance) return true;
-    moveMembers(chain, 0, count, own);
+    merge(chain, count, b, a);
     return false;
   }
   // The reverse split's chance is at most 1, so most merges fail before any node is touched.
@@ -97,8 +100,9 @@ export function splitOrMerge(chain: Chain): bool {
   const count = listMembers(chain, first, second);
   const original = at<i32>(chain.members, nodes);
   for (let i = 0; i < count; i++) put<i32>(original, i, get<i32>(chain.labels, get<i32>(chain.members, i)));
-  moveMembers(chain, 2, count, freeSlot(chain));
+  const waiting = freeSlot(chain);
+  for (let i = 2; i < count; i++) moveNode(chain, get<i32>(chain.members, i), waiting);
   if (threshold >= gain + allocate(chain, count, own, other, original)) return false;
-  moveMembers(chain, 0, count, own);
+  merge(chain, count, other, own);
   return true;
 }

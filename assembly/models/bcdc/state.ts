@@ -112,6 +112,14 @@ export function countNeighbours(chain: Chain, node: i32): void {
   chain.work += degreeOf(graph, node);
 }
 
+/** A bit for each of the 64 slots from `first` that holds a neighbour. */
+export function linkedSlots(neighbours: usize, first: i32, slots: i32): u64 {
+  let bits: u64 = 0;
+  for (let slot = first, last = min(slots, first + 64); slot < last; slot += 4)
+    bits |= (<u64>i32x4.bitmask(i32x4.neg(v128.load(at<i32>(neighbours, slot))))) << (slot - first);
+  return bits;
+}
+
 function addCovariates(chain: Chain, node: i32, slot: i32, sign: f64): void {
   const model = chain.model;
   const summary = summaryOf(chain, slot);
@@ -134,16 +142,47 @@ export function shiftNode(chain: Chain, node: i32, slot: i32, sign: i32): void {
   add<i32>(chain.sizes, slot, sign);
   add<f64>(chain.mass, slot, sign * mass);
   add<f64>(chain.squaredMass, slot, sign * mass * mass);
-  for (let other = 0; other < chain.slots; other++) {
-    const links = <f64>(sign * get<i32>(chain.neighbours, other));
-    add<f64>(chain.edges, slot * chain.capacity + other, links);
-    if (other !== slot) add<f64>(chain.edges, other * chain.capacity + slot, links);
+  const neighbours = chain.neighbours;
+  const row = at<f64>(chain.edges, slot * chain.capacity);
+  const column = at<f64>(chain.edges, slot);
+  for (let first = 0, slots = chain.slots, capacity = chain.capacity; first < slots; first += 64) {
+    for (let bits = linkedSlots(neighbours, first, slots); bits; bits &= bits - 1) {
+      const other = first + <i32>ctz(bits);
+      const links = get<f64>(row, other) + sign * get<i32>(neighbours, other);
+      put<f64>(row, other, links);
+      put<f64>(column, other * capacity, links);
+    }
   }
   addCovariates(chain, node, slot, sign);
   if (sign > 0) put<i32>(chain.labels, node, slot);
   chain.communities += i32(wasEmpty);
-  if (sizeOf(chain, slot) > 0) return;
+  if (sizeOf(chain, slot) === 0) vacate(chain, slot);
+}
+
+/** Adds all of one occupied slot's counts to another's. The caller relabels its members. */
+export function poolSlots(chain: Chain, from: i32, into: i32): void {
+  const inside = edgesBetween(chain, into, into) + edgesBetween(chain, from, into) + edgesBetween(chain, from, from);
+  for (let other = 0; other < chain.slots; other++) {
+    setEdges(chain, into, other, edgesBetween(chain, into, other) + edgesBetween(chain, from, other));
+    setEdges(chain, from, other, 0);
+  }
+  setEdges(chain, from, into, 0);
+  setEdges(chain, into, into, inside);
+  add<i32>(chain.sizes, into, sizeOf(chain, from));
+  add<f64>(chain.mass, into, get<f64>(chain.mass, from));
+  add<f64>(chain.squaredMass, into, get<f64>(chain.squaredMass, from));
+  addScaled<f64>(summaryOf(chain, into), 1, summaryOf(chain, from), chain.summaryWidth);
+  vacate(chain, from);
+}
+
+function setEdges(chain: Chain, a: i32, b: i32, edges: f64): void {
+  put<f64>(chain.edges, a * chain.capacity + b, edges);
+  put<f64>(chain.edges, b * chain.capacity + a, edges);
+}
+
+function vacate(chain: Chain, slot: i32): void {
   chain.communities--;
+  put<i32>(chain.sizes, slot, 0);
   put<f64>(chain.mass, slot, 0);
   put<f64>(chain.squaredMass, slot, 0);
   clear<f64>(summaryOf(chain, slot), chain.summaryWidth);
