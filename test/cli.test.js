@@ -46,7 +46,7 @@ test("--previous takes a saved result or a table, and the summary lists the leve
   expect(cli(["detect", edges, "--previous", file("id,community\n0,red\n")]).stderr).toMatch(
     /"red", which is not a whole number/,
   );
-  expect(cli(["detect", edges, "--resolution", 8]).stderr).toMatch(/each --level: 0: 3, 1: \d+ \(this one\)/);
+  expect(cli(["detect", edges, "--resolution", 8]).stderr).toContain("larger communities: --level 0 gives 3\n");
 });
 
 test("--json has the promised fields, and --out writes the same", () => {
@@ -230,4 +230,37 @@ test.runIf(process.platform === "linux")("under ulimit -v the command runs, and 
   const program =
     'import("blockfit").then(({ detect }) => detect([[0, 1]])).catch(({ message }) => console.log(message))';
   expect(limited("", "-e", program).stdout).toMatch(/ulimit -v.*--disable-wasm-trap-handler/);
+});
+
+const flagsIn = (help) => help.match(/(?<=^ {2}(?:-\w, )?)--[\w-]+/gm);
+
+test.each(["detect", "predict", "regress", "info"])("%s --help fits a screen, and --help-all has the rest", (name) => {
+  const [short, all] = ["--help", "--help-all"].map((flag) => cli([name, flag]));
+  const lines = short.stdout.trimEnd().split("\n");
+  expect([short.status, all.status]).toEqual([0, 0]);
+  expect(lines.length).toBeLessThanOrEqual(30);
+  expect(lines.filter((line) => line.length > 80)).toEqual([]);
+  expect(short.stdout).toContain(`blockfit ${name} --help-all`);
+  expect(flagsIn(all.stdout)).toEqual(expect.arrayContaining([...flagsIn(short.stdout), "--delimiter"]));
+});
+
+test("a method's help has its own flags alone, and a command that runs", () => {
+  const { stdout } = cli(["detect", "--method", "drslim", "--help"]);
+  expect(flagsIn(stdout)).toEqual(
+    Object.keys(drslim.description.options)
+      .filter((name) => drslim.description.options[name].flag)
+      .map((name) => `--${name}`),
+  );
+  const example = stdout.match(/blockfit detect edges\.csv (.*)/)[1].split(" ");
+  expect(cli(["detect", edges, ...example]).status).toBe(0);
+});
+
+test("a misspelt flag is matched with those that the short help leaves out", () => {
+  expect(cli(["detect", edges, "--delimeter", ";"]).stderr).toContain("Did you mean --delimiter?");
+});
+
+test("advice in the summary names flags", () => {
+  const { stderr } = cli(["detect", edges, "--max-k", 2]);
+  expect(stderr).toContain("Raise --max-k to see them all");
+  expect(stderr).not.toMatch(/maxK/i);
 });

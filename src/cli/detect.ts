@@ -14,11 +14,20 @@ import { oneOf } from "../options.js";
 import { stability } from "../stability/stability.js";
 import { checkOutputs, holdsOnlyResult } from "./check-outputs.js";
 import { addGraphFlags, addRunFlags, type FileFlags, fileOptions, nameList } from "./flags.js";
-import { addMethodFlags, methodOption, methodOptions, QUEUED_METHODS, runMethod } from "./methods.js";
+import { addShortHelp, GRAPH_FLAGS, type ShortHelp } from "./help.js";
+import {
+  addMethodFlags,
+  methodHelp,
+  methodOption,
+  methodOptions,
+  namedMethod,
+  QUEUED_METHODS,
+  runMethod,
+} from "./methods.js";
 import { print, printReport, say, sayWarnings, withProgress } from "./output.js";
 import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
 import { withFiles } from "./side-files.js";
-import { describeFit, describeProfiles, describeStability } from "./summary.js";
+import { describeFit, describeProfiles, describeStability, withFlags } from "./summary.js";
 
 interface DetectFlags extends FileFlags, RedisFlags {
   method: string;
@@ -87,15 +96,38 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   if (flags.json) await print(jsonPieces(savedResult(result)));
   else if (out === undefined) await print(graphPieces(graph, result, "csv", columns));
 
-  sayWarnings(readableWarnings(fit));
+  sayWarnings(readableWarnings(fit).map(withFlags));
   say(...describeFit(method, graph, fit));
   if (stable) say(...describeStability(stable));
   if (profiled) say(...describeProfiles(profiled));
   if (score)
     say(
-      `${counted(score.errors, "error")} of ${score.nodes}; NMI ${score.nmi.toFixed(3)}, AMI ${score.ami.toFixed(3)}, ARI ${score.ari.toFixed(3)}`,
+      `${counted(score.errors, "error")} of ${score.nodes}; NMI ${score.nmi.toFixed(3)}, AMI ${score.ami.toFixed(3)}, ARI ${score.ari.toFixed(3)} (1 is a perfect match with ${flags.truth})`,
     );
 }
+
+const COMMON_HELP: ShortHelp = {
+  flags: {
+    "--out": "write the result as .csv, .json, .graphml or .gexf",
+    "--report": "write an HTML page for exploring the communities",
+    "--nodes": "a table with one row for each node, joined by id",
+    "--profile": "describe each community's members and traits",
+    "--stability": "test whether the communities survive losing edges",
+    "--k": "the number of communities (default: estimated)",
+    "--level": "take coarser or finer communities; 0 is the coarsest",
+    "--covariates": "node columns that may help, such as age,office",
+    "--weight": GRAPH_FLAGS["--weight"],
+    "--directed": GRAPH_FLAGS["--directed"],
+    "--two-mode": GRAPH_FLAGS["--two-mode"],
+    "--method": "use one particular method, such as leiden or sbm",
+  },
+  examples: [
+    "edges.csv > communities.csv",
+    "edges.xlsx --nodes people.csv --profile --report report.html",
+    "network.graphml -k 4 --out communities.graphml",
+  ],
+  more: "For one method's flags: blockfit detect --method NAME --help",
+};
 
 export function detectCommand(): Command {
   const command = new Command("detect")
@@ -108,16 +140,12 @@ export function detectCommand(): Command {
     .option("--stability", "fit 20 more times without a tenth of the edges, and score what holds")
     .option("--columns <names>", "add these to the CSV: confidence,stability", nameList)
     .option("--out <file>", "write the result there, as .csv, .json, .graphml or .gexf")
-    .option("--report <file>", "write a report there: an HTML page, or as .svg its main picture")
-    .addHelpText(
-      "after",
-      `
-Examples:
-  blockfit detect edges.csv > communities.csv
-  blockfit detect network.graphml --covariates age,office --report report.html
-  blockfit detect edges.csv --method drslim -k 4 --nodes nodes.csv --truth label`,
-    );
-  addMethodFlags(addRunFlags(command), process.argv);
+    .option("--report <file>", "write a report there: an HTML page, or as .svg its main picture");
+  const method = namedMethod(process.argv);
+  const own = method === undefined ? undefined : methodHelp(method);
+  if (own) command.description(`${method}: ${own.summary}`);
+  addShortHelp(command, own ?? COMMON_HELP);
+  addMethodFlags(addRunFlags(command), method);
   addGraphFlags(command);
   return addRedisFlags(command, `Many machines (${QUEUED_METHODS.join(", ")}):`).action(detect);
 }

@@ -5,6 +5,7 @@ import { maxDegree } from "../graph/csr.js";
 import { readGraph } from "../io/files.js";
 import { jsonPieces } from "../io/json.js";
 import { addGraphFlags, type FileFlags, fileOptions } from "./flags.js";
+import { addShortHelp, GRAPH_FLAGS } from "./help.js";
 import { print, printable, sayWarnings } from "./output.js";
 
 const MOST_LAYERS_SHOWN = 12;
@@ -58,5 +59,9 @@ export function infoCommand(): Command {
     .description("describe a graph, and how its file was understood")
     .option("--nodes <file>", "a table with one row for each node, joined by id")
     .option("--json", "print JSON");
+  addShortHelp(command, {
+    flags: { "--nodes": undefined, "--json": undefined, "--sheet": undefined, ...GRAPH_FLAGS },
+    examples: ["edges.csv", "contacts.xlsx --sheet Calls --source caller --target callee"],
+  });
   return addGraphFlags(command).action(info);
 }

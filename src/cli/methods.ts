@@ -15,6 +15,7 @@ import {
   numberRows,
   numberValue,
 } from "./flags.js";
+import type { ShortHelp } from "./help.js";
 
 type Options = Record<string, unknown>;
 
@@ -70,10 +71,29 @@ export function methodOption(): Flag {
     .default("detect");
 }
 
-/** The method that the arguments name has its flags first, with its own help. The others' follow, by who has them. */
-export function addMethodFlags(command: Command, argv: readonly string[]): Command {
+/** The method that the arguments name. It is needed before they are parsed, since the help depends on it. */
+export function namedMethod(argv: readonly string[]): string | undefined {
   const named = argv.join(" ").match(/(?:^| )--method[ =](\S+)/)?.[1];
-  const first = named && METHODS.has(named) ? named : "detect";
+  return named && METHODS.has(named) ? named : undefined;
+}
+
+/** What a method does, its own flags, and a command that runs it. */
+export function methodHelp(method: string): ShortHelp & { summary?: string } {
+  const { options = {}, summary, jobs } = METHODS.get(method) ?? {};
+  const own = Object.entries(options).flatMap(([name, option]) => flagsFor(name, option));
+  const needed = Object.entries(options)
+    .filter(([, { check }]) => check.required)
+    .map(([name, { flag }]) => (name === "k" ? " -k 3" : ` --${kebabCase(name)} ${flag?.toUpperCase()}`));
+  return {
+    summary,
+    flags: Object.fromEntries([...own.map(({ long }) => [long]), ...(jobs ? [["--redis"]] : [])]),
+    examples: [`edges.csv --method ${method}${needed.join("")}`],
+    more: "For the common ones: blockfit detect --help",
+  };
+}
+
+/** The first method's flags come first, with its own help. The others' follow, by who has them. */
+export function addMethodFlags(command: Command, first = "detect"): Command {
   const taken = new Set<string>();
   for (const method of [first, ...METHODS.keys()]) {
     for (const [name, option] of Object.entries(METHODS.get(method)?.options ?? {})) {
@@ -92,7 +112,7 @@ export function addMethodFlags(command: Command, argv: readonly string[]): Comma
         name,
         shared ? { ...option, help: `${option.help} (${owners.join(", ")})`, default: undefined } : option,
       ))
-        command.addOption(flag.hideHelp(named !== undefined && method !== first));
+        command.addOption(flag);
     }
   }
   return command;

@@ -9,6 +9,7 @@ import { tableText } from "../io/unwrap.js";
 import { predictLinks } from "../methods/prediction/methods.js";
 import { checkOutputs } from "./check-outputs.js";
 import { addGraphFlags, addRunFlags, type FileFlags, fileOptions } from "./flags.js";
+import { addShortHelp, GRAPH_FLAGS } from "./help.js";
 import { addOptionFlags } from "./methods.js";
 import { print, say, sayWarnings, withProgress } from "./output.js";
 
@@ -53,10 +54,16 @@ export function predictCommand(): Command {
   const command = new Command("predict")
     .summary("find the likeliest missing links")
     .description("Find the likeliest missing links of a graph, and print source,target,probability as CSV.")
-    .option("--out <file>", "write the result there, as .csv or .json")
-    .addHelpText(
-      "after",
-      "\nExamples:\n  blockfit predict edges.csv --top 20\n  blockfit predict edges.csv --pairs pairs.csv --out scored.csv",
-    );
+    .option("--out <file>", "write the result there, as .csv or .json");
+  addShortHelp(command, {
+    flags: {
+      "--top": "how many links to list (default: 100)",
+      "--pairs": "score the pairs of ids in this table instead",
+      "--out": undefined,
+      "--json": undefined,
+      ...GRAPH_FLAGS,
+    },
+    examples: ["edges.csv --top 20", "edges.csv --pairs pairs.csv --out scored.csv"],
+  });
   return addGraphFlags(addRunFlags(addOptionFlags(command, predictLinks.description))).action(predict);
 }

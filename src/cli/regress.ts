@@ -11,6 +11,7 @@ import { regressNetworks } from "../methods/regression/methods.js";
 import type { RegressionOptions } from "../methods/regression/types.js";
 import { checkOutputs } from "./check-outputs.js";
 import { addRunFlags, addTableFlags } from "./flags.js";
+import { addShortHelp } from "./help.js";
 import { addOptionFlags } from "./methods.js";
 import { print, printReport, say, sayWarnings, withProgress } from "./output.js";
 import { addRedisFlags, type RedisFlags, redisOptions } from "./redis.js";
@@ -99,6 +100,24 @@ export function regressCommand(): Command {
     .option("--details", "add standard errors, intervals and p-values to the CSV")
     .option("--out <file>", "write the result there: JSON if the name ends in .json, otherwise CSV")
     .option("--report <file>", "write a report there: an HTML page, or as .svg its main picture");
+  addShortHelp(command, {
+    flags: {
+      "--subjects": undefined,
+      "--covariates": "the subjects' columns to use (default: all)",
+      "--reference": "the category to compare the others with",
+      "--fdr": "keep the effects at this false discovery rate",
+      "--permutations": "test each covariate on the whole network",
+      "--cluster": "the column that groups one person's networks",
+      "--adjust-mean": "allow for each subject's overall strength",
+      "--details": "add standard errors, intervals and p-values",
+      "--out": "write the result as .csv or .json",
+      "--report": "write an HTML page about the effects",
+    },
+    examples: [
+      "edges.csv --subjects subjects.csv > effects.csv",
+      "scans/ --subjects subjects.csv --covariates age --fdr 0.05",
+    ],
+  });
   addRunFlags(addOptionFlags(command, regressNetworks.description))
     .optionsGroup("Reading (detected when left out):")
     .option("--weight <column>", "the column that holds edge values");

@@ -49,6 +49,40 @@ function describeLayers({ layers, events }: RicherFields): string[] {
   ];
 }
 
+/** The other levels, as the flags that would give them. */
+function describeLevels({
+  k,
+  levels = [],
+  level: shown,
+}: Fit & Pick<Partial<DetectFit>, "levels" | "level">): string[] {
+  const others = levels
+    .map(({ k }, level) => ({ k, level }))
+    .filter(({ level }) => levels.length > 1 && level !== shown);
+  const line = (wish: string, chosen: typeof others): string[] =>
+    chosen.length > 0
+      ? [`for ${wish} communities: ${chosen.map(({ k, level }) => `--level ${level} gives ${k}`).join(", ")}`]
+      : [];
+  return [
+    ...line(
+      "fewer, larger",
+      others.filter((other) => other.k < k),
+    ),
+    ...line(
+      "more, smaller",
+      others.filter((other) => other.k > k),
+    ),
+  ];
+}
+
+/** A result's own advice names the library's options, and this turns them into flags. */
+export function withFlags(text: string): string {
+  return text
+    .replace("Give k or resolution", "Give -k or --resolution")
+    .replace(/\b(Give|Raise|give a) k\b/, "$1 -k")
+    .replace(/(?<=Raise |k or )maxK\b|\bmaxK(?= allows)/, "--max-k")
+    .replace("components with minSize", "components with --min-size");
+}
+
 export function describeFit(
   method: string,
   graph: Graph,
@@ -74,34 +108,34 @@ export function describeFit(
   const lines = [
     ...(fit.verdict ? [`verdict: ${fit.verdict}. ${fit.verdictReason}`] : []),
     `${method}: ${communities} in ${counted(graph.nodeCount, "node")} and ${counted(allEdges(graph), "edge")}, of sizes ${listed(fit.sizes)}`,
-    ...(explanation ? [explanation] : []),
+    ...(explanation ? [withFlags(explanation)] : []),
     ...describeCovariates(fit.covariates),
     ...describeLayers(fit),
   ];
   if (fit.overlaps) lines.push([describeOverlap(fit.overlaps), overlapReason].filter(Boolean).join(": "));
   const signs = describeSigns(graph, fit);
   if (signs) lines.push(signs);
-  if (fit.levels && fit.levels.length > 1) {
-    const scales = fit.levels.map(({ k }, level) => `${level}: ${k}${level === fit.level ? " (this one)" : ""}`);
-    lines.push(`communities at each --level: ${scales.join(", ")}`);
-  }
+  lines.push(...describeLevels(fit));
   if (fit.descriptionLength !== undefined && fit.method !== "detect")
     lines.push(
-      `description length ${fit.descriptionLength.toFixed(1)} nats, against ${fit.oneBlockLength?.toFixed(1)} undivided`,
+      `description length ${fit.descriptionLength.toFixed(1)}, against ${fit.oneBlockLength?.toFixed(1)} with no communities (lower is a better fit)`,
     );
-  if (fit.modularity !== undefined) lines.push(`${fit.signed ? "signed " : ""}modularity ${fit.modularity.toFixed(3)}`);
+  if (fit.modularity !== undefined)
+    lines.push(
+      `${fit.signed ? "signed " : ""}modularity ${fit.modularity.toFixed(3)} (higher is more close-knit; a single community scores 0)`,
+    );
   if (fit.degreeCorrected !== undefined && !(fit.method === "detect" && fit.oneBlockLength))
     lines.push(
       fit.degreeCorrected
-        ? "degree-corrected: each node keeps its own degree"
-        : "not degree-corrected: the nodes of a community are alike",
+        ? "degree-corrected: a community may hold both hubs and nodes with few links"
+        : "not degree-corrected: the members of a community are taken to have similar numbers of links",
     );
   if (fit.classes)
     lines.push(`known labels: ${listed(fit.classes.map((name, community) => `${community} is ${name ?? "new"}`))}`);
   if (fit.kPosterior) {
     const likely = fit.kPosterior.filter(({ probability }) => probability >= 0.05);
     lines.push(
-      `posterior of k: ${listed(likely.map(({ k, probability }) => `${k} (${Math.round(100 * probability)}%)`))}; R-hat ${fit.rHat?.toFixed(2)}`,
+      `probability of each number of communities: ${listed(likely.map(({ k, probability }) => `${k} (${Math.round(100 * probability)}%)`))}; R-hat ${fit.rHat?.toFixed(2)} (near 1 when the chains agree)`,
     );
   }
   for (const { name, rule, estimate, lower, upper } of fit.beta ?? []) {
@@ -111,7 +145,9 @@ export function describeFit(
   }
   if (fit.bic !== undefined) {
     const model = fit.degreeCorrected ? `degree-corrected model; ${fit.plainBic?.toFixed(1)} under the plain` : "plain";
-    lines.push(`BIC ${fit.bic.toFixed(1)}${fit.plainBic === undefined ? "" : ` under the ${model} block model`}`);
+    lines.push(
+      `BIC ${fit.bic.toFixed(1)}${fit.plainBic === undefined ? "" : ` under the ${model} block model`} (lower is a better fit)`,
+    );
   }
   return lines;
 }
@@ -120,7 +156,7 @@ export function describeStability({ mean, communities, nodes }: Stability): stri
   const placed = nodes.filter((score) => score > 0);
   const steady = placed.filter((score) => score >= 0.9).length / placed.length || 0;
   return [
-    `stability ${mean.toFixed(2)}; of each community: ${listed(communities.map((score) => score.toFixed(2)))}`,
+    `stability ${mean.toFixed(2)} (1 if dropping a tenth of the edges changes nothing); of each community: ${listed(communities.map((score) => score.toFixed(2)))}`,
     `${percent(steady)} of the nodes stay with their community at least 9 times in 10`,
   ];
 }
@@ -134,12 +170,14 @@ export function describeProfiles({ profiles, bridges, spellingNotes = [] }: Prof
         : [
             `community ${community}: ${counted(size, "node")}, ${percent(internalShare)} of their links inside${closest.length > 0 ? `, most linked to ${closest.map((other) => other.community).join(", ")}` : ""}`,
             `  name: ${name}`,
-            `  central: ${members.join(", ")}`,
+            `  central members: ${members.join(", ")}`,
             ...traits.map(describeTrait).map(({ name, figures }) => `  ${name} (${figures})`),
           ],
     );
   if (profiles.length > MOST_LISTED)
     lines.push(`${profiles.length - MOST_LISTED} more are in the output of --json and --report`);
   lines.push(...spellingNotes);
-  return bridges.length > 0 ? [...lines, `bridges: ${bridges.map(({ name }) => name).join(", ")}`] : lines;
+  return bridges.length > 0
+    ? [...lines, `bridges between communities: ${bridges.map(({ name }) => name).join(", ")}`]
+    : lines;
 }
