@@ -26,6 +26,9 @@ export async function buildCommonJs(files) {
     outdir: "dist/cjs",
     format: "cjs",
     target: "es2022",
+    // esbuild follows the maps of its inputs, so these lead to src/ as well.
+    sourcemap: true,
+    sourcesContent: false,
     banner: { js: TEXT_CODERS },
     // Jest has no import() either.
     supported: { "dynamic-import": false },

@@ -22,8 +22,8 @@ function sample() {
   };
 }
 
-export async function buildPlayground() {
-  await build({
+export function buildPlayground() {
+  return build({
     entryPoints: ["index.html", "style.css", "main.ts", "task-thread.ts"].map((name) => `src/playground/${name}`),
     plugins: [
       {
@@ -39,5 +39,6 @@ export async function buildPlayground() {
     minify: true,
     format: "esm",
     target: "es2022",
+    metafile: true,
   });
 }

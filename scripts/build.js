@@ -8,8 +8,10 @@ import { buildCommonJs } from "./build-commonjs.js";
 import { buildCore } from "./build-core.js";
 import { buildPlayground } from "./build-playground.js";
 import { deriveSync } from "./derive-sync.js";
+import { listBundled } from "./list-bundled.js";
 import { listMethods } from "./list-methods.js";
 import { mergeCore } from "./merge-core.js";
+import { trimSourceMaps } from "./trim-source-maps.js";
 
 const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -32,18 +34,6 @@ const withoutChildProcess = {
     onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
   },
 };
-
-function licencesOf(inputs) {
-  const folders = new Set(
-    Object.keys(inputs).flatMap((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []),
-  );
-  return [...folders].sort().map((folder) => {
-    const { name, license, author } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    const text = file ? readFileSync(`${folder}/${file}`, "utf8") : `By ${author?.name ?? author ?? "its authors"}.\n`;
-    return `${name} (${license})\n\n${text}`;
-  });
-}
 
 const core = await buildCore();
 listMethods();
@@ -70,9 +60,13 @@ const constants = {
   EXPLORER_SOURCE: explorerSource,
   EXPLORER_DIGEST: createHash("sha256").update(explorerSource).digest("base64"),
 };
+const define = Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)]));
+// Tests that import the source need them too.
+mkdirSync(".build", { recursive: true });
+writeFileSync(".build/constants.json", JSON.stringify(define));
 const common = {
   external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
-  define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
+  define,
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
@@ -80,6 +74,8 @@ const common = {
   format: "esm",
   target: "es2022",
   metafile: true,
+  sourcemap: true,
+  sourcesContent: false,
 };
 // What a browser entry needs is bundled, so that a page can import dist/ as it is, with no bundler or import map.
 const library = await build({
@@ -104,10 +100,11 @@ const command = await build({
   plugins: [withoutChildProcess],
   banner: { js: 'import{createRequire as cR}from"node:module";const require=cR(import.meta.url);' },
 });
-const bundled = { ...library.metafile.inputs, ...command.metafile.inputs, ...explorer.metafile.inputs };
-writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(bundled).join("\n\n"));
 chmodSync("dist/cli.js", 0o755);
-await buildPlayground();
+const playground = await buildPlayground();
+listBundled([library, command, fitThread, explorer, playground].map(({ metafile }) => metafile));
 const [[typeStatus]] = await Promise.all([typed, merged]);
 if (typeStatus !== 0) throw new Error("The types do not check.");
-await buildCommonJs(Object.keys(library.metafile.outputs).filter((file) => file !== "dist/job-thread.js"));
+const scripts = Object.keys(library.metafile.outputs).filter((file) => file.endsWith(".js"));
+await buildCommonJs(scripts.filter((file) => file !== "dist/job-thread.js"));
+trimSourceMaps();

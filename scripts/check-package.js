@@ -1,7 +1,7 @@
 // Installs the package in empty folders, from a tarball and from a git URL, and uses the import and the command.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -14,6 +14,18 @@ const program = `
   import { drsc } from "blockfit";
   import { readGraph } from "blockfit/node";
   console.log((await drsc(await readGraph("demo/edges.csv"), { k: 2 })).sizes.join());`;
+
+/** A stack trace must name the line of the installed src/ that made the error, under `import` and `require`. */
+function checkSourceMaps(project) {
+  for (const entry of ["index.js", "cjs/index.js"]) {
+    const failing = `import("./node_modules/blockfit/dist/${entry}")
+      .then(({ leiden }) => leiden([[0, 1]], { resolution: -1 }))
+      .catch(({ stack }) => console.log(stack));`;
+    const stack = run(project, process.execPath, "--enable-source-maps", "-e", failing);
+    const [, file, line] = stack.match(/(node_modules\/blockfit\/src\/.*\.ts):(\d+)/) ?? assert.fail(stack);
+    assert.match(readFileSync(join(project, file), "utf8").split("\n")[line - 1], /new BlockfitError/);
+  }
+}
 
 /** The page, and every file that it or its scripts name, must be served. */
 async function checkPlayground(command) {
@@ -54,6 +66,12 @@ try {
       JSON.parse(run(project, command, "detect", "demo/edges.csv", "-k", "2", "--json")).sizes,
       [60, 40],
     );
+    run(project, command, "detect", "demo/edges.csv", "--out", "found.json", "--report", "report.html");
+    assert.deepEqual(JSON.parse(readFileSync(join(project, "found.json"), "utf8")).sizes, [60, 40]);
+    assert.match(readFileSync(join(project, "report.html"), "utf8"), /<script/);
+    for (const file of ["CHANGELOG.md", "dist/THIRD-PARTY-LICENSES.txt", "dist/bundled.cdx.json"])
+      assert.ok(existsSync(join(project, "node_modules/blockfit", file)), file);
+    checkSourceMaps(project);
     assert.equal(run(project, process.execPath, "--input-type=module", "-e", program).trim(), "60,40");
     await checkPlayground(command);
     const entries = ["", "/node", "/io", "/report", "/worker", "/graphology", "/bullmq"];
@@ -99,7 +117,9 @@ try {
     assert.equal(commonJs("require").trim(), "1");
     if (process.features.require_module)
       assert.equal(commonJs("require", "--no-experimental-require-module").trim(), "1");
-    console.log(`Installed from ${name}: import, require, the types, the command and the playground work.`);
+    console.log(
+      `Installed from ${name}: import, require, the types, the source maps, the command and the playground work.`,
+    );
   }
 } finally {
   rmSync(folder, { recursive: true, force: true });

@@ -1,7 +1,7 @@
 // Derives the synchronous twin of a module: src/generated/sync/x.ts is src/x.ts without `async`, `await` and promises,
 // and with its lazy imports made static. A twin takes from other twins only the names that involve waiting. The rest,
 // such as Graph, it takes from the originals, so that they keep one identity.
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
 import { parse } from "@babel/parser";
 
@@ -155,6 +155,7 @@ export function deriveSync() {
     .map(([, path]) => `src/${path}.ts`);
   for (const [path, text] of deriveTwins(roots, read)) {
     mkdirSync(posix.dirname(path), { recursive: true });
-    writeFileSync(path, text);
+    // Rewriting an unchanged twin would make a watcher rerun its tests.
+    if (!existsSync(path) || read(path) !== text) writeFileSync(path, text);
   }
 }
