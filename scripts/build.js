@@ -11,7 +11,7 @@ import { deriveSync } from "./derive-sync.js";
 import { listBundled } from "./list-bundled.js";
 import { listMethods } from "./list-methods.js";
 import { mergeCore } from "./merge-core.js";
-import { trimSourceMaps } from "./trim-source-maps.js";
+import { trimSourceMaps, withoutLibraryMaps } from "./trim-source-maps.js";
 
 const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -76,6 +76,7 @@ const common = {
   metafile: true,
   sourcemap: true,
   sourcesContent: false,
+  plugins: [withoutLibraryMaps],
 };
 // What a browser entry needs is bundled, so that a page can import dist/ as it is, with no bundler or import map.
 const library = await build({
@@ -97,7 +98,7 @@ const command = await build({
   ...common,
   entryPoints: { cli: "src/cli/main.ts" },
   minify: true,
-  plugins: [withoutChildProcess],
+  plugins: [...common.plugins, withoutChildProcess],
   banner: { js: 'import{createRequire as cR}from"node:module";const require=cR(import.meta.url);' },
 });
 chmodSync("dist/cli.js", 0o755);

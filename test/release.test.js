@@ -21,7 +21,8 @@ test("every file that states the version agrees", () => {
 });
 
 test("source maps lead to files of src/, or to a bundled library", () => {
-  const own = sources.filter((source) => !source.includes("node_modules"));
+  // The command replaces a module that it never uses with an empty one, which has no file.
+  const own = sources.filter((source) => !/node_modules|unused:/.test(source));
   expect(own).toContain(join("src", "cli", "main.ts"));
   expect(own.filter((source) => !source.startsWith("src") || !existsSync(join(ROOT, source)))).toEqual([]);
 });
