@@ -17,8 +17,8 @@ const program = `
 
 /** A stack trace must name the line of the installed src/ that made the error, under `import` and `require`. */
 function checkSourceMaps(project) {
-  for (const entry of ["index.js", "cjs/index.js"]) {
-    const failing = `import("./node_modules/blockfit/dist/${entry}")
+  for (const load of ['import("blockfit")', 'require("./node_modules/blockfit/dist/cjs/index.js")']) {
+    const failing = `Promise.resolve(${load})
       .then(({ leiden }) => leiden([[0, 1]], { resolution: -1 }))
       .catch(({ stack }) => console.log(stack));`;
     const stack = run(project, process.execPath, "--enable-source-maps", "-e", failing);
