@@ -3,12 +3,15 @@ import { exec, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { findPython } from "../bench/lib/contest.js";
-import { CLI, hasRedis, startRedis, startWorker } from "../bench/lib/redis.js";
+import { CLI, hasRedis, launch, NO_REDIS, startRedis, until } from "../bench/lib/redis.js";
+import { EXAMPLE_FILES } from "./support/example-files.js";
 import { ROOT, scratch } from "./support/files.js";
 
-const { folder } = scratch();
+vi.setConfig({ maxConcurrency: 3 });
+
+const { folder, file } = scratch();
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const PAGES = [
   "README.md",
@@ -17,18 +20,44 @@ const PAGES = [
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
+const NOT_RUN_HERE = ["CONTRIBUTING.md", "docs/api.md"];
 const hasR = spawnSync("Rscript", ["--version"]).status === 0 || process.env.CI;
-/** A language that is absent is skipped, except in CI. */
+/** A language that is absent is skipped, except in CI. recipes.test.js runs the `jsx` blocks in a browser. */
 const RUNNERS = {
   js: "node",
   sh: "sh -e",
   python: findPython("pandas") ?? (process.env.CI && "python3"),
   r: hasR && "Rscript",
 };
-const examplesOf = (page) =>
-  [...read(page).matchAll(/^```(js|sh|python|r)\n(.*?)^```/gms)].filter(
-    ([, language, code]) => RUNNERS[language] && !/^(npm|blockfit worker) /m.test(code),
-  );
+
+/** The lines of a shell block that use blockfit. The others install, test or publish, and must not run here. */
+const commandsOf = (code) =>
+  code
+    .replaceAll("\\\n", "")
+    .replaceAll("npx blockfit", "blockfit")
+    .split("\n")
+    .filter((line) => /(^|\| )blockfit |^node node_modules\/blockfit\//.test(line));
+
+/** A page's examples. An `output` block shows what the example before it prints. */
+function examplesOf(page) {
+  const blocks = [...read(page).matchAll(/^```(\w+)\n(.*?)^```/gms)];
+  return blocks.flatMap(([, language, code], i) => {
+    if (!RUNNERS[language]) return [];
+    const shown = blocks[i + 1]?.[1] === "output" ? blocks[i + 1][2] : undefined;
+    return (language === "sh" ? commandsOf(code) : [code]).map((code, j, all) => ({
+      language,
+      code,
+      shown: j === all.length - 1 ? shown : undefined,
+    }));
+  });
+}
+
+/** Shown output is exact, unless it has an ellipsis. Then its pieces must be printed in that order. */
+function expectOutput(printed, shown) {
+  if (!shown.includes("…")) return expect(printed).toBe(shown);
+  const pieces = shown.split(/[…\n]+/).map((piece) => piece.replace(/[^\w ]/g, "\\$&"));
+  expect(printed).toMatch(new RegExp(pieces.join(".*"), "s"));
+}
 
 const modules = join(folder, "node_modules");
 mkdirSync(join(modules, ".bin"), { recursive: true });
@@ -44,27 +73,45 @@ for (const name of [
   "vega-datasets",
 ])
   symlinkSync(join(ROOT, "node_modules", name), join(modules, name));
-const env = { ...process.env, PATH: [join(modules, ".bin"), process.env.PATH].join(delimiter) };
+// Pages run side by side, where a fit's threads would only wait for each other.
+const oneCore = file('require("node:os").availableParallelism = () => 1;', "one-core.cjs");
+const env = {
+  ...process.env,
+  PATH: [join(modules, ".bin"), process.env.PATH].join(delimiter),
+  NODE_OPTIONS: `--require ${JSON.stringify(oneCore)}`,
+};
 
-describe.each(PAGES)("%s", (page) => {
-  const onRedis = examplesOf(page).some(([code]) => code.includes("redis://"));
+describe.each(PAGES)("%s", { concurrent: true }, (page) => {
+  const examples = NOT_RUN_HERE.includes(page) ? [] : examplesOf(page);
 
-  test.runIf(examplesOf(page).length > 0 && (hasRedis || !onRedis))("its examples run", async () => {
-    const cwd = join(folder, page);
-    mkdirSync(cwd, { recursive: true });
-    symlinkSync(modules, join(cwd, "node_modules"));
-    const redis = onRedis ? await startRedis() : undefined;
-    if (redis) {
-      const worker = await startWorker(redis.url, { threads: 2 });
-      onTestFinished(() => Promise.all([worker.ended("SIGKILL"), redis.stop()]));
-    }
-    for (const [, language, code] of examplesOf(page)) {
-      const script = `example.${language === "js" ? "mjs" : language}`;
-      writeFileSync(join(cwd, script), code.replace(/redis:\/\/[\w:.]+/g, redis?.url));
-      const { stdout } = await promisify(exec)(`${RUNNERS[language]} ${script}`, { cwd, env });
-      expect(stdout, code).not.toMatch(/\bundefined\b|NaN/);
-    }
-  });
+  if (examples.length > 0)
+    test("its examples run", async ({ onTestFinished, skip }) => {
+      const onRedis = examples.some(({ code }) => code.includes("redis://"));
+      skip(onRedis && !hasRedis, NO_REDIS);
+      const redis = onRedis ? await startRedis() : undefined;
+      onTestFinished(() => redis?.stop());
+
+      const cwd = join(folder, page);
+      mkdirSync(cwd, { recursive: true });
+      symlinkSync(modules, join(cwd, "node_modules"));
+      for (const [name, text] of Object.entries(EXAMPLE_FILES)) writeFileSync(join(cwd, name), text);
+
+      for (const { language, code, shown } of examples) {
+        const local = code.replace(/redis:\/\/[\w:.]+/g, redis?.url).replace("blockfit playground", "$& --port 0");
+        if (/^blockfit (worker|playground)/.test(code)) {
+          const server = launch("sh", ["-c", `exec ${local}`], { cwd, env });
+          onTestFinished(() => server.ended("SIGKILL"));
+          await until(() => /waiting for jobs|http:/.test(server.output) || server.exitCode !== null);
+          expect(server.exitCode, server.output).toBeNull();
+          continue;
+        }
+        const script = `example.${language === "js" ? "mjs" : language}`;
+        writeFileSync(join(cwd, script), local);
+        const { stdout, stderr } = await promisify(exec)(`${RUNNERS[language]} ${script}`, { cwd, env });
+        expect(stdout, code).not.toMatch(/\bundefined\b|NaN/);
+        if (shown) expectOutput(stdout + stderr, shown);
+      }
+    });
 
   test("its links lead somewhere", () => {
     const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)];
@@ -81,4 +128,8 @@ describe.each(PAGES)("%s", (page) => {
     expect(broken.map(([link]) => link)).toEqual([]);
     if (page.startsWith("docs/")) expect(read("README.md")).toContain(`(${page})`);
   });
+});
+
+test("the README shows its example's whole output", () => {
+  expect(examplesOf("README.md")[0].shown).toMatch(/^[^…]+$/);
 });
