@@ -4,11 +4,11 @@ import { descriptionLength, Graph, sbm } from "blockfit";
 import { describe, expect, test } from "vitest";
 import { Arena } from "../src/engine/arena.ts";
 import { MODELS_CORE } from "../src/engine/cores/models.ts";
-import { Counts, Tier } from "../src/engine/generated/structs.ts";
+import { BlockLevel, Counts } from "../src/engine/generated/structs.ts";
 import { runStepsNow } from "../src/engine/run.ts";
-import { changed } from "../src/methods/sbm/agglomerate.ts";
+import { applyAndScore } from "../src/methods/sbm/agglomerate.ts";
 import { blockCount, compacted } from "../src/methods/sbm/hierarchy.ts";
-import { benchFor } from "../src/methods/sbm/job.ts";
+import { searchContextFor } from "../src/methods/sbm/job.ts";
 import { loadModel } from "../src/methods/sbm/model.ts";
 import { prepareNetwork } from "../src/methods/sbm/network.ts";
 import { State } from "../src/methods/sbm/state.ts";
@@ -145,7 +145,7 @@ describe.each([
     const prepared = prepareNetwork(graph, { weightModel: kind.weightModel ?? "multigraph" });
     const { network } = runStepsNow(arena, withScores(arena, prepared, true));
     expect("scores" in network).toBe("weightModel" in kind);
-    const bench = benchFor(
+    const context = searchContextFor(
       { arena },
       loadModel(arena, { network, degreeCorrected: seed % 3 > 0, nested: seed !== 1 }),
       seed,
@@ -154,8 +154,8 @@ describe.each([
       Int32Array.from(range(length), (i) => 2 * pick(count) + (kind.twoMode ? i % 2 : pick(2)));
     const labels = network.sides.map((side) => 2 * pick(blocks) + (kind.twoMode ? side : pick(2)));
     const levels = compacted([labels, sided(2 * blocks, 4), sided(8, 2)].slice(0, seed === 1 ? 1 : 3));
-    const fresh = (own) => runStepsNow(arena, changed(bench, bench.model.graph, own)).length;
-    return { arena, bench, levels, fresh };
+    const fresh = (own) => runStepsNow(arena, applyAndScore(context, context.model.graph, own)).length;
+    return { arena, context, levels, fresh };
   }
 
   test("each change is that of a full recomputation", () => {
@@ -167,14 +167,14 @@ describe.each([
     let checked = 0;
     for (const seed of range(4)) {
       for (const move of moves) {
-        const { arena, bench, levels, fresh } = setUp(seed, 60, 120, 8);
-        const state = runStepsNow(arena, State.open(bench, bench.model.graph, levels, blockCount(levels[0])));
+        const { arena, context, levels, fresh } = setUp(seed, 60, 120, 8);
+        const state = runStepsNow(arena, State.open(context, context.model.graph, levels, blockCount(levels[0])));
         // With a budget of 1, each call weighs one node or block. Merges reach the labels only at their end.
         for (const [, kernel, ...values] of move(state)) {
           arena.kernels[kernel](0, ...values);
           const exact =
             kernel === "mergeBlocks"
-              ? arena.kernels.lengthFrom(bench.model.tables, state.tiers[0].struct)
+              ? arena.kernels.lengthFrom(context.model.tables, state.blockLevels[0].struct)
               : fresh(state.scored.levels);
           expect(state.length).toBeCloseTo(exact, 7);
           checked++;
@@ -188,12 +188,12 @@ describe.each([
 
   test("counts that are sparse, or outgrow their room, still give the right length", () => {
     for (const room of [undefined, 2000]) {
-      const { arena, bench, levels, fresh } = setUp(2, 3000, 6000, 400);
-      const state = runStepsNow(arena, State.open(bench, bench.model.graph, levels));
-      const counts = arena.field(Tier.between, state.tiers[0].struct);
+      const { arena, context, levels, fresh } = setUp(2, 3000, 6000, 400);
+      const state = runStepsNow(arena, State.open(context, context.model.graph, levels));
+      const counts = arena.field(BlockLevel.between, state.blockLevels[0].struct);
       if (room) arena.setFields(Counts, counts, { poolEnd: arena.field(Counts.pool, counts) + room });
       for (const _ of range(3)) runStepsNow(arena, state.sweep(10, 2));
-      expect(arena.field(Counts.spent, counts)).toBe(room ? 1 : 0);
+      expect(arena.field(Counts.overflowed, counts)).toBe(room ? 1 : 0);
       expect(state.length).toBeCloseTo(fresh(state.scored.levels), 6);
     }
   });
@@ -210,9 +210,9 @@ test("on eight nodes, the search finds the shortest of all 4,140 partitions", as
   );
   const { network } = prepareNetwork(graph, { weightModel: "multigraph" });
   const arena = new Arena(MODELS_CORE);
-  const bench = benchFor({ arena }, loadModel(arena, { network, degreeCorrected: true, nested: false }), 1);
+  const context = searchContextFor({ arena }, loadModel(arena, { network, degreeCorrected: true, nested: false }), 1);
   const lengths = partitions.map(
-    (labels) => runStepsNow(arena, changed(bench, bench.model.graph, [Int32Array.from(labels)])).length,
+    (labels) => runStepsNow(arena, applyAndScore(context, context.model.graph, [Int32Array.from(labels)])).length,
   );
   const fit = await sbm(graph, { nested: false, weightModel: "multigraph" });
   expect([partitions.length, fit.k > 1]).toEqual([4140, true]);

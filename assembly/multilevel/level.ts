@@ -71,11 +71,11 @@ export function imbalanceOf(level: Level, node: i32): f64 {
   return level.imbalances ? get<f64>(level.imbalances, node) : 0;
 }
 
-/** What a node pays to join a community. `cost` and `rebate` are its mass and its imbalance, times the penalty. */
+/** What a node pays to join a community. `cost` and `scaledImbalance` are its mass and its imbalance, times the penalty. */
 // @inline
-export function priceOf(work: Workspace, label: i32, cost: f64, rebate: f64): f64 {
+export function priceOf(work: Workspace, label: i32, cost: f64, scaledImbalance: f64): f64 {
   const price = cost * get<f64>(work.totals, label);
-  return rebate === 0 ? price : max(0.0, price - rebate * get<f64>(work.imbalanceTotals, label));
+  return scaledImbalance === 0 ? price : max(0.0, price - scaledImbalance * get<f64>(work.imbalanceTotals, label));
 }
 
 /** Past this many nodes a level's arrays outgrow the cache. */

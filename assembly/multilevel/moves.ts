@@ -106,10 +106,10 @@ function leadInside(level: Level, node: i32, own: i32): f64 {
 let gainedWeight: f64 = 0;
 
 /** What leaving its community spares a node, less its friction and a margin for rounding. */
-function relief(level: Level, work: Workspace, node: i32, own: i32, cost: f64, rebate: f64): f64 {
+function leavingGain(level: Level, work: Workspace, node: i32, own: i32, cost: f64, scaledImbalance: f64): f64 {
   let ownCost = cost * (get<f64>(work.totals, own) - get<f64>(level.masses, node));
-  if (rebate !== 0)
-    ownCost = max(0.0, ownCost - rebate * (get<f64>(work.imbalanceTotals, own) - imbalanceOf(level, node)));
+  if (scaledImbalance !== 0)
+    ownCost = max(0.0, ownCost - scaledImbalance * (get<f64>(work.imbalanceTotals, own) - imbalanceOf(level, node)));
   if (get<i32>(work.members, own) === 1) ownCost = 0;
   return (1 - ROUNDING) * ownCost - (level.friction ? get<f64>(level.friction, node) : 0);
 }
@@ -120,8 +120,8 @@ function bestCommunity(level: Level, work: Workspace, lane: Workspace, node: i32
   const alone = get<i32>(work.members, own) === 1;
   if (alone && keepCount) return own;
   const cost = penalty * get<f64>(level.masses, node);
-  const rebate = penalty * imbalanceOf(level, node);
-  const spared = relief(level, work, node, own, cost, rebate);
+  const scaledImbalance = penalty * imbalanceOf(level, node);
+  const spared = leavingGain(level, work, node, own, cost, scaledImbalance);
   const tally = lane.tally;
   const touched = lane.touched;
   let count: i32;
@@ -149,7 +149,7 @@ function bestCommunity(level: Level, work: Workspace, lane: Workspace, node: i32
   for (let i = 0; i < count; i++) {
     const label = get<i32>(touched, i);
     const offered = <f64>get<f32>(tally, label);
-    const gain = offered - priceOf(work, label, cost, rebate);
+    const gain = offered - priceOf(work, label, cost, scaledImbalance);
     put<f32>(tally, label, 0);
     if (gain > top) {
       top = gain;
@@ -258,14 +258,14 @@ export function settleMoves(level: Level, work: Workspace, penalty: f64, keepCou
     put<u8>(work.queued, node, 0);
     if (current && best === own) continue;
     const cost = penalty * get<f64>(level.masses, node);
-    const rebate = penalty * imbalanceOf(level, node);
+    const scaledImbalance = penalty * imbalanceOf(level, node);
     const gains =
       current &&
       best !== APART &&
       get<i32>(work.members, best) > 0 &&
       !(keepCount && get<i32>(work.members, own) === 1) &&
-      get<f32>(work.batch, 3 * i + 2) + relief(level, work, node, own, cost, rebate) >
-        priceOf(work, best, cost, rebate);
+      get<f32>(work.batch, 3 * i + 2) + leavingGain(level, work, node, own, cost, scaledImbalance) >
+        priceOf(work, best, cost, scaledImbalance);
     move(level, work, node, gains ? best : bestCommunity(level, work, work, node, penalty, keepCount));
   }
 }

@@ -27,7 +27,9 @@ export interface DegreeTest {
 /** Each linked node's expected degree under the plain model, and 0 for the others. */
 function expectedDegrees(graph: Graph, labels: Int32Array, exposures?: Float64Array): Float64Array {
   const k = labelCount(labels);
-  const [volumes, totals, means] = [new Float64Array(k), new Float64Array(k), new Float64Array(labels.length)];
+  const volumes = new Float64Array(k);
+  const totals = new Float64Array(k);
+  const means = new Float64Array(labels.length);
   for (let node = 0; node < labels.length; node++) {
     means[node] = degreeOf(graph, node) && (exposures?.[node] ?? 1);
     volumes[labels[node]] += degreeOf(graph, node);
@@ -67,7 +69,8 @@ function gainFromActivity(graph: Graph, means: Float64Array): number {
 /** The log probability of the graph and the labels under each model, up to one constant. */
 function weighModels(graph: Graph, labels: Int32Array, exposures?: Float64Array): { plain: number; corrected: number } {
   const { log } = portableMath();
-  const [k, means] = [labelCount(labels), expectedDegrees(graph, labels, exposures)];
+  const k = labelCount(labels);
+  const means = expectedDegrees(graph, labels, exposures);
   const sizes = new Float64Array(k);
   let plain = blockLogLikelihood(graph, labels, k) - ((k * (k + 1)) / 4) * log(graph.edgeCount);
   for (let node = 0; node < labels.length; node++) {
@@ -85,7 +88,8 @@ function degreeTiers(graph: Graph, labels: Int32Array, anyK: boolean): Int32Arra
   const means = expectedDegrees(graph, labels);
   if (anyK) return labels.map((label, node) => 2 * label + Number(degreeOf(graph, node) > means[node]));
   const degrees = labels.map((_, node) => degreeOf(graph, node));
-  const [sorted, k] = [degrees.toSorted(), labelCount(labels)];
+  const sorted = degrees.toSorted();
+  const k = labelCount(labels);
   const cuts = Array.from({ length: k - 1 }, (_, tier) => sorted[Math.floor(((tier + 1) * sorted.length) / k)]);
   return degrees.map((degree) => cuts.findLastIndex((cut) => degree > cut) + 1);
 }

@@ -34,11 +34,9 @@ export function refineLabels(
   const chunkRows = Math.max(2048, Math.ceil(nodes / 256), Math.ceil((nodes * k * k) / 2e7));
   const chunks = Math.ceil(nodes / chunkRows);
   return run.scoped(async () => {
-    const [labels, nextLabels, confidence] = [
-      arena.write(Int32Array, start),
-      arena.write(Int32Array, start),
-      arena.allocate(4 * nodes),
-    ];
+    const labels = arena.write(Int32Array, start);
+    const nextLabels = arena.write(Int32Array, start);
+    const confidence = arena.allocate(4 * nodes);
     const partials = arena.reserve(8 * chunks * (k * (k + 1) + 2));
     const mixture = arena.struct(Mixture, {
       graph: csr,
@@ -55,7 +53,9 @@ export function refineLabels(
       baselines: arena.reserve(8 * k),
       scratch: arena.reserve(8 * run.threads * (k + 16)),
     });
-    let [iterations, converged, lastChanged] = [0, false, Infinity];
+    let iterations = 0;
+    let converged = false;
+    let lastChanged = Infinity;
     while (!converged && iterations < maxIterations) {
       run.progress("refining", iterations++ / maxIterations);
       await run.parallel(chunks, "sumBlocks", mixture);

@@ -20,7 +20,10 @@ function rewire(run: Run, { indptr, indices, weights }: SparseRows, owners: Int3
   selectStream(run.nextSeed(), 0);
   for (let left = (SWAPS_PER_EDGE * indices.length) / 2; left > 0; left--) {
     const [ab, cd] = [below(indices.length), below(indices.length)];
-    const [a, b, c, d] = [owners[ab], indices[ab], owners[cd], indices[cd]];
+    const a = owners[ab];
+    const b = indices[ab];
+    const c = owners[cd];
+    const d = indices[cd];
     if (a === d || c === b || sides?.[a] !== sides?.[c] || entryOf(a, d) >= 0 || entryOf(c, b) >= 0) continue;
     const [ba, dc] = [entryOf(b, a), entryOf(d, c)];
     [indices[ab], indices[dc], indices[cd], indices[ba]] = [d, a, b, c];

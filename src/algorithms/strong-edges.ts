@@ -11,7 +11,8 @@ export function strongEdges({ indptr, indices, weights }: SparseRows): SparseRow
   if (!weights || indices.length <= DENSE * nodes * (nodes - 1)) return { indptr, indices };
   const strengths = range(nodes).map((node) => sum(weights.subarray(indptr[node], indptr[node + 1])));
   const total = sum(strengths);
-  const [starts, kept] = [new Int32Array(nodes + 1), [] as number[]];
+  const starts = new Int32Array(nodes + 1);
+  const kept = [] as number[];
   for (let node = 0; node < nodes; node++) {
     for (let entry = indptr[node]; entry < indptr[node + 1]; entry++)
       if (weights[entry] * total > strengths[node] * strengths[indices[entry]]) kept.push(indices[entry]);

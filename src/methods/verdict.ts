@@ -14,7 +14,7 @@ const CLEAR_AGREEMENT = 0.8;
 /** The same one node in ten, as a mean probability. */
 const CLEAR_CONFIDENCE = 0.9;
 
-const percent = (share: number): string => `${Math.round(100 * Math.max(0, share))}%`;
+export const percent = (share: number): string => `${Math.round(100 * Math.max(0, share))}%`;
 
 export function noVerdict(k: number): Verdict {
   const verdictReason =

@@ -181,7 +181,7 @@ function whiten(nodes: number[], xs: Float64Array, ys: Float64Array): void {
 }
 
 /** Where in its disc each node would like to be: near its neighbours there, and on the side that faces its others. */
-function wishedPlaces(graph: Graph, leaves: Group[], leafOf: (Group | undefined)[]): Float64Array[] {
+function preferredPlaces(graph: Graph, leaves: Group[], leafOf: (Group | undefined)[]): Float64Array[] {
   const { indptr, indices, nodeCount } = graph;
   const [xs, ys] = [Math.cos, Math.sin].map((wave) =>
     new Float64Array(leafOf.length).map((_, node) => wave(node * GOLDEN_ANGLE) * Math.sqrt((node * Math.SQRT2) % 1)),
@@ -231,7 +231,7 @@ export function placeEveryNode(graph: Graph, fit: Fit, dots: Disc[]): void {
       [child.x, child.y] = [group.x + cos * child.x - sin * child.y, group.y + sin * child.x + cos * child.y];
   }
   for (const group of tiers.slice(0, -2).reverse().flat()) tighten(group);
-  const [xs, ys] = wishedPlaces(graph, leaves, leafOf);
+  const [xs, ys] = preferredPlaces(graph, leaves, leafOf);
   for (const leaf of leaves) {
     const outwards = leaf.nodes
       .map((node) => Object.assign(dots[node], { x: xs[node], y: ys[node] }))

@@ -19,7 +19,7 @@ const GRAVITY = 1.5;
 
 /** Sets each disc against an earlier one, at the free spot nearest to those it is linked with. The most linked go first. */
 function packLinked(discs: Disc[], links: Map<number, number>[], gap: number): void {
-  const wishes = discs.map(() => ({ x: 0, y: 0, weight: 0 }));
+  const pulls = discs.map(() => ({ x: 0, y: 0, weight: 0 }));
   const waiting = new Set(discs.keys());
   const placed: Disc[] = [];
   // A spot that was too tight is tried again only by a much smaller disc.
@@ -27,11 +27,11 @@ function packLinked(discs: Disc[], links: Map<number, number>[], gap: number): v
   const middle = { x: 0, y: 0, area: 0 };
   while (waiting.size > 0) {
     let next = -1;
-    for (const other of waiting) if (next < 0 || wishes[other].weight > wishes[next].weight) next = other;
+    for (const other of waiting) if (next < 0 || pulls[other].weight > pulls[next].weight) next = other;
     waiting.delete(next);
-    const [disc, wish] = [discs[next], wishes[next]];
+    const [disc, pull] = [discs[next], pulls[next]];
     const [goalX, goalY] = (["x", "y"] as const).map(
-      (axis) => (wish[axis] / (wish.weight || 1) + (GRAVITY * middle[axis]) / (middle.area || 1)) / (1 + GRAVITY),
+      (axis) => (pull[axis] / (pull.weight || 1) + (GRAVITY * middle[axis]) / (middle.area || 1)) / (1 + GRAVITY),
     );
     // Beyond all the others there is always room.
     disc.x = placed.reduce((most, { x, radius }) => Math.max(most, x + radius + gap + disc.radius), 0);
@@ -55,9 +55,9 @@ function packLinked(discs: Disc[], links: Map<number, number>[], gap: number): v
     middle.area += disc.radius ** 2;
     for (const [other, weight] of links[next]) {
       if (!waiting.has(other)) continue;
-      wishes[other].x += weight * disc.x;
-      wishes[other].y += weight * disc.y;
-      wishes[other].weight += weight;
+      pulls[other].x += weight * disc.x;
+      pulls[other].y += weight * disc.y;
+      pulls[other].weight += weight;
     }
   }
 }

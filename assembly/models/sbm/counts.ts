@@ -14,7 +14,7 @@ export class Counts {
   pool: usize;
   poolEnd: usize;
   /** Set when the pool has run out. The counts are then wrong, until they are loaded again. */
-  spent: i32;
+  overflowed: i32;
   /** With weights, a double lies this many bytes after each slot: the sum of the scores that it counts. Otherwise 0. */
   sumOffset: usize;
 }
@@ -76,7 +76,7 @@ export function openRow(counts: Counts, head: usize, entries: i32): bool {
   const slots = slotsFor(counts.keys, entries);
   const bytes = <usize>slots * 8;
   if (bytes > counts.poolEnd - counts.pool) {
-    counts.spent = 1;
+    counts.overflowed = 1;
     return false;
   }
   memory.fill(counts.pool, 0, bytes);

@@ -3,9 +3,9 @@
 import { below } from "../../math/random";
 import { get, put } from "../../memory";
 import { Tables } from "./counting";
-import { Mover, makeMove, pickUpNode } from "./mover";
+import { BlockLevel, DEGREE_CORRECTED, edgeLength } from "./level";
+import { Move, makeMove, prepareNodeMove } from "./move";
 import { Multigraph } from "./multigraph";
-import { DEGREE_CORRECTED, edgeLength, Tier } from "./tier";
 import { weightLength } from "./weights";
 
 @unmanaged
@@ -17,8 +17,8 @@ export class Search {
   /** Whether any edge is repeated. */
   weighted: i32;
   labels: usize;
-  tier: Tier;
-  mover: Mover;
+  level: BlockLevel;
+  move: Move;
   /** As `sortMembers` leaves them. */
   starts: usize;
   members: usize;
@@ -33,28 +33,28 @@ export class Search {
   cursor: i32;
 }
 
-/** The description length of a tier and those above, without the terms that no partition changes. */
-export function lengthFrom(tables: Tables, tier: Tier): f64 {
-  const length = edgeLength(tables, tier);
-  return tier.scores ? length + weightLength(tier) : length;
+/** The description length of a level and those above, without the terms that no partition changes. */
+export function lengthFrom(tables: Tables, level: BlockLevel): f64 {
+  const length = edgeLength(tables, level);
+  return level.scores ? length + weightLength(level) : length;
 }
 
-export function pickUp(search: Search, node: i32): void {
-  pickUpNode(search.mover, search.tier, search.graph, search.labels, node, search.classes);
+export function prepareMove(search: Search, node: i32): void {
+  prepareNodeMove(search.move, search.level, search.graph, search.labels, node, search.classes);
 }
 
-export function putDown(search: Search, node: i32, to: i32, change: f64): void {
-  makeMove(search.mover, search.tier, get<i32>(search.labels, node), to);
+export function moveNode(search: Search, node: i32, to: i32, change: f64): void {
+  makeMove(search.move, search.level, get<i32>(search.labels, node), to);
   put<i32>(search.labels, node, to);
   search.change += change;
   search.moves++;
 }
 
 /** Whether some counts have outgrown their pool, and so must be loaded again. */
-export function isSpent(search: Search): bool {
-  let spent = search.tier.kind === DEGREE_CORRECTED ? search.tier.degrees.spent : 0;
-  for (let tier: Tier | null = search.tier; tier; tier = tier.above) spent |= tier.between.spent;
-  return spent !== 0;
+export function hasOverflowed(search: Search): bool {
+  let overflowed = search.level.kind === DEGREE_CORRECTED ? search.level.degrees.overflowed : 0;
+  for (let level: BlockLevel | null = search.level; level; level = level.above) overflowed |= level.between.overflowed;
+  return overflowed !== 0;
 }
 
 export function degreeOf(graph: Multigraph, node: i32): i32 {
@@ -77,25 +77,25 @@ export function neighbourOf(search: Search, node: i32): i32 {
 }
 
 /**
- * The block to weigh on a turn, or -1 if it is no use. With no more blocks than `turns`, each has one. Otherwise they
+ * The block to weigh on a turn, or -1 if it is no use. With no more blocks than `attempts`, each has one. Otherwise they
  * are neighbours' blocks, which suit communities, and the blocks of neighbours' neighbours, which suit any role.
  */
 // @inline
-export function proposal(search: Search, node: i32, from: i32, turn: i32, turns: i32): i32 {
-  const tier = search.tier;
-  let block = turn;
-  if (search.used <= turns) {
-    if (turn >= search.used) return -1;
-  } else if (turn === turns - 1) {
+export function proposal(search: Search, node: i32, from: i32, attempt: i32, attempts: i32): i32 {
+  const level = search.level;
+  let block = attempt;
+  if (search.used <= attempts) {
+    if (attempt >= search.used) return -1;
+  } else if (attempt === attempts - 1) {
     block = below(search.used);
   } else {
     const near = neighbourOf(search, node);
-    const direct = turn % 3 === 0 && get<i32>(tier.totals, 1) === 0 && get<i32>(search.labels, near) !== from;
+    const direct = attempt % 3 === 0 && get<i32>(level.totals, 1) === 0 && get<i32>(search.labels, near) !== from;
     block = get<i32>(search.labels, direct ? near : neighbourOf(search, near));
   }
-  const fresh = block !== from && get<i32>(tier.stamps, block) !== search.mover.stamp;
-  put<i32>(tier.stamps, block, search.mover.stamp);
-  return fresh && get<i32>(tier.sizes, block) > 0 && get<i32>(tier.sides, block) === get<i32>(tier.sides, from)
+  const fresh = block !== from && get<i32>(level.stamps, block) !== search.move.stamp;
+  put<i32>(level.stamps, block, search.move.stamp);
+  return fresh && get<i32>(level.sizes, block) > 0 && get<i32>(level.sides, block) === get<i32>(level.sides, from)
     ? block
     : -1;
 }

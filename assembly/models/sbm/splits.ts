@@ -4,10 +4,10 @@ import { at, get, put } from "../../memory";
 import { changeOfMove } from "./change";
 import { useTables } from "./counting";
 import { markByNeighbour, markNearest, mixScores, startScores } from "./guesses";
-import { makeMove, pickUpBlock } from "./mover";
-import { degreeOf, isSpent, pickUp, putDown, Search } from "./search";
+import { OF_BLOCKS } from "./level";
+import { makeMove, prepareBlockMove } from "./move";
+import { degreeOf, hasOverflowed, moveNode, prepareMove, Search } from "./search";
 import { LEAST_GAIN } from "./sweeps";
-import { OF_BLOCKS } from "./tier";
 
 const MOST_PASSES = 8;
 
@@ -33,17 +33,17 @@ class Split {
 }
 
 function beginSplit(search: Search, split: Split, members: usize, size: i32): void {
-  const tier = search.tier;
-  put<i32>(tier.sides, search.used, get<i32>(tier.sides, search.cursor));
-  put<i32>(tier.parents, search.used, get<i32>(tier.parents, search.cursor));
+  const level = search.level;
+  put<i32>(level.sides, search.used, get<i32>(level.sides, search.cursor));
+  put<i32>(level.parents, search.used, get<i32>(level.parents, search.cursor));
   shuffle(members, size);
   // A small block has few ways to divide, and a graph of blocks is too dense to tell much without its weights.
   const forced = split.limit === Infinity;
-  const spectral = forced || (size > 16 && tier.kind !== OF_BLOCKS && (size > 256 || below(2) === 0));
+  const spectral = forced || (size > 16 && level.kind !== OF_BLOCKS && (size > 256 || below(2) === 0));
   if (spectral) startScores(size, split.scores);
   else if (below(2)) markNearest(search, members, size, split.scores);
   else markByNeighbour(search, members, size);
-  split.weights = tier.scores && below(2) ? tier.scores : 0;
+  split.weights = level.scores && below(2) ? level.scores : 0;
   split.mixes = spectral ? (3 * (29 - clz(size | 16))) >> i32(!forced) : 0;
   split.pass = 1;
   split.place = 0;
@@ -54,20 +54,20 @@ function endSplit(search: Search, split: Split, members: usize, size: i32): void
   const block = search.cursor++;
   split.pass = 0;
   for (let i = 0; i < size; i++) put<u8>(search.settled, get<i32>(members, i), 0);
-  if (get<i32>(search.tier.sizes, search.used) === 0) return;
+  if (get<i32>(search.level.sizes, search.used) === 0) return;
   if (search.change - split.before < split.limit) {
     search.used++;
     return;
   }
-  pickUpBlock(search.mover, search.tier, search.used);
-  makeMove(search.mover, search.tier, search.used, block);
+  prepareBlockMove(search.move, search.level, search.used);
+  makeMove(search.move, search.level, search.used, block);
   for (let i = 0; i < size; i++) put<i32>(search.labels, get<i32>(members, i), block);
   search.change = split.before;
 }
 
 /** Gains shrink from pass to pass, so a split that is still several times the last one short will not pay. */
 function isOver(search: Search, split: Split): bool {
-  if (split.pass === 1) return split.limit === Infinity || get<i32>(search.tier.sizes, search.used) === 0;
+  if (split.pass === 1) return split.limit === Infinity || get<i32>(search.level.sizes, search.used) === 0;
   const gain = split.beforePass - search.change;
   return (
     gain <= 1e-3 * abs(search.change - split.before) ||
@@ -78,13 +78,13 @@ function isOver(search: Search, split: Split): bool {
 
 /** Tries to split each block from the cursor to `end`. */
 export function splitBlocks(_chunk: i32, search: Search, split: Split, end: i32, seed: f64, budget: i32): void {
-  const tier = search.tier;
+  const level = search.level;
   useTables(search.tables);
-  for (let left = budget; left > 0 && search.cursor < end && !isSpent(search); left--) {
+  for (let left = budget; left > 0 && search.cursor < end && !hasOverflowed(search); left--) {
     const block = search.cursor;
     const members = at<i32>(search.members, get<i32>(search.starts, block));
     const size = get<i32>(search.starts, block + 1) - get<i32>(search.starts, block);
-    if (size < 2 || search.used === tier.capacity) {
+    if (size < 2 || search.used === level.capacity) {
       search.cursor++;
       continue;
     }
@@ -100,10 +100,10 @@ export function splitBlocks(_chunk: i32, search: Search, split: Split, end: i32,
     const node = get<i32>(members, split.place++);
     const from = get<i32>(search.labels, node);
     const to = block + search.used - from;
-    if (get<i32>(tier.sizes, from) > 1 && (split.pass > 1 || get<u8>(search.settled, node))) {
-      pickUp(search, node);
-      const change = changeOfMove(search.mover, tier, from, to, Infinity);
-      if (split.pass === 1 || change < -LEAST_GAIN) putDown(search, node, to, change);
+    if (get<i32>(level.sizes, from) > 1 && (split.pass > 1 || get<u8>(search.settled, node))) {
+      prepareMove(search, node);
+      const change = changeOfMove(search.move, level, from, to, Infinity);
+      if (split.pass === 1 || change < -LEAST_GAIN) moveNode(search, node, to, change);
       left -= (8 + degreeOf(search.graph, node)) >> 1;
     }
     if (split.place < size) continue;

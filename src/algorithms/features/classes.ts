@@ -42,7 +42,8 @@ async function selfTrain(
   k: number,
 ): Promise<Matrix> {
   const before = chancesOf(first.scores, k);
-  const [guesses, confidence] = [mostLikely(before.values, k), rowMaxima(before)];
+  const guesses = mostLikely(before.values, k);
+  const confidence = rowMaxima(before);
   const widened = labels.map((label, node) => (label < 0 && confidence[node] > TRUSTED ? guesses[node] : label));
   const { scores } = await regress(similarity, smoothing, widened, k, first.steps);
   let [low, high] = [0, 1];
@@ -64,7 +65,8 @@ export async function predictClasses(
   const known = labels.filter((label) => label >= 0).length;
   const attempt = (index: number): Promise<Regression> =>
     run.within(index / 5, (index + 1) / 5, () => regress(similarity, SMOOTHINGS[index], labels, k));
-  let [best, smoothing] = [await attempt(0), SMOOTH];
+  let best = await attempt(0);
+  let smoothing = SMOOTH;
   for (let index = 1; index < SMOOTHINGS.length; index++) {
     const other = await attempt(index);
     if (other.loss < best.loss - CLEAR_LEAD / known) [best, smoothing] = [other, SMOOTHINGS[index]];
@@ -91,12 +93,15 @@ function clusterFeatures(similarity: Similarity, k: number): Promise<Int32Array>
   const { arena } = run;
   return run.scoped(async () => {
     const space = new VectorSpace(run, rows, true);
-    const [input, output] = [arena.allocate(16 * rows), arena.reserve(16 * rows)];
+    const input = arena.allocate(16 * rows);
+    const output = arena.reserve(16 * rows);
     const operator: Operator = async (out, x) => {
-      const [block, given] = [arena.view(Float32Array, input, 4 * rows), space.view(x)];
+      const block = arena.view(Float32Array, input, 4 * rows);
+      const given = space.view(x);
       for (let row = 0; row < rows; row++) block[4 * row] = given[row];
       await similarity.multiply(output, input, 4, { ...SMOOTH, own: 0 });
-      const [product, result] = [arena.view(Float32Array, output, 4 * rows), space.view(out)];
+      const product = arena.view(Float32Array, output, 4 * rows);
+      const result = space.view(out);
       for (let row = 0; row < rows; row++) result[row] = product[4 * row];
     };
     const dims = Math.min(k, rows, similarity.columns);

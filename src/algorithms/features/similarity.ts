@@ -56,7 +56,8 @@ function storeWalk(run: Run, { nodeCount, indptr, indices, weights }: Graph): St
   const strength = (node: number): number =>
     weights ? sum(weights.subarray(indptr[node], indptr[node + 1])) / unit : indptr[node + 1] - indptr[node];
   const scales = range(nodeCount).map((node) => 1 / Math.sqrt(1 + strength(node)));
-  const [columns, values] = [new Int32Array(indices.length + nodeCount), new Float32Array(indices.length + nodeCount)];
+  const columns = new Int32Array(indices.length + nodeCount);
+  const values = new Float32Array(indices.length + nodeCount);
   for (let node = 0; node < nodeCount; node++) {
     for (let entry = indptr[node]; entry <= indptr[node + 1]; entry++) {
       const isOwn = entry === indptr[node + 1];
@@ -96,7 +97,8 @@ function storeFeatures(run: Run, { rows, columns, sparse, row }: FeatureRows): {
   }
   const [centres, variances] = [new Float64Array(columns), new Float64Array(columns)];
   for (let entry = 0; entry < values.length; entry++) centres[columnOf(entry)] += values[entry] / rows;
-  const [absent, present] = [new Int32Array(columns).fill(rows), new Int32Array(columns)];
+  const absent = new Int32Array(columns).fill(rows);
+  const present = new Int32Array(columns);
   for (let entry = 0; entry < values.length; entry++) {
     const gap = values[entry] - centres[columnOf(entry)];
     variances[columnOf(entry)] += (gap * gap) / rows;

@@ -4,7 +4,7 @@ import { range, sum } from "../../linalg/matrix.js";
 import { communitySizes } from "../labels.js";
 import { INNER_WEIGHT, MASS, type Multilevel, type Quotient, SUMS } from "./multilevel.js";
 
-export class Unions {
+export class UnionFind {
   private readonly parents: Int32Array;
 
   constructor(count: number) {
@@ -35,7 +35,8 @@ export function priceOfMerging({ masses, imbalances }: Quotient, a: number, b: n
 /** For each community, the neighbour that it gains most by joining (or -1), and that gain, which may be negative. */
 function bestNeighbours(quotient: Quotient, penalty: number): { neighbours: Int32Array; gains: Float64Array } {
   const { k, indptr, indices, weights } = quotient;
-  const [neighbours, gains] = [new Int32Array(k).fill(-1), new Float64Array(k).fill(-Infinity)];
+  const neighbours = new Int32Array(k).fill(-1);
+  const gains = new Float64Array(k).fill(-Infinity);
   for (let community = 0; community < k; community++) {
     for (let entry = indptr[community]; entry < indptr[community + 1]; entry++) {
       const gain = weights[entry] - priceOfMerging(quotient, community, indices[entry], penalty);
@@ -56,9 +57,10 @@ export async function mergeSmall(partition: Multilevel, minSize: number, penalty
     const { neighbours } = bestNeighbours(await partition.quotient(), penalty);
     const small = range(k).filter((community) => sizes[community] < minSize && neighbours[community] >= 0);
     if (small.length === 0) return k;
-    const unions = new Unions(k);
+    const unions = new UnionFind(k);
     for (const community of small.sort((a, b) => sizes[a] - sizes[b])) {
-      const [own, other] = [unions.find(community), unions.find(neighbours[community])];
+      const own = unions.find(community);
+      const other = unions.find(neighbours[community]);
       if (own === other || sizes[own] >= minSize) continue;
       unions.attach(own, other);
       sizes[other] += sizes[own];
@@ -71,12 +73,12 @@ export async function mergeSmall(partition: Multilevel, minSize: number, penalty
  * A hub with more links than any community has room for fits best apart, alone or with a few leaves. A community is
  * taken for that if the share of its weight that it keeps inside is under this much of the graph's.
  */
-const HOLLOW = 0.2;
+const LEAST_INNER_SHARE = 0.2;
 
-function hollowCommunities(partition: Multilevel, k: number): boolean[] {
+function lackInnerEdges(partition: Multilevel, k: number): boolean[] {
   const sums = partition.sums(k);
   const inner = range(k).map((label) => sums[SUMS * label + INNER_WEIGHT]);
-  const least = (HOLLOW * sum(inner)) / partition.volume;
+  const least = (LEAST_INNER_SHARE * sum(inner)) / partition.volume;
   return inner.map((weight, label) => weight < least * sums[SUMS * label + MASS]);
 }
 
@@ -91,13 +93,13 @@ export async function mergeStrays(
   penalty: number,
 ): Promise<void> {
   partition.labels.set(owners);
-  const hollow = hollowCommunities(partition, k);
+  const isLoose = lackInnerEdges(partition, k);
   let count = partition.splitPieces();
   const sizes = communitySizes(partition.labels, count);
   const largest = new Int32Array(k);
   const firstOfBulk = new Int32Array(k).fill(-1);
   for (let node = 0, { labels } = partition; node < labels.length; node++) {
-    if (hollow[owners[node]] || sizes[labels[node]] <= largest[owners[node]]) continue;
+    if (isLoose[owners[node]] || sizes[labels[node]] <= largest[owners[node]]) continue;
     largest[owners[node]] = sizes[labels[node]];
     firstOfBulk[owners[node]] = node;
   }
@@ -107,7 +109,7 @@ export async function mergeStrays(
     const { neighbours } = bestNeighbours(await partition.quotient(), penalty);
     const { labels } = partition;
     const bulks = new Set(anchors.map((node) => labels[node]));
-    const unions = new Unions(count);
+    const unions = new UnionFind(count);
     // Each stray joins one other piece, so no chain of them can join two bulks.
     for (let piece = 0; piece < count; piece++)
       if (!bulks.has(piece)) unions.attach(unions.find(piece), unions.find(neighbours[piece]));
@@ -128,7 +130,7 @@ export async function mergeDownTo(partition: Multilevel, wanted: number, penalty
   for (let quotient = await partition.quotient(); quotient.k > wanted; ) {
     const { k } = quotient;
     const { neighbours, gains } = bestNeighbours(quotient, penalty);
-    const unions = new Unions(k);
+    const unions = new UnionFind(k);
     const merged = new Uint8Array(k);
     const cheapest = range(k).sort((a, b) => gains[b] - gains[a]);
     for (const one of cheapest.slice(0, Math.ceil((k - wanted) * share))) {

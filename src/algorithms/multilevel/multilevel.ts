@@ -215,13 +215,14 @@ export class Multilevel {
   iterate(penalty: number): Promise<number> {
     this.run.kernels.labelApart(this.holders, this.nodes);
     this.top = this.base;
-    return this.climb(penalty);
+    return this.runLevels(penalty);
   }
 
   /** Builds the communities' own graph, for `mergeCommunities` to start from. */
   async quotient(): Promise<Quotient> {
     const { arena } = this.run;
-    const [k, [level]] = [this.compact(), this.coarse];
+    const k = this.compact();
+    const [level] = this.coarse;
     await this.aggregate(this.base, this.labelsOf(this.base), k, level);
     arena.view(Int32Array, this.holders, this.nodes).set(this.labels);
     this.top = level;
@@ -259,7 +260,7 @@ export class Multilevel {
 
   /** Leiden from the last quotient or the top of the last climb, forgetting any moves of single nodes since. Returns the number of moves. */
   mergeCommunities(penalty: number): Promise<number> {
-    return this.climb(penalty);
+    return this.runLevels(penalty);
   }
 
   /** Makes each connected piece of a community a community, and returns their count. */
@@ -283,10 +284,11 @@ export class Multilevel {
     return { nodes, entries, slices: Math.ceil((entries + 4 * nodes) / SLICE_ENTRIES) };
   }
 
-  private async climb(penalty: number): Promise<number> {
+  private async runLevels(penalty: number): Promise<number> {
     const { kernels } = this.run;
     const { work, parts, holders } = this;
-    let [level, moves] = [this.top, 0];
+    let level = this.top;
+    let moves = 0;
     for (;;) {
       const { nodes } = this.sizeOf(level);
       moves += await this.move(level, penalty, false, MOST_PASSES);

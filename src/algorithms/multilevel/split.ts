@@ -1,7 +1,7 @@
 // Dividing communities by force, to meet a limit on their size.
 import { range } from "../../linalg/matrix.js";
 import { communitySizes } from "../labels.js";
-import { priceOfMerging, Unions } from "./merge.js";
+import { priceOfMerging, UnionFind } from "./merge.js";
 import type { Multilevel } from "./multilevel.js";
 
 /** A community that its own modularity leaves whole is tried again at this many times the resolution. */
@@ -35,7 +35,7 @@ async function rejoin(partition: Multilevel, maxSize: number): Promise<void> {
         links.push({ a, b, strength: weights[entry] / priceOfMerging(quotient, a, b, 1) });
     }
   }
-  const unions = new Unions(k);
+  const unions = new UnionFind(k);
   for (const link of links.sort((x, y) => y.strength - x.strength)) {
     const [a, b] = [unions.find(link.a), unions.find(link.b)];
     if (a === b || sizes[a] + sizes[b] > maxSize) continue;

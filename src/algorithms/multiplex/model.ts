@@ -12,7 +12,7 @@ import type { TieLayer, Ties } from "./ties.js";
 const LEAST_WEIGHT = 1e-3;
 
 /** A layer's part in the quality: its modularity at a resolution, times its volume and a weight, which has its sign. */
-export interface Say {
+export interface LayerWeight {
   weight: number;
   resolution: number;
 }
@@ -79,21 +79,21 @@ export class MultiplexModel {
   }
 
   /** Sets the quality that the optimiser raises at resolution 1. */
-  weigh(says: readonly Say[]): void {
+  weigh(layerWeights: readonly LayerWeight[]): void {
     const { weights } = this.partition;
     weights.fill(0);
     for (const [index, { entries, counts }] of this.ties.layers.entries()) {
-      const { weight } = says[index];
+      const { weight } = layerWeights[index];
       for (let at = 0; at < entries.length; at++) weights[entries[at]] += weight * counts[at];
     }
-    this.price(says);
+    this.price(layerWeights);
   }
 
   /** As `weigh`, where only the resolutions have changed. */
-  price(says: readonly Say[]): void {
+  price(layerWeights: readonly LayerWeight[]): void {
     const { layers } = this.ties;
     this.partition.prices.set(
-      says.map(({ weight, resolution }, index) => (weight * resolution) / layers[index].volume),
+      layerWeights.map(({ weight, resolution }, index) => (weight * resolution) / layers[index].volume),
     );
   }
 
@@ -101,7 +101,7 @@ export class MultiplexModel {
    * Says with weights of these sizes. Only layers that pull together take the resolution: on the others a higher one
    * would give fewer communities.
    */
-  saysAt(sizes: readonly number[], resolution: number): Say[] {
+  layerWeightsAt(sizes: readonly number[], resolution: number): LayerWeight[] {
     const least = LEAST_WEIGHT * (sizes.reduce((most, size) => Math.max(most, size), 0) || 1);
     return this.ties.layers.map(({ sign }, index) => ({
       weight: sign * Math.max(least, sizes[index]),
@@ -126,11 +126,11 @@ export class MultiplexModel {
   }
 
   /** The says whose quality is the log likelihood at the candidate's rates. */
-  fittedSays(candidate: SharedCandidate): Say[] {
+  fittedLayerWeights(candidate: SharedCandidate): LayerWeight[] {
     const { log } = portableMath();
-    const says = this.saysAt(this.contrasts(candidate), 1);
+    const layerWeights = this.layerWeightsAt(this.contrasts(candidate), 1);
     return this.rates(candidate).map(([inside, between], index) => ({
-      weight: says[index].weight,
+      weight: layerWeights[index].weight,
       resolution: (inside - between) / log(inside / between) || 1,
     }));
   }
@@ -161,12 +161,12 @@ export class MultiplexModel {
   }
 
   /** What the optimiser raises under these says, up to a constant. */
-  quality({ shares }: SharedCandidate, says: readonly Say[]): number {
+  quality({ shares }: SharedCandidate, layerWeights: readonly LayerWeight[]): number {
     return sum(
       this.ties.layers.map(({ masses, volume }, index) => {
         const { inside, chance } = shares[index];
         const distinct = 1 - sum(masses.map((mass) => (mass / volume) * (mass / volume)));
-        return says[index].weight * volume * (inside - says[index].resolution * chance * distinct);
+        return layerWeights[index].weight * volume * (inside - layerWeights[index].resolution * chance * distinct);
       }),
     );
   }

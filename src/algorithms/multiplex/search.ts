@@ -10,12 +10,12 @@ export const MOST_ROUNDS = 6;
 /** A round that raises the ratio by less than this share is the last. */
 const LEAST_GAIN = 0.02;
 /** Leiden grows communities along positive edges, so it needs about this many at each node. */
-const ENOUGH_FRIENDS = 4;
+const ENOUGH_POSITIVE_EDGES = 4;
 
 export const ratioOf = ({ saving, cost }: SharedCandidate): number => saving / cost || 0;
 
 /** Weights by which every layer has the same say about a node that is in it. */
-export function equalSay({ ties }: MultiplexModel): number[] {
+export function equalWeights({ ties }: MultiplexModel): number[] {
   return ties.layers.map(({ nodes, volume }) => nodes.length / volume);
 }
 
@@ -23,7 +23,7 @@ export function equalSay({ ties }: MultiplexModel): number[] {
 async function alternate(model: MultiplexModel, start: number[]): Promise<SharedCandidate> {
   let best: SharedCandidate | undefined;
   for (let round = 1; ; round++) {
-    model.weigh(model.saysAt(best ? model.contrasts(best) : start, 1));
+    model.weigh(model.layerWeightsAt(best ? model.contrasts(best) : start, 1));
     await model.leiden(1);
     const next = model.score("leiden");
     if (best && ratioOf(next) <= (1 + LEAST_GAIN) * ratioOf(best)) return ratioOf(next) > ratioOf(best) ? next : best;
@@ -35,7 +35,7 @@ async function alternate(model: MultiplexModel, start: number[]): Promise<Shared
 /** The sizes of the layers' weights, from the best of several starts. The two signs need only one. */
 export async function weighLayers(model: MultiplexModel): Promise<number[]> {
   const { layers } = model.ties;
-  const equal = equalSay(model);
+  const equal = equalWeights(model);
   if (layers.length === 1 || layers.some(({ sign }) => sign < 0)) return equal;
   const alone = range(layers.length)
     .sort((a, b) => layers[b].entries.length - layers[a].entries.length)
@@ -71,16 +71,16 @@ export async function atResolution(
   resolution: number,
   iterations = 2,
 ): Promise<SharedCandidate> {
-  const says = model.saysAt(sizes, resolution);
+  const layerWeights = model.layerWeightsAt(sizes, resolution);
   const { layers } = model.ties;
-  model.weigh(says);
+  model.weigh(layerWeights);
   await model.leiden(iterations);
   if (layers.every(({ sign }) => sign > 0)) return model.score("leiden");
   await climb(model);
   const found = model.score("leiden");
-  if (layers.some(({ sign, entries }) => sign > 0 && entries.length >= ENOUGH_FRIENDS * found.labels.length))
+  if (layers.some(({ sign, entries }) => sign > 0 && entries.length >= ENOUGH_POSITIVE_EDGES * found.labels.length))
     return found;
-  const quality = (candidate: SharedCandidate): number => model.quality(candidate, says);
+  const quality = (candidate: SharedCandidate): number => model.quality(candidate, layerWeights);
   const all = [found, ...(await annealed(model, quality))];
   return all[argMax(all.map(quality))];
 }

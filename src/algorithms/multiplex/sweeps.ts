@@ -32,7 +32,8 @@ export class Sweeps {
     const sizes = communitySizes(start, k);
     const homes = new Int32Array(k);
     for (let node = 0; node < start.length; node++) if (start[node] >= 0) homes[start[node]] = components[node];
-    const [firstOpen, nextOpen] = [new Int32Array(start.length).fill(-1), new Int32Array(k)];
+    const firstOpen = new Int32Array(start.length).fill(-1);
+    const nextOpen = new Int32Array(k);
     const opened = new Int32Array(start.length);
     for (const label of range(k).sort((a, b) => sizes[b] - sizes[a])) {
       if (sizes[label] === 0 || opened[homes[label]]++ >= OPEN_COMMUNITIES) continue;
@@ -161,7 +162,8 @@ export async function anneal(model: MultiplexModel, k: number): Promise<void> {
     fourths += square * square;
   }
   // Equal weights of this size, on this many edges of each node, would have the same two sums.
-  const [size, degree] = [Math.sqrt(fourths / squares), (squares * squares) / fourths / nodes];
+  const size = Math.sqrt(fourths / squares);
+  const degree = (squares * squares) / fourths / nodes;
   const sharpness = portableMath().log(1 + k / (Math.sqrt(Math.max(2, degree)) - 1)) / size || 1;
   const sizes = communitySizes(ties.components, nodes);
   const firsts = new Int32Array(nodes + 1);

@@ -2,7 +2,7 @@
 import { degreeOf, type SparseRows } from "../../graph/csr.js";
 import { rowsOf } from "../../graph/id-order.js";
 import { sum } from "../../linalg/matrix.js";
-import { Unions } from "../multilevel/merge.js";
+import { UnionFind } from "../multilevel/merge.js";
 import { asCounts } from "../planted/counts.js";
 
 /** Each pair once. */
@@ -119,10 +119,11 @@ function massRows(layers: readonly TieLayer[], nodeCount: number): Required<Spar
 }
 
 function componentsOf({ indptr, indices }: SparseRows): Int32Array {
-  const unions = new Unions(indptr.length - 1);
+  const unions = new UnionFind(indptr.length - 1);
   for (let node = 0; node + 1 < indptr.length; node++) {
     for (let entry = indptr[node]; entry < indptr[node + 1] && indices[entry] < node; entry++) {
-      const [own, other] = [unions.find(node), unions.find(indices[entry])];
+      const own = unions.find(node);
+      const other = unions.find(indices[entry]);
       unions.attach(Math.max(own, other), Math.min(own, other));
     }
   }

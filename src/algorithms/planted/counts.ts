@@ -106,7 +106,7 @@ export function asCounts(rows: OrientedRows): CountedRows {
 }
 
 /** How much heavier the edges inside communities are than those between, in standard errors. */
-export function heavinessInside({ indptr, indices, weights }: OrientedRows, labels: Int32Array): number {
+export function innerWeightZScore({ indptr, indices, weights }: OrientedRows, labels: Int32Array): number {
   const sums = { all: 0, squares: 0, inside: 0, count: 0 };
   for (let node = 0; weights && node < labels.length; node++) {
     for (let entry = indptr[node]; entry < indptr[node + 1] && indices[entry] < node; entry++) {

@@ -23,19 +23,19 @@ function savingApart({ edges }: PlantedModel, closer: Pairs, further: Pairs): nu
   return edges * (divergence(closer.inside, closer.chance) + divergence(further.inside, further.chance) - together);
 }
 
-function less(a: Pairs, b: Pairs): Pairs {
+function difference(a: Pairs, b: Pairs): Pairs {
   return { inside: a.inside - b.inside, chance: a.chance - b.chance };
 }
 
 export function addedAbove(model: PlantedModel, fine: Level, coarse: Level): Addition {
-  const saving = savingApart(model, less(coarse, fine), less({ inside: 1, chance: 1 }, coarse));
+  const saving = savingApart(model, difference(coarse, fine), difference({ inside: 1, chance: 1 }, coarse));
   return { saving, cost: fine.k * portableMath().log(coarse.k) };
 }
 
 export function addedBelow(model: PlantedModel, coarse: Candidate, fine: Candidate): Addition {
   const distinct = fine.k > coarse.k && LEVEL_CONTRAST * fine.chance < coarse.chance;
   const cost = Math.max(1, fine.cost + fine.k * portableMath().log(coarse.k) - coarse.cost);
-  return { saving: distinct ? savingApart(model, fine, less(coarse, fine)) : 0, cost };
+  return { saving: distinct ? savingApart(model, fine, difference(coarse, fine)) : 0, cost };
 }
 
 /** The same where every two communities have a rate of their own, which also shows small groups beside large ones. */

@@ -37,7 +37,8 @@ export class Marginals {
 
   /** The labels, changed where another community is clearly likelier. */
   corrected(labels: Int32Array): Int32Array {
-    const [best, top] = [labels.slice(), this.confidenceOf(labels).map((own) => (own + CLEAR_LEAD) * this.sweeps)];
+    const best = labels.slice();
+    const top = this.confidenceOf(labels).map((own) => (own + CLEAR_LEAD) * this.sweeps);
     for (let at = 0; at < this.slots.length; at++) {
       if (this.votes[at] <= top[at >> 2]) continue;
       top[at >> 2] = this.votes[at];
@@ -49,22 +50,25 @@ export class Marginals {
 
 /** A pair has at most one edge, so where edges are dense each tells more than a Poisson count: by this factor. */
 function oddsOverRates({ graph }: PlantedModel, { inside, pairs }: Candidate): number {
-  const [nodeCount, edgeCount] = [graph.indptr.length - 1, graph.indices.length / 2];
+  const nodeCount = graph.indptr.length - 1;
+  const edgeCount = graph.indices.length / 2;
   const { log } = portableMath();
   const within = (inside * edgeCount + 0.5) / (pairs + 1);
   const between = ((1 - inside) * edgeCount + 0.5) / ((nodeCount * (nodeCount - 1)) / 2 - pairs + 1);
   return 1 + (log((1 - between) / (1 - within)) / log(within / between) || 0);
 }
 
-/** `brief` is for graphs on which the model is plainly wrong, where a long chain would only drift. */
-export function sampleMarginals(planted: PlantedModel, candidate: Candidate, brief: boolean): Promise<Marginals> {
+/** `shortChain` is for graphs on which the model is plainly wrong, where a long chain would only drift. */
+export function sampleMarginals(planted: PlantedModel, candidate: Candidate, shortChain: boolean): Promise<Marginals> {
   const { run, base, work, nodes, volume, unit } = planted.partition;
   const { arena, kernels } = run;
   const { k, labels } = candidate;
-  const scale = planted.graph.weights ? Math.max(unit, Number(brief)) : oddsOverRates(planted, candidate);
+  const scale = planted.graph.weights ? Math.max(unit, Number(shortChain)) : oddsOverRates(planted, candidate);
   return run.scoped(async () => {
     const width = k <= (isAssortative(candidate) ? FEW_BLOCKS : MOST_BLOCKS) ? 4 * Math.ceil(k / 4) : 0;
-    const [slots, votes, resting] = [arena.reserve(16 * nodes), arena.allocate(16 * nodes), arena.allocate(nodes)];
+    const slots = arena.reserve(16 * nodes);
+    const votes = arena.allocate(16 * nodes);
+    const resting = arena.allocate(nodes);
     const singles = (count: number): number => arena.allocate(4 * (count + 8));
     const model = arena.struct(Posterior, {
       k,
@@ -97,7 +101,7 @@ export function sampleMarginals(planted: PlantedModel, candidate: Candidate, bri
       }
     };
     await sweep(FIRST_SWEEPS, false);
-    const doubt = brief ? 0 : arena.field(Posterior.doubt, model) / nodes;
+    const doubt = shortChain ? 0 : arena.field(Posterior.doubt, model) / nodes;
     const needed = Math.min(MOST_SWEEPS, Math.floor(SWEEPS_PER_SQUARED_DOUBT * doubt * doubt));
     const sweeps = Math.max(needed, Math.min(MOST_SWEEPS, FEWEST_SWEEPS + Math.floor(FREE_VISITS / nodes)));
     await sweep(needed >> 1, false);

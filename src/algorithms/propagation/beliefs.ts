@@ -116,7 +116,8 @@ export class BeliefState {
 
   /** Nodes by k. */
   get marginals(): Float32Array {
-    const [{ k }, padded] = [this.setup, this.rows("marginals")];
+    const { k } = this.setup;
+    const padded = this.rows("marginals");
     const packed = new Float32Array(this.graph.nodeCount * k);
     for (let node = 0; node < this.graph.nodeCount; node++)
       for (let c = 0; c < k; c++) packed[node * k + c] = padded[node * this.width + c];

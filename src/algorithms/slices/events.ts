@@ -78,7 +78,8 @@ function groupByKin(own: Flows, other: Flows, isEnd: (label: number) => boolean)
 export function findEvents(graph: SupraGraph, labels: Int32Array, k: number): Change[] {
   const isFirst = firstSteps(graph);
   const slices = graph.masses.indices;
-  const [born, last] = [new Int32Array(k).fill(graph.prices.length), new Int32Array(k)];
+  const born = new Int32Array(k).fill(graph.prices.length);
+  const last = new Int32Array(k);
   for (let step = 0; step < labels.length; step++) {
     born[labels[step]] = Math.min(born[labels[step]], slices[step]);
     last[labels[step]] = Math.max(last[labels[step]], slices[step]);

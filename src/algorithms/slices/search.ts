@@ -17,7 +17,7 @@ export interface Scale {
 }
 
 /** Leiden from single steps. */
-export async function fromSingles(model: SlicedModel, resolution: number, coupling: number): Promise<History> {
+export async function fromSingletons(model: SlicedModel, resolution: number, coupling: number): Promise<History> {
   model.aim({ resolution, coupling });
   model.partition.separate();
   await model.partition.iterate(resolution);

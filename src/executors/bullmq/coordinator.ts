@@ -5,8 +5,8 @@ import type { Redis } from "ioredis";
 import { BlockfitError, type ErrorCode } from "../../errors.js";
 import { sum } from "../../linalg/matrix.js";
 import type { JobBatch, JobControl } from "../executor.js";
+import { FitStore, fitName } from "./fit-store.js";
 import { BUILD, KEEP_SECONDS, KEYS, Link, PREFIX, type Ticket } from "./link.js";
-import { fitName, Shelf } from "./shelf.js";
 import { contentHash, decode, encode } from "./wire.js";
 
 /** News can be lost, so this often the coordinator looks for itself. */
@@ -34,7 +34,7 @@ export class Coordinator {
   private readonly queue: Queue<Ticket>;
   private readonly listener: Redis;
   private readonly news = new EventEmitter().setMaxListeners(0);
-  private readonly shelves = new Map<object, Shelf>();
+  private readonly stores = new Map<object, FitStore>();
   /** Set when Redis or the workers are lost. Finished jobs are then left for a rerun. */
   private stranded = false;
 
@@ -61,15 +61,15 @@ export class Coordinator {
 
   async run({ kind, data, parameters }: JobBatch, { signal, onProgress }: JobControl): Promise<unknown[]> {
     const { link, queue } = this;
-    const shelf = this.shelves.get(data) ?? (await this.shelve({ kind, data, parameters }, signal));
+    const store = this.stores.get(data) ?? (await this.openStore({ kind, data, parameters }, signal));
     const jobs = parameters.map((own): Job => {
-      const ticket = { fit: shelf.fit, parameters: encode(own).toString("base64") };
+      const ticket = { fit: store.fit, parameters: encode(own).toString("base64") };
       return { id: contentHash(encode([kind, ticket])).slice(0, 32), ticket, fraction: 0 };
     });
     const pending = (): Job[] => jobs.filter(({ outcome }) => !outcome);
     const collect = async (some: Job[]): Promise<void> => {
       const ids = some.map(({ id }) => id);
-      for (const [index, bytes] of (await shelf.results(ids, signal)).entries())
+      for (const [index, bytes] of (await store.results(ids, signal)).entries())
         if (bytes) Object.assign(some[index], { outcome: { result: decode(bytes) }, fraction: 1 });
     };
     const hear = (id: string, fraction: string): void => {
@@ -102,11 +102,11 @@ export class Coordinator {
           if (pending().length === 0) break;
           await this.throwIfFailed(pending(), signal);
           await this.awaitWorkers(signal);
-          if (!(await shelf.hasData(signal))) {
+          if (!(await store.hasData(signal))) {
             if (++uploads > MOST_UPLOADS) throw link.failure("it keeps dropping the fit's data. Raise its maxmemory");
-            await shelf.putData(encode(data), signal);
+            await store.putData(encode(data), signal);
           }
-          await Promise.all([shelf.renew(signal), submit()]);
+          await Promise.all([store.renew(signal), submit()]);
           nextCheck = performance.now() + CHECK_MILLISECONDS;
         }
         onProgress(sum(jobs.map(({ fraction }) => fraction)) / jobs.length);
@@ -124,23 +124,23 @@ export class Coordinator {
   /** Never fails: a key that cannot be removed now expires. */
   async close(): Promise<void> {
     const { link, queue } = this;
-    const leave = async (shelf: Shelf): Promise<void> => {
-      await link.answer(this.listener.unsubscribe(shelf.key));
-      if (!(await shelf.isAwaited())) await shelf.remove();
+    const leave = async (store: FitStore): Promise<void> => {
+      await link.answer(this.listener.unsubscribe(store.key));
+      if (!(await store.isAwaited())) await store.remove();
     };
-    const shelves = this.stranded ? [] : [...this.shelves.values()];
-    if (!link.silent) await Promise.allSettled([...shelves.map(leave), link.tidy(queue)]);
+    const stores = this.stranded ? [] : [...this.stores.values()];
+    if (!link.silent) await Promise.allSettled([...stores.map(leave), link.tidy(queue)]);
     link.close();
   }
 
-  private async shelve({ kind, data, parameters }: JobBatch, signal?: AbortSignal): Promise<Shelf> {
+  private async openStore({ kind, data, parameters }: JobBatch, signal?: AbortSignal): Promise<FitStore> {
     await this.awaitWorkers(signal);
     const bytes = encode(data);
-    const shelf = new Shelf(this.link, fitName(bytes, encode([kind, parameters])));
-    this.shelves.set(data, shelf);
-    await this.link.answer(this.listener.subscribe(shelf.key), signal);
-    await ((await shelf.hasData(signal)) ? shelf.renew(signal) : shelf.putData(bytes, signal));
-    return shelf;
+    const store = new FitStore(this.link, fitName(bytes, encode([kind, parameters])));
+    this.stores.set(data, store);
+    await this.link.answer(this.listener.subscribe(store.key), signal);
+    await ((await store.hasData(signal)) ? store.renew(signal) : store.putData(bytes, signal));
+    return store;
   }
 
   private async nextNews(milliseconds: number, signal?: AbortSignal): Promise<void> {

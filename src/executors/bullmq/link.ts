@@ -20,7 +20,7 @@ export const KEYS = {
 
 /** What the queue holds for a job. */
 export interface Ticket {
-  /** The name of its shelf. */
+  /** The name of its `FitStore`. */
   fit: string;
   /** Encoded, in base 64. */
   parameters: string;

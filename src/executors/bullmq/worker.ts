@@ -2,9 +2,9 @@
 import { Worker as Thread } from "node:worker_threads";
 import type { Job, Worker } from "bullmq";
 import { BlockfitError, messageOf } from "../../errors.js";
+import { FitStore, isFitName } from "./fit-store.js";
 import type { JobReply, JobRequest } from "./job-thread.js";
 import { BUILD, DEFAULT_TIMEOUT_SECONDS, KEYS, Link, PREFIX, redisAddress, type Ticket } from "./link.js";
-import { isFitName, Shelf } from "./shelf.js";
 
 /** A worker that is silent for this long counts as dead, and its jobs go to another. */
 const LIFE_MILLISECONDS = 5000;
@@ -86,8 +86,8 @@ export class QueueWorker {
       await Promise.all([showLife(this.link), this.recoverLostJobs()]);
       // A job can start after its fit was forgotten, when the fit ended while its data was on the way.
       for (const fit of new Set([...this.cache.keys(), ...[...this.slots].map((slot) => slot.fit)])) {
-        const shelf = new Shelf(this.link, fit);
-        if ((await shelf.isAwaited()) && (await shelf.hasData())) continue;
+        const store = new FitStore(this.link, fit);
+        if ((await store.isAwaited()) && (await store.hasData())) continue;
         this.cache.delete(fit);
         for (const slot of this.slots) if (slot.fit === fit) this.dismiss(slot);
       }
@@ -127,12 +127,12 @@ export class QueueWorker {
       if (!isFitName(ticket?.fit) || typeof ticket.parameters !== "string")
         throw new BlockfitError("invalid-data", "It is not a blockfit job.");
       const { fit } = ticket;
-      const shelf = new Shelf(link, fit);
+      const store = new FitStore(link, fit);
       // Taking the job may have remade the list of active jobs, without an expiry.
-      const [done, awaited] = await Promise.all([shelf.hasResult(id), shelf.isAwaited(), link.lease(this.worker)]);
+      const [done, awaited] = await Promise.all([store.hasResult(id), store.isAwaited(), link.lease(this.worker)]);
       if (done) return announce(1);
       if (!awaited) return log(STOPPED);
-      if (!cache.has(fit)) cache.set(fit, shelf.data());
+      if (!cache.has(fit)) cache.set(fit, store.data());
       const data = await cache.get(fit)?.catch((error) => {
         cache.delete(fit);
         throw error;
@@ -146,7 +146,7 @@ export class QueueWorker {
         announce,
       );
       if (!result) return log(STOPPED);
-      await shelf.putResult(id, result);
+      await store.putResult(id, result);
       announce(1);
       log(`done in ${Math.round(performance.now() - began)} ms`);
     } catch (error) {

@@ -64,7 +64,7 @@ export function explain(
 }
 
 /** What a reader should know before trusting the largest component's chosen partition. */
-function doubtAbout({ reason, chosen }: Selection, edges: number, subject: string): string | undefined {
+function warningAbout({ reason, chosen }: Selection, edges: number, subject: string): string | undefined {
   const few = edges < FEW_EDGES ? ` With only ${counted(edges, "edge")}, even real communities may not.` : "";
   if (reason === "noise")
     return `No division of ${subject} stands out from chance.${few} Give k or resolution to divide it anyway.`;
@@ -75,22 +75,22 @@ function doubtAbout({ reason, chosen }: Selection, edges: number, subject: strin
   return `The communities of ${subject} link to each other rather than to themselves: they are sides or roles, not close-knit groups. If every edge joins two kinds of node, set ${setting("twoMode", true)}.${more}`;
 }
 
-/** `shown` has each component's number of communities. Beside a component with most of the nodes, those left whole are islands. */
+/** `foundCounts` has each component's number of communities. Beside a component with most of the nodes, those left whole are islands. */
 export function weighEvidence(
   run: Run,
   graph: Graph,
   main: Selection,
   sizes: number[],
-  shown: number[],
+  foundCounts: number[],
   maxK: number,
 ): KEstimate {
   const scattered = 2 * sizes[0] <= sum(sizes);
-  const islands = scattered ? 0 : shown.filter((k, component) => component > 0 && k === 1).length;
-  const found = sum(shown) - islands;
+  const islands = scattered ? 0 : foundCounts.filter((k, component) => component > 0 && k === 1).length;
+  const found = sum(foundCounts) - islands;
   let [rule, because] = REASONS[main.reason];
   if (scattered && found === sizes.length)
     [rule, because] = ["components", "the graph falls into that many components"];
-  const doubt = doubtAbout(main, graph.edgeCount, sizes.length === 1 ? "the graph" : "the largest component");
+  const doubt = warningAbout(main, graph.edgeCount, sizes.length === 1 ? "the graph" : "the largest component");
   if (doubt && rule !== "components" && maxK > 1) run.warn(doubt);
   if (found > maxK) {
     because = `maxK allows no more, though the graph shows ${found}`;
@@ -98,7 +98,7 @@ export function weighEvidence(
   }
   const candidates = [...main.candidates, main.chosen]
     .map((each) => ({
-      k: each.k + found - shown[0],
+      k: each.k + found - foundCounts[0],
       modularity: each.modularity,
       descriptionLength: descriptionLength(each, main.redundancy),
     }))

@@ -11,24 +11,32 @@ import { argMax, type Matrix, sum } from "../../linalg/matrix.js";
 import { blockLogLikelihood } from "../../metrics/bic.js";
 import { atPenalty, finestResolution } from "./candidates.js";
 import type { Selection } from "./select.js";
-import { AS_GOOD, DRSLIM_WORK, FEW_COMMUNITIES, MOST_VECTORS, NEGLIGIBLE_SHARE } from "./tuning.js";
+import { DRSLIM_WORK, FEW_COMMUNITIES, MOST_VECTORS, NEGLIGIBLE_SHARE, TIE_TOLERANCE } from "./tuning.js";
 
 export type Embedded = Candidate & { embedding?: Matrix };
 
 /**
- * Shares k communities among components that show `shown` each. If k leaves no room for the smallest, they get no count.
+ * Shares k communities among components that show `foundCounts` each. If k leaves no room for the smallest, they get no count.
  * With `asLimit`, none gets more than it shows.
  */
-export function shareOut(k: number, sizes: number[], shown: number[], minSize: number, asLimit: boolean): number[] {
+export function allocateCommunities(
+  k: number,
+  sizes: number[],
+  foundCounts: number[],
+  minSize: number,
+  asLimit: boolean,
+): number[] {
   const total = sum(sizes);
   // The hosts are those that hold half of the nodes, and any other that is a quarter of a mean community.
-  let [hosts, held, wanted] = [0, 0, 0];
+  let hosts = 0;
+  let held = 0;
+  let wanted = 0;
   while (
     hosts < Math.min(k, sizes.length) &&
     (2 * held < total || 4 * k * sizes[hosts] >= total || (asLimit && wanted < k))
   ) {
     held += sizes[hosts];
-    wanted += shown[hosts++];
+    wanted += foundCounts[hosts++];
   }
   const crowded = k < sizes.length || (k <= wanted && total - held < NEGLIGIBLE_SHARE * total);
   const room = sum(sizes.slice(0, hosts).map((size) => Math.floor(size / minSize)));
@@ -37,7 +45,7 @@ export function shareOut(k: number, sizes: number[], shown: number[], minSize: n
   const claims: { component: number; wanted: number; size: number }[] = [];
   for (const component of counts.keys())
     for (let count = 2; count <= Math.min(k, sizes[component] / minSize); count++)
-      claims.push({ component, wanted: Number(count <= shown[component]), size: sizes[component] / count });
+      claims.push({ component, wanted: Number(count <= foundCounts[component]), size: sizes[component] / count });
   claims.sort((a, b) => b.wanted - a.wanted || b.size - a.size);
   for (const { component } of claims.slice(0, k - counts.length)) counts[component]++;
   if (sum(counts) === k) return counts;
@@ -47,7 +55,7 @@ export function shareOut(k: number, sizes: number[], shown: number[], minSize: n
   );
 }
 
-export function meets(candidate: Candidate, k: number, minSize: number): boolean {
+export function hasCountAndSize(candidate: Candidate, k: number, minSize: number): boolean {
   return candidate.k === k && communitySizes(candidate.labels, k).every((size) => size >= minSize);
 }
 
@@ -99,10 +107,10 @@ async function fromLadder(
     }
     await mergeDownTo(partition, k, penalty);
     const merged = model.score(["leiden"]);
-    if (meets(merged, k, minSize)) {
+    if (hasCountAndSize(merged, k, minSize)) {
       await partition.moveNodes(model.penalty(merged), { keepCount: true });
       const moved = model.score(["leiden"]);
-      return meets(moved, k, minSize) ? moved : merged;
+      return hasCountAndSize(moved, k, minSize) ? moved : merged;
     }
     if (start.k === partition.nodes)
       throw new BlockfitError(
@@ -124,11 +132,11 @@ export async function divideInto(
   const compresses = selection?.reason === "compression";
   const spectral = selection?.spectrum && k <= (compresses ? FEW_COMMUNITIES : MOST_VECTORS);
   const starts = spectral ? await model.partition.run.within(0, 0.9, () => fromSpectrum(model, graph, k)) : [];
-  const found = starts.filter((start) => meets(start, k, minSize) && (!compresses || isAssortative(start)));
+  const found = starts.filter((start) => hasCountAndSize(start, k, minSize) && (!compresses || isAssortative(start)));
   if (found.length === 0 || compresses)
     found.push({ ...(await fromLadder(model, selection?.rungs ?? [], k, minSize)), embedding: starts[0]?.embedding });
   if (found.length === 1) return found[0];
   const likelihood = ({ labels, steps }: Candidate): number =>
-    blockLogLikelihood(graph, labels, k, graph.weights) * (steps[0] === "drslim" ? 1 + AS_GOOD : 1);
+    blockLogLikelihood(graph, labels, k, graph.weights) * (steps[0] === "drslim" ? 1 + TIE_TOLERANCE : 1);
   return found[argMax(found.map(likelihood))];
 }

@@ -79,7 +79,7 @@ export function judgeLabels(graph: Graph, labels: Int32Array, options: RunOption
   return Run.start(SPECTRAL_CORE, options, 0, async (run) => {
     const components = await prepare(run, graph, nodesById(graph.ids), 2);
     const selection = await run.within(0, 0.9, () =>
-      select(run, components[0], { share: 1, thorough: true, toTheTop: false }),
+      select(run, components[0], { share: 1, thorough: true, allResolutions: false }),
     );
     return judge(run, graph, components, [selection], labels);
   });

@@ -51,12 +51,12 @@ function describeNodeData(
   return `${first} Belief propagation then added ${used.join(" and ") || "nothing"}${found > k ? `, which raised that to ${found}` : ""}.`;
 }
 
-/** What the links alone show, at the scale of the known labels unless they plainly show a finer one. `mainland` counts the communities that are not islands. */
+/** What the links alone show, at the scale of the known labels unless they plainly show a finer one. `mainCount` counts the communities that are not islands. */
 async function fromLinks(
   graph: Graph,
   options: DetectOptions,
   classes: number,
-): Promise<{ links?: DetectFit; mainland?: number }> {
+): Promise<{ links?: DetectFit; mainCount?: number }> {
   const { k, maxK, level, resolution, minSize, previous } = options;
   const linked = graph.nodeCount - isolatedNodes(graph).length;
   if (linked < Math.max(1, k ?? 0, classes)) return {};
@@ -70,7 +70,7 @@ async function fromLinks(
     previous,
   });
   const { evidence } = fit;
-  const found = { links: fit, mainland: fit.sizes.filter(Boolean).length - (evidence?.islands ?? 0) };
+  const found = { links: fit, mainCount: fit.sizes.filter(Boolean).length - (evidence?.islands ?? 0) };
   if (!evidence || classes < 2 || (level ?? resolution) !== undefined) return found;
   if (
     evidence.k >= classes &&
@@ -81,7 +81,7 @@ async function fromLinks(
     return found;
   const given = await detectFromGraph(graph, { ...partOf(options, 0.2, 0.3), k: classes, minSize, previous });
   const explanation = `Chose ${communities(classes)}, as in the known labels.`;
-  return { links: { ...given, evidence, explanation }, mainland: given.sizes.filter(Boolean).length };
+  return { links: { ...given, evidence, explanation }, mainCount: given.sizes.filter(Boolean).length };
 }
 
 /** The k largest communities of the links. Other nodes are dealt round them. */
@@ -106,9 +106,9 @@ export async function describedFit(
     );
   const unplaced = undescribedIsolated(graph, covariates).filter((node) => !known || known.codes[node] < 0);
   checkRoomFor(graph, options.k ?? 1, unplaced.length);
-  const { links, mainland } = await fromLinks(graph, options, classes);
+  const { links, mainCount } = await fromLinks(graph, options, classes);
   const steered = (options.k ?? options.level ?? options.resolution) !== undefined;
-  const k = options.k ?? Math.max(1, classes, mainland ?? 1);
+  const k = options.k ?? Math.max(1, classes, mainCount ?? 1);
   if (links && k > (steered || known ? MOST_CLASSES : MOST_VECTORS)) {
     const warning = `The links show ${communities(k)}, too many to fit together with node data, which was not used. Give a k of at most ${MOST_CLASSES}.`;
     const weighed = await Run.start(MODELS_CORE, { signal: options.signal }, 0, (run) =>
@@ -147,7 +147,8 @@ export async function describedFit(
     for (const [place, node] of joint.outcome ? order.entries() : [])
       values.set(joint.outcome?.marginals.subarray(place * columns, (place + 1) * columns) ?? [], node * columns);
     const memberships = { rows: graph.nodeCount, columns, values };
-    const [labels, confidence] = [mostLikely(values, columns), rowMaxima(memberships)];
+    const labels = mostLikely(values, columns);
+    const confidence = rowMaxima(memberships);
     for (const node of unplaced) confidence[node] = 0;
     warnOfWeights(run, graph, "With node data, detect");
     if (joint.unlinked && graph.edgeCount > 0) run.warn(COVARIATES_ALONE);

@@ -1,6 +1,6 @@
 // Communities in slices of time. The search starts from those of all slices added up, and from each slice's own.
 import { type History, SlicedModel } from "../../algorithms/slices/model.js";
-import { FIRST_COUPLINGS, fromSingles, type Scale, settle } from "../../algorithms/slices/search.js";
+import { FIRST_COUPLINGS, fromSingletons, type Scale, settle } from "../../algorithms/slices/search.js";
 import { type SupraGraph, supraGraph } from "../../algorithms/slices/supra-graph.js";
 import { LAYERED_CORE } from "../../engine/cores/layered.js";
 import { partOf, Run } from "../../engine/run.js";
@@ -34,7 +34,7 @@ const UNUSED = [
 ] as const;
 
 /** The history in which each node always has its label. */
-function unchanging(model: SlicedModel, order: Int32Array, labels: Int32Array): History {
+function constantHistory(model: SlicedModel, order: Int32Array, labels: Int32Array): History {
   const { firsts, bySlice } = model.graph;
   const steps = new Int32Array(bySlice.length);
   for (let place = 0; place < order.length; place++) steps.fill(labels[order[place]], firsts[place], firsts[place + 1]);
@@ -44,7 +44,7 @@ function unchanging(model: SlicedModel, order: Int32Array, labels: Int32Array): 
 
 /** A strong coupling binds a node's slices before the search has seen them differ, so it starts from no more than one edge. */
 async function searchAgain(model: SlicedModel, history: History, resolution = history.resolution): Promise<History> {
-  await fromSingles(model, resolution, Math.min(1, history.coupling));
+  await fromSingletons(model, resolution, Math.min(1, history.coupling));
   model.aim({ resolution, coupling: history.coupling });
   await model.partition.iterate(resolution);
   await model.moveCells(resolution);
@@ -73,18 +73,18 @@ export async function overTime(graph: Graph, layers: Layers, options: DetectOpti
     const supra = supraGraph(layers, order, true);
     const model = await SlicedModel.create(run, supra);
     const scale: Scale = { resolution, redundancy: ({ saving, cost }) => Math.max(1, redundancyAt(saving / cost)) };
-    const still = unchanging(model, order, flat.labels);
-    const histories = [await settle(model, still, scale)];
+    const constant = constantHistory(model, order, flat.labels);
+    const histories = [await settle(model, constant, scale)];
     for (const coupling of FIRST_COUPLINGS) {
       run.progress("slices", histories.length / (FIRST_COUPLINGS.length + 2));
-      histories.push(await settle(model, await fromSingles(model, resolution ?? 1, coupling), scale));
+      histories.push(await settle(model, await fromSingletons(model, resolution ?? 1, coupling), scale));
     }
 
     // An edge that is there in every slice is one piece of evidence, not many.
     const repeats = layers.sources.length / graph.edgeCount;
     const { best } = bestOf(histories);
     const structured = flat.verdict !== "none" || best.saving / repeats > best.cost;
-    const history = !structured ? still : best.saving > best.cost ? best : histories[0];
+    const history = !structured ? constant : best.saving > best.cost ? best : histories[0];
     const fit = timeFit(run, "detect", graph, { edges: layers, supra, order }, history);
     const steps = await model.confidence(history);
     const confidence = new Float32Array(graph.nodeCount);

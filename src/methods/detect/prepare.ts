@@ -1,6 +1,6 @@
 // The first stage: the graph's connected components, each with its nodes in the order of their ids, its weights as
 // counts, and its null model.
-import { asCounts, type CountedRows, heavinessInside, withoutWeights } from "../../algorithms/planted/counts.js";
+import { asCounts, type CountedRows, innerWeightZScore, withoutWeights } from "../../algorithms/planted/counts.js";
 import { type Candidate, descriptionLength, PlantedModel } from "../../algorithms/planted/model.js";
 import type { Run } from "../../engine/run.js";
 import { findComponents } from "../../graph/components.js";
@@ -28,7 +28,7 @@ async function countsOrEdges(run: Run, counts: CountedRows): Promise<CountedRows
     });
   const edges = withoutWeights(counts);
   const unweighted = await probe(edges);
-  if (unweighted.k === 1 || Math.abs(heavinessInside(counts, unweighted.labels)) > RELATED_WEIGHTS) return counts;
+  if (unweighted.k === 1 || Math.abs(innerWeightZScore(counts, unweighted.labels)) > RELATED_WEIGHTS) return counts;
   return descriptionLength(unweighted) < descriptionLength(await probe(counts)) ? edges : counts;
 }
 

@@ -13,11 +13,11 @@ import type { Run } from "../../engine/run.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { startingLabels } from "../previous.js";
 import { atPenalty } from "./candidates.js";
-import { divideInto, type Embedded, meets } from "./given-k.js";
+import { divideInto, type Embedded, hasCountAndSize } from "./given-k.js";
 import { coarserLevels, finerLevels, levelsWithin } from "./levels.js";
 import type { Component } from "./prepare.js";
 import type { Selection } from "./select.js";
-import { AS_GOOD, LOYAL_SHARE, LOYALTY } from "./tuning.js";
+import { SWITCH_COST, SWITCH_SHARE, TIE_TOLERANCE } from "./tuning.js";
 
 export interface Request {
   k?: number;
@@ -47,7 +47,7 @@ async function improve(model: PlantedModel, { chosen, redundancy }: Selection): 
     const next = model.score([...new Set([...best.steps, "leiden"])]);
     const gain = descriptionLength(best, redundancy) - descriptionLength(next, redundancy);
     if (gain > 0) best = next;
-    if (gain <= AS_GOOD * best.cost) return best;
+    if (gain <= TIE_TOLERANCE * best.cost) return best;
   }
 }
 
@@ -59,7 +59,7 @@ async function withoutSmall(model: PlantedModel, candidate: Candidate, minSize: 
 }
 
 /** A long chain pays only where the communities are all that the spectrum shows. Elsewhere it drifts. */
-function isBrief({ k }: Candidate, selection?: Selection): boolean {
+function needsShortChain({ k }: Candidate, selection?: Selection): boolean {
   return k !== selection?.spectrum?.count;
 }
 
@@ -68,13 +68,13 @@ function isModelled(selection?: Selection): boolean {
 }
 
 /** An optimum fits the noise too. This moves each node to its likeliest community, and keeps communities connected. */
-async function settle(
+async function relabelByMarginals(
   model: PlantedModel,
   start: Candidate,
   selection: Selection | undefined,
   request: Request,
 ): Promise<[Candidate, Float32Array]> {
-  const marginals = await sampleMarginals(model, start, isBrief(start, selection));
+  const marginals = await sampleMarginals(model, start, needsShortChain(start, selection));
   const unmoved: [Candidate, Float32Array] = [start, marginals.confidenceOf(start.labels)];
   if (request.k ? !marginals.weak : request.penalty || !isModelled(selection)) return unmoved;
   const labels = marginals.corrected(start.labels);
@@ -84,7 +84,7 @@ async function settle(
   if (!request.k && selection?.reason === "compression")
     await mergeStrays(model.partition, labels, start.k, model.penalty(start));
   const moved = model.score(start.steps, labels);
-  return meets(moved, request.k ?? Math.max(2, moved.k), request.minSize)
+  return hasCountAndSize(moved, request.k ?? Math.max(2, moved.k), request.minSize)
     ? [moved, marginals.confidenceOf(labels)]
     : unmoved;
 }
@@ -93,7 +93,7 @@ async function settle(
  * Leiden from the previous communities, with new nodes free and the others slow to move. The result is kept only while
  * it is as good as a fresh fit, so that no run of updates can decay.
  */
-async function continued(
+async function warmStart(
   model: PlantedModel,
   fresh: Candidate,
   earlier: Int32Array,
@@ -103,16 +103,16 @@ async function continued(
   const { partition } = model;
   const start = model.score([], startingLabels(earlier));
   if (!isAssortative(start) || !isAssortative(fresh)) return undefined;
-  const loyalty = (LOYALTY * redundancy) / model.contrast(start);
-  const friction = partition.masses.map((mass, node) => (earlier[node] < 0 ? 0 : loyalty + LOYAL_SHARE * mass));
+  const switchCost = (SWITCH_COST * redundancy) / model.contrast(start);
+  const friction = partition.masses.map((mass, node) => (earlier[node] < 0 ? 0 : switchCost + SWITCH_SHARE * mass));
   await partition.withFriction(friction, () => partition.iterate(request.penalty ?? model.penalty(start)));
   const kept = await withoutSmall(model, model.score(["previous", "leiden"]), request.minSize);
-  if (request.k && !meets(kept, request.k, request.minSize)) return undefined;
+  if (request.k && !hasCountAndSize(kept, request.k, request.minSize)) return undefined;
   const resolution = (request.penalty ?? 0) * partition.volume;
   const loss = resolution
     ? (fresh.inside - kept.inside - resolution * (fresh.chance - kept.chance)) / fresh.inside
     : (descriptionLength(kept, redundancy) - descriptionLength(fresh, redundancy)) / (fresh.saving / redundancy);
-  return loss <= AS_GOOD ? kept : undefined;
+  return loss <= TIE_TOLERANCE ? kept : undefined;
 }
 
 export async function confidenceOf(
@@ -127,7 +127,7 @@ export async function confidenceOf(
     const marginals = await sampleMarginals(
       await PlantedModel.create(run, rows),
       candidate,
-      isBrief(candidate, selection),
+      needsShortChain(candidate, selection),
     );
     return marginals.confidenceOf(candidate.labels);
   });
@@ -153,9 +153,9 @@ export async function refine(
     const { embedding } = start;
     start = await withoutSmall(model, start, minSize);
     let [chosen, confidence] =
-      start.k === 1 ? [start] : await run.within(0.7, 0.9, () => settle(model, start, selection, request));
+      start.k === 1 ? [start] : await run.within(0.7, 0.9, () => relabelByMarginals(model, start, selection, request));
     const earlier = request.earlier?.some((label) => label >= 0) ? request.earlier : undefined;
-    const kept = earlier && (await continued(model, chosen, earlier, request, selection?.redundancy));
+    const kept = earlier && (await warmStart(model, chosen, earlier, request, selection?.redundancy));
     if (kept) [chosen, confidence] = [kept, undefined];
 
     const coarser = await coarserLevels(model, chosen);

@@ -15,7 +15,6 @@ import { argMax } from "../../linalg/matrix.js";
 import { atPenalty, descendLadder, fillGaps, type Rung, spectralCandidate } from "./candidates.js";
 import type { Component } from "./prepare.js";
 import {
-  AS_GOOD,
   COARSEST_RESOLUTION,
   FEW_CUTS,
   FIRST_VECTORS,
@@ -23,6 +22,7 @@ import {
   MOST_REWIRED_EDGES,
   MOST_VECTORS,
   redundancyAt,
+  TIE_TOLERANCE,
 } from "./tuning.js";
 
 export interface Selection {
@@ -47,7 +47,7 @@ export function bestOf<Option extends Pick<Candidate, "saving" | "cost">>(
   const redundancy = redundancyAt(ratio);
   const gains = options.map(({ saving, cost }) => saving - redundancy * cost);
   const top = Math.max(...gains);
-  const tied = options.filter((_, i) => gains[i] >= top - AS_GOOD * Math.abs(top));
+  const tied = options.filter((_, i) => gains[i] >= top - TIE_TOLERANCE * Math.abs(top));
   return { best: tied[argMax(tied.map(({ saving, cost }) => saving - cost))], ratio };
 }
 
@@ -61,7 +61,7 @@ function isLastScale(model: PlantedModel, counted: Candidate, best: Candidate, r
 /** A spectral partition that is coarser than the ladder's top must be as good at the coarsest resolution. */
 function isInRange(spectral: Candidate, top?: Candidate): boolean {
   const quality = ({ inside, chance }: Candidate): number => inside - COARSEST_RESOLUTION * chance;
-  return !top || spectral.k >= top.k || quality(spectral) >= (1 - AS_GOOD) * quality(top);
+  return !top || spectral.k >= top.k || quality(spectral) >= (1 - TIE_TOLERANCE) * quality(top);
 }
 
 /** Compression asks more than detection does, so a graph that nothing compresses gets a closer look. */
@@ -98,12 +98,12 @@ async function withoutCompression(
 
 /**
  * The component has a `share` of all nodes. Unless `thorough`, it is divided only if the ladder compresses it. With
- * `toTheTop`, the ladder goes on past the scales that may be chosen, for a given k.
+ * `allResolutions`, the ladder goes on past the scales that may be chosen, for a given k.
  */
 export async function select(
   run: Run,
   component: Component,
-  plan: { share: number; thorough: boolean; toTheTop: boolean },
+  plan: { share: number; thorough: boolean; allResolutions: boolean },
 ): Promise<Selection> {
   const rows = await component.rows();
   const graph = new Graph({ rows, twoMode: component.twoMode });
@@ -112,7 +112,9 @@ export async function select(
     : undefined;
   return run.scoped(async () => {
     const model = await PlantedModel.create(run, rows);
-    const ladder = await run.within(0.25, 0.8, () => descendLadder(model, plan.toTheTop ? 0 : COARSEST_RESOLUTION));
+    const ladder = await run.within(0.25, 0.8, () =>
+      descendLadder(model, plan.allResolutions ? 0 : COARSEST_RESOLUTION),
+    );
     const rungs = await fillGaps(model, ladder);
     const eligible = rungs.filter(({ resolution }) => resolution >= COARSEST_RESOLUTION);
     const spectral = await spectralCandidate(model, spectrum);

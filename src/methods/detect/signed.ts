@@ -5,10 +5,9 @@ import { setting } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { signedModularity, withModel } from "../multiplex-fit.js";
 import { refuseWith } from "../richer.js";
+import { percent } from "../verdict.js";
 import { fitShared, UNSUPPORTED } from "./multiplex/fit.js";
 import type { DetectFit, DetectOptions } from "./types.js";
-
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 function explainSigns({ layers }: Ties, { shares }: SharedCandidate): string[] {
   return shares.map(({ inside, chance }, index) => {

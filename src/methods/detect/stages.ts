@@ -6,7 +6,7 @@ import { nodesById } from "../../graph/id-order.js";
 import { sum } from "../../linalg/matrix.js";
 import { checkPlaced } from "../fit.js";
 import { weighEvidence } from "./explain.js";
-import { shareOut } from "./given-k.js";
+import { allocateCommunities } from "./given-k.js";
 import { type Component, prepare } from "./prepare.js";
 import { type Division, refine } from "./refine.js";
 import { type Selection, select } from "./select.js";
@@ -53,7 +53,7 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
     forEach(run, components, async (component, index, share) => {
       const thorough = index === 0 || share >= MAJOR_SHARE;
       if (thorough || sizes[index] >= SMALLEST_DIVIDED)
-        return select(run, component, { share, thorough, toTheTop: (k ?? maxK) < Infinity });
+        return select(run, component, { share, thorough, allResolutions: (k ?? maxK) < Infinity });
     }),
   );
   const refineAll = (counts?: number[]): Promise<Division[]> =>
@@ -67,18 +67,20 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
       }),
     );
   let divisions = k ? [] : await run.within(0.5, 0.9, () => refineAll());
-  const shown = sizes.map(
+  const foundCounts = sizes.map(
     (_, index) => divisions[index]?.levels[divisions[index].level].k ?? selections[index]?.chosen.k ?? 1,
   );
-  if (sum(shown) > maxK && maxSize < Infinity)
+  if (sum(foundCounts) > maxK && maxSize < Infinity)
     throw new BlockfitError(
       "invalid-option",
-      `maxSize ${maxSize} takes ${sum(shown)} communities, which is above maxK, ${maxK}.`,
+      `maxSize ${maxSize} takes ${sum(foundCounts)} communities, which is above maxK, ${maxK}.`,
     );
   // The evidence is for the graph's own scale, whatever scale was asked for.
-  const own = resolution || maxSize < Infinity ? selections.map((each) => each?.chosen.k ?? 1) : shown;
+  const own = resolution || maxSize < Infinity ? selections.map((each) => each?.chosen.k ?? 1) : foundCounts;
   const evidence = k || !selections[0] ? undefined : weighEvidence(run, graph, selections[0], sizes, own, maxK);
-  if (k || sum(shown) > maxK)
-    divisions = await run.within(0.5, 0.9, () => refineAll(shareOut(k ?? maxK, sizes, shown, minSize, !k)));
+  if (k || sum(foundCounts) > maxK)
+    divisions = await run.within(0.5, 0.9, () =>
+      refineAll(allocateCommunities(k ?? maxK, sizes, foundCounts, minSize, !k)),
+    );
   return { order, components, selections, divisions, evidence };
 }

@@ -73,11 +73,11 @@ export const DRSLIM_WORK = 5e6;
  * In shares of the log likelihood, about how far fits from different seeds differ. A partition that is within this of
  * the best is as good, so the previous result, or DRSLIM's, may be kept in its place.
  */
-export const AS_GOOD = 0.02;
+export const TIE_TOLERANCE = 0.02;
 /** In nats: a node leaves its previous community only at odds of about 20 to 1. */
-export const LOYALTY = 3;
+export const SWITCH_COST = 3;
 /** It must also gain this share of its own edges, since the model misjudges a node in proportion to its degree. */
-export const LOYAL_SHARE = 0.2;
+export const SWITCH_SHARE = 0.2;
 
 /** One search of a small graph agrees or not by luck, so the verdict takes the mean of as many as read this many entries. */
 export const [MOST_SEARCHES, SEARCHED_ENTRIES] = [3, 4000];
@@ -86,3 +86,18 @@ export const SEARCH_MERGES = 0.75;
 
 /** As many levels as a picture or a tree of summaries can use. */
 export const MOST_LEVELS = 8;
+
+// The rest are for signed and multiplex graphs.
+
+/** Likeliest labels that keep less than this share of the optimum's saving come from a chain that has drifted away. */
+export const KEPT_SAVING = 0.7;
+/** Pairs of nodes are held out in this many folds, so that each search still sees nine tenths of the edges. */
+export const FOLDS = 10;
+/** In standard errors. Folds share their data, which widens the spread: at 3.3, random signs on small graphs pass 1 time in 25. */
+export const LEAST_Z_SCORE = 4;
+/** More hidden pairs than this would only show communities too faint to use. */
+export const MOST_HIDDEN_PAIRS = 5000;
+/** A partition that saves less than this many times its cost is near the noise, where Leiden finds too many communities. */
+export const WEAK_RATIO = 1.5;
+/** Communities under this share of the mean size must together pay for themselves. Most are nodes with enemies everywhere. */
+export const STRAY_SIZE = 0.1;

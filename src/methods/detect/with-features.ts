@@ -54,9 +54,10 @@ async function countClasses(graph: Graph, options: DetectOptions, known?: Known)
     );
   if (k) return [k, `Used the ${communities(k)} asked for`];
   if (classes > 0) return [Math.max(2, classes), `Chose ${communities(Math.max(2, classes))}, for the known labels`];
-  const shown = graph.edgeCount > 0 ? await estimateFromGraph(graph, { ...partOf(options, 0, 0.1), maxK }) : undefined;
-  return shown && shown.k > 2 && shown.rule !== "components" && shown.rule !== "modularity"
-    ? [shown.k, `Chose ${communities(shown.k)}, as the links show`]
+  const estimate =
+    graph.edgeCount > 0 ? await estimateFromGraph(graph, { ...partOf(options, 0, 0.1), maxK }) : undefined;
+  return estimate && estimate.k > 2 && estimate.rule !== "components" && estimate.rule !== "modularity"
+    ? [estimate.k, `Chose ${communities(estimate.k)}, as the links show`]
     : [2, "Chose 2 communities, since the links show no more"];
 }
 

@@ -17,7 +17,8 @@ import { sbmJob } from "./job.js";
 import type { ModelData } from "./model.js";
 
 const modelData = /* @__PURE__ */ given(({ network }: ModelData) => {
-  const [nodes, directed] = [network?.sides?.length, Number(network?.directed)];
+  const nodes = network?.sides?.length;
+  const directed = Number(network?.directed);
   const scores = satisfying(
     "a finite score for each key",
     (value) => value instanceof Float32Array && value.length === network.keys?.length && value.every(Number.isFinite),

@@ -1,11 +1,11 @@
 import type { Steps } from "../../engine/run.js";
 import { Scratch } from "../../engine/scratch.js";
 import type { JobContext, JobKind } from "../../executors/executor.js";
-import { agglomerate, bisected, changed } from "./agglomerate.js";
+import { agglomerate, applyAndScore, bisected } from "./agglomerate.js";
 import { apart, type Hierarchy, type Scored } from "./hierarchy.js";
 import { loadModel, type Model, type ModelData } from "./model.js";
 import { polish } from "./polish.js";
-import type { Bench } from "./state.js";
+import type { SearchContext } from "./state.js";
 
 export interface SbmTask {
   /** Where to begin. Without it, every node is a block. */
@@ -19,7 +19,7 @@ export interface SbmTask {
   seed: number;
 }
 
-export function benchFor({ arena }: Pick<JobContext, "arena">, model: Model, seed: number): Bench {
+export function searchContextFor({ arena }: Pick<JobContext, "arena">, model: Model, seed: number): SearchContext {
   let streams = 0;
   return { model, scratch: new Scratch(arena), nextSeed: () => arena.kernels.deriveSeed(seed, streams++) };
 }
@@ -29,8 +29,16 @@ export const sbmJob: JobKind<ModelData, Model, SbmTask, Scored> = {
   name: "sbm",
   load: loadModel,
   *run(context, model, { levels = [apart(model.graph.nodes)], bisections, rounds, enough, k, seed }): Steps<Scored> {
-    const bench = benchFor(context, model, seed);
-    if (bisections !== undefined) return yield* agglomerate(bench, yield* bisected(bench, levels[0], bisections), k);
-    return yield* polish(bench, yield* changed(bench, model.graph, levels), rounds, enough, context.report, k);
+    const searchContext = searchContextFor(context, model, seed);
+    if (bisections !== undefined)
+      return yield* agglomerate(searchContext, yield* bisected(searchContext, levels[0], bisections), k);
+    return yield* polish(
+      searchContext,
+      yield* applyAndScore(searchContext, model.graph, levels),
+      rounds,
+      enough,
+      context.report,
+      k,
+    );
   },
 };

@@ -18,7 +18,7 @@ export interface LoadedGraph {
   struct: Pointer;
   nodes: number;
   entries: number;
-  /** How a partition describes it: one of the kinds in assembly/models/sbm/tier.ts. */
+  /** How a partition describes it: one of the kinds in assembly/models/sbm/level.ts. */
   kind: number;
   /** For the network, if its weights are modelled. */
   scores?: Pointer;
@@ -43,7 +43,8 @@ const MOST_TABULATED = 1 << 21;
 
 export function loadModel(arena: Arena, data: ModelData): Model {
   const { directed, indptr, keys, counts, sides, scores } = data.network;
-  const [nodes, edges] = [sides.length, sum(counts) / 2];
+  const nodes = sides.length;
+  const edges = sum(counts) / 2;
   arena.ensureRoom(64 * keys.length + 400 * nodes);
   const size = Math.min(MOST_TABULATED, 2 * edges + nodes + 4096);
   const tables = arena.struct(Tables, {
@@ -109,12 +110,11 @@ export function* quotientOf(
   const { arena } = scratch;
   const directed = arena.field(Multigraph.directed, fine.struct);
   const room = Math.min(fine.entries, blocks * (blocks << directed)) + 1;
-  const [labels, starts, members] = [
-    scratch.integers(partition),
-    scratch.reserve(4 * blocks + 8),
-    scratch.reserve(4 * fine.nodes),
-  ];
-  const [indptr, tally] = [scratch.allocate(4 * blocks + 4), scratch.allocate(4 * (blocks << directed))];
+  const labels = scratch.integers(partition);
+  const starts = scratch.reserve(4 * blocks + 8);
+  const members = scratch.reserve(4 * fine.nodes);
+  const indptr = scratch.allocate(4 * blocks + 4);
+  const tally = scratch.allocate(4 * (blocks << directed));
   const [keys, counts, loops, sides] = [room, room, blocks, blocks].map((length) => scratch.reserve(4 * length));
   const struct = scratch.struct(Multigraph, { nodes: blocks, directed, indptr, keys, counts, loops, sides });
   arena.kernels.sortMembers(labels, fine.nodes, blocks, starts, members);

@@ -10,15 +10,15 @@ import type { Graph } from "../../graph/graph.js";
 import { range } from "../../linalg/matrix.js";
 import { checkRoomFor, finishFit, isolatedNodes, type Level, MOST_TABULATED_BLOCKS } from "../fit.js";
 import { withParents } from "../hierarchy.js";
-import { measured } from "./agglomerate.js";
+import { scoreBestWeighting } from "./agglomerate.js";
 import { confidenceAround } from "./confidence.js";
 import { apart, blockCount, compacted, type Measured, type Scored, shorter } from "./hierarchy.js";
-import { benchFor, sbmJob } from "./job.js";
+import { sbmJob, searchContextFor } from "./job.js";
 import { constantLength, loadModel, type Model, withoutWeights } from "./model.js";
 import { type PreparedNetwork, prepareNetwork } from "./network.js";
 import { countBetween, explain, explainWeights, flattened } from "./result.js";
 import { startingPoints } from "./starts.js";
-import type { Bench } from "./state.js";
+import type { SearchContext } from "./state.js";
 import type { SbmFit, SbmFitOptions } from "./types.js";
 import { withScores } from "./weights.js";
 
@@ -30,12 +30,12 @@ async function search(
   run: Run,
   prepared: PreparedNetwork,
   model: Model,
-  plain: number,
+  oneBlock: number,
   options: SbmFitOptions,
 ): Promise<Scored> {
   const { k, starts = 3, rounds } = options;
   const runJobs = jobRunner(run, options, { ...sbmJob, load: () => model }, model.data);
-  const shared = { k, rounds: rounds ?? 8, enough: rounds === undefined ? IDLE_SHARE * plain : 1e-6 };
+  const shared = { k, rounds: rounds ?? 8, enough: rounds === undefined ? IDLE_SHARE * oneBlock : 1e-6 };
   const points = await run.within(0, 0.1, () => startingPoints(run, prepared, starts, k));
   const first = points.map((point) => ({ ...shared, ...point, seed: run.nextSeed() }));
   const { levels } = (await run.within(0.1, 0.6, () => runJobs(first, "merging"))).reduce(shorter);
@@ -44,23 +44,23 @@ async function search(
 }
 
 /** Weights that say nothing about the blocks still charge for each pair of them, so the search is then made without. */
-async function searchEitherWay(
+async function searchBothWeightings(
   run: Run,
   prepared: PreparedNetwork,
-  bench: Bench,
-  plain: number,
+  context: SearchContext,
+  oneBlock: number,
   options: SbmFitOptions,
 ): Promise<Measured> {
-  const { model } = bench;
-  const first = (): Promise<Scored> => run.scoped(() => search(run, prepared, model, plain, options));
+  const { model } = context;
+  const first = (): Promise<Scored> => run.scoped(() => search(run, prepared, model, oneBlock, options));
   if (!model.graph.scores) return { ...(await first()), usesWeights: false };
-  const weighted = await run.steps(measured(bench, (await run.within(0, 0.7, first)).levels));
+  const weighted = await run.steps(scoreBestWeighting(context, (await run.within(0, 0.7, first)).levels));
   if (weighted.usesWeights) return weighted;
   const links = { ...prepared, rows: { ...prepared.rows, weights: undefined } };
   const { levels } = await run.within(0.7, 1, () =>
-    run.scoped(() => search(run, links, withoutWeights(model), plain, options)),
+    run.scoped(() => search(run, links, withoutWeights(model), oneBlock, options)),
   );
-  return shorter(weighted, await run.steps(measured(bench, levels)));
+  return shorter(weighted, await run.steps(scoreBestWeighting(context, levels)));
 }
 
 export function fitBlockModel(graph: Graph, options: SbmFitOptions): Promise<SbmFit> {
@@ -80,15 +80,15 @@ export function fitBlockModel(graph: Graph, options: SbmFitOptions): Promise<Sbm
     for (const warning of prepared.warnings) run.warn(warning);
     const scored = await run.scoped(() => run.steps(withScores(run.arena, prepared, degreeCorrected)));
     const model = loadModel(run.arena, { network: scored.network, degreeCorrected, nested });
-    const bench = benchFor(run, model, run.nextSeed());
+    const context = searchContextFor(run, model, run.nextSeed());
     const constant = constantLength(run.arena, model);
-    const plain = await run.steps(measured(bench, compacted([network.sides])));
-    const oneBlockLength = constant + plain.length;
+    const oneBlock = await run.steps(scoreBestWeighting(context, compacted([network.sides])));
+    const oneBlockLength = constant + oneBlock.length;
     const found =
       k === model.sides
-        ? plain
-        : await run.within(0, 0.9, () => searchEitherWay(run, scored, bench, oneBlockLength, options));
-    const best = k ? found : shorter(plain, found);
+        ? oneBlock
+        : await run.within(0, 0.9, () => searchBothWeightings(run, scored, context, oneBlockLength, options));
+    const best = k ? found : shorter(oneBlock, found);
 
     const finestFirst = flattened(best.levels);
     const sizes = finestFirst.map(blockCount);
@@ -102,12 +102,13 @@ export function fitBlockModel(graph: Graph, options: SbmFitOptions): Promise<Sbm
     run.progress("sampling", 0.9);
     const groups = flattened([apart(sizes[0]), ...best.levels.slice(1)])[depth];
     const shares = await run.steps(
-      confidenceAround(best.usesWeights ? bench : { ...bench, model: withoutWeights(model) }, best.levels, groups),
+      confidenceAround(best.usesWeights ? context : { ...context, model: withoutWeights(model) }, best.levels, groups),
     );
     const levels: Level[] = [];
     for (const at of range(sizes.length).reverse()) {
-      const { length } = await run.steps(measured(bench, [finestFirst[at], ...best.levels.slice(at + 1)]));
-      const [own, labels] = [finestFirst[at].slice(), new Int32Array(graph.nodeCount).fill(-1)];
+      const { length } = await run.steps(scoreBestWeighting(context, [finestFirst[at], ...best.levels.slice(at + 1)]));
+      const own = finestFirst[at].slice();
+      const labels = new Int32Array(graph.nodeCount).fill(-1);
       renumberBySize(own, sizes[at]);
       for (let place = 0; place < nodes.length; place++) labels[nodes[place]] = own[place];
       levels.push({ k: sizes[at], labels, descriptionLength: constant + length });

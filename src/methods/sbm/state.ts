@@ -1,6 +1,6 @@
 // A hierarchy over one graph, with its counts in memory, and the moves that change its finest level.
 import type { Pointer } from "../../engine/arena.js";
-import { Counts, Mover, Multigraph, Search, Split, Tier } from "../../engine/generated/structs.js";
+import { BlockLevel, Counts, Move, Multigraph, Search, Split } from "../../engine/generated/structs.js";
 import type { Call, Steps } from "../../engine/run.js";
 import type { Scratch } from "../../engine/scratch.js";
 import { apart, blockCount, compacted, type Hierarchy, type Scored } from "./hierarchy.js";
@@ -15,7 +15,7 @@ import {
 } from "./model.js";
 
 /** What one job works with. */
-export interface Bench {
+export interface SearchContext {
   model: Model;
   scratch: Scratch;
   nextSeed(): number;
@@ -44,8 +44,8 @@ function countsFor(
   });
 }
 
-function* loadedTier(
-  { model, scratch }: Bench,
+function* loadBlockLevel(
+  { model, scratch }: SearchContext,
   below: LoadedGraph,
   quotient: Quotient,
   capacity: number,
@@ -55,13 +55,13 @@ function* loadedTier(
   const { graph, labels, starts, members } = quotient;
   const directed = Number(model.data.network.directed);
   const keys = capacity << directed;
-  // One allocation, since small tiers are loaded thousands of times.
+  // One allocation, since small levels are loaded thousands of times.
   let next = scratch.allocate(44 * capacity + 8 * keys + 20);
   const take = (bytes: number): Pointer => {
     next += bytes;
     return next - bytes;
   };
-  const tier = scratch.struct(Tier, {
+  const level = scratch.struct(BlockLevel, {
     kind,
     directed,
     nested: Number(model.data.nested),
@@ -90,46 +90,46 @@ function* loadedTier(
     ),
     degrees: kind === DEGREE_CORRECTED ? countsFor(scratch, starts, graph.nodes, capacity, model.classCount) : 0,
   });
-  const call = [model.tables, tier, graph.struct, starts, members, model.classes] as const;
-  if (graph.entries < 4 * SLICE_ENTRIES) arena.kernels.loadTier(0, ...call);
-  else yield [1, "loadTier", ...call];
-  if (!scores) return tier;
+  const call = [model.tables, level, graph.struct, starts, members, model.classes] as const;
+  if (graph.entries < 4 * SLICE_ENTRIES) arena.kernels.loadLevel(0, ...call);
+  else yield [1, "loadLevel", ...call];
+  if (!scores) return level;
   const [innerSums, tallySums] = [scratch.allocate(8 * capacity), scratch.allocate(8 * keys)];
-  arena.setFields(Tier, tier, { scores, innerSums, tallySums });
-  if (below.entries < 16 * SLICE_ENTRIES) arena.kernels.loadScores(0, tier, below.struct, labels);
-  else yield [1, "loadScores", tier, below.struct, labels];
-  return tier;
+  arena.setFields(BlockLevel, level, { scores, innerSums, tallySums });
+  if (below.entries < 16 * SLICE_ENTRIES) arena.kernels.loadScores(0, level, below.struct, labels);
+  else yield [1, "loadScores", level, below.struct, labels];
+  return level;
 }
 
 export class State {
   private readonly startingLength: number;
 
   private constructor(
-    private readonly bench: Bench,
+    private readonly context: SearchContext,
     private readonly graph: LoadedGraph,
     private readonly search: Pointer,
     /** From the finest, each with its room for blocks. */
-    private readonly tiers: { struct: Pointer; capacity: number }[],
+    private readonly blockLevels: { struct: Pointer; capacity: number }[],
   ) {
-    this.startingLength = bench.scratch.arena.kernels.lengthFrom(bench.model.tables, tiers[0].struct);
+    this.startingLength = context.scratch.arena.kernels.lengthFrom(context.model.tables, blockLevels[0].struct);
   }
 
   /** `spare` is the room for new blocks. */
-  static *open(bench: Bench, graph: LoadedGraph, levels: Hierarchy, spare = 0): Steps<State> {
-    const { model, scratch } = bench;
+  static *open(context: SearchContext, graph: LoadedGraph, levels: Hierarchy, spare = 0): Steps<State> {
+    const { model, scratch } = context;
     const { arena } = scratch;
     const quotients: Quotient[] = [];
-    const tiers: State["tiers"] = [];
+    const blockLevels: State["blockLevels"] = [];
     for (const [level, labels] of levels.entries()) {
       const divided = quotients.at(-1)?.graph ?? graph;
       const quotient = yield* quotientOf(scratch, divided, labels, blockCount(labels));
       const capacity = quotient.graph.nodes + (level ? 0 : spare);
-      const struct = yield* loadedTier(bench, divided, quotient, capacity);
-      const below = tiers.at(-1)?.struct;
-      if (below) arena.setFields(Tier, below, { above: struct });
-      if (below) arena.view(Int32Array, arena.field(Tier.parents, below), labels.length).set(labels);
+      const struct = yield* loadBlockLevel(context, divided, quotient, capacity);
+      const below = blockLevels.at(-1)?.struct;
+      if (below) arena.setFields(BlockLevel, below, { above: struct });
+      if (below) arena.view(Int32Array, arena.field(BlockLevel.parents, below), labels.length).set(labels);
       quotients.push(quotient);
-      tiers.push({ struct, capacity });
+      blockLevels.push({ struct, capacity });
     }
     const [{ labels, starts, members, graph: blocks }] = quotients;
     const search = scratch.struct(Search, {
@@ -138,14 +138,14 @@ export class State {
       classes: model.classes,
       weighted: Number(model.weighted || graph.kind === OF_BLOCKS),
       labels,
-      tier: tiers[0].struct,
-      mover: scratch.struct(Mover, {}),
+      level: blockLevels[0].struct,
+      move: scratch.struct(Move, {}),
       starts,
       members,
       settled: scratch.allocate(graph.nodes),
       used: blocks.nodes,
     });
-    return new State(bench, graph, search, tiers);
+    return new State(context, graph, search, blockLevels);
   }
 
   get length(): number {
@@ -153,28 +153,35 @@ export class State {
   }
 
   get scored(): Scored {
-    const { arena } = this.bench.scratch;
-    const parents = this.tiers
+    const { arena } = this.context.scratch;
+    const parents = this.blockLevels
       .slice(0, -1)
-      .map(({ struct, capacity }) => arena.view(Int32Array, arena.field(Tier.parents, struct), capacity));
+      .map(({ struct, capacity }) => arena.view(Int32Array, arena.field(BlockLevel.parents, struct), capacity));
     const labels = arena.view(Int32Array, this.field("labels"), this.graph.nodes);
     return { levels: compacted([labels, ...parents]), length: this.length };
   }
 
-  /** Offers each node `turns` blocks. Returns the number that moved. */
-  *sweep(turns: number, temperature: number, budget = SLICE_ENTRIES): Steps<number> {
+  /** Offers each node `attempts` blocks. Returns the number that moved. */
+  *sweep(attempts: number, temperature: number, budget = SLICE_ENTRIES): Steps<number> {
     const before = this.field("moves");
-    yield* this.until(this.graph.nodes, ["sweepNodes", this.search, turns, temperature, this.bench.nextSeed(), budget]);
+    yield* this.until(this.graph.nodes, [
+      "sweepNodes",
+      this.search,
+      attempts,
+      temperature,
+      this.context.nextSeed(),
+      budget,
+    ]);
     return this.field("moves") - before;
   }
 
   /** A sweep of the posterior, which adds to `shares` each node's probability of its home's group. False if cut short. */
-  sample(turns: number, homes: Pointer, groups: Pointer, shares: Pointer): Steps<boolean> {
-    const seed = this.bench.nextSeed();
+  sample(attempts: number, homes: Pointer, groups: Pointer, shares: Pointer): Steps<boolean> {
+    const seed = this.context.nextSeed();
     return this.until(this.graph.nodes, [
       "sampleNodes",
       this.search,
-      turns,
+      attempts,
       homes,
       groups,
       shares,
@@ -185,8 +192,9 @@ export class State {
 
   /** Before any other move: tries to split each block, and keeps the splits that cost less than `limit`. */
   *split(limit: number, budget = SLICE_ENTRIES): Steps<void> {
-    const { scratch, nextSeed } = this.bench;
-    const [blocks, { nodes }] = [this.field("used"), this.graph];
+    const { scratch, nextSeed } = this.context;
+    const blocks = this.field("used");
+    const { nodes } = this.graph;
     const split = scratch.struct(Split, {
       limit,
       scores: scratch.reserve(4 * nodes),
@@ -196,27 +204,28 @@ export class State {
   }
 
   /** Before any other move: merges the blocks that cost least, while that is under `limit` and more than `fewest` remain. */
-  *merge(turns: number, fewest: number, limit: number, budget = SLICE_ENTRIES): Steps<void> {
-    const { scratch, nextSeed } = this.bench;
+  *merge(attempts: number, fewest: number, limit: number, budget = SLICE_ENTRIES): Steps<void> {
+    const { scratch, nextSeed } = this.context;
     const blocks = this.field("used");
     if (blocks <= fewest) return;
     const [partners, changes] = [scratch.reserve(4 * blocks), scratch.reserve(8 * blocks)];
-    yield* this.until(blocks, ["findPartners", this.search, turns, partners, changes, nextSeed(), budget]);
+    yield* this.until(blocks, ["findPartners", this.search, attempts, partners, changes, nextSeed(), budget]);
     const costs = scratch.arena.read(Float64Array, changes, blocks);
     const order = apart(blocks)
       .filter((block) => costs[block] < limit)
       .sort((a, b) => costs[a] - costs[b] || a - b);
     // Once a partner has merged, the first cost no longer holds. A merge may then cost no more than the plan's dearest.
-    const dearest = costs[order[Math.min(order.length, Math.ceil(1.5 * (blocks - fewest))) - 1]];
-    const bound = Math.min(limit, dearest + 3 + 0.1 * Math.abs(dearest));
-    const [listed, heirs] = [scratch.integers(order), scratch.integers(apart(blocks))];
+    const highestCost = costs[order[Math.min(order.length, Math.ceil(1.5 * (blocks - fewest))) - 1]];
+    const bound = Math.min(limit, highestCost + 3 + 0.1 * Math.abs(highestCost));
+    const listed = scratch.integers(order);
+    const mergedInto = scratch.integers(apart(blocks));
     yield* this.until(order.length, [
       "mergeBlocks",
       this.search,
       listed,
       order.length,
       partners,
-      heirs,
+      mergedInto,
       fewest,
       bound,
       budget,
@@ -224,15 +233,15 @@ export class State {
   }
 
   private field(name: keyof typeof Search): number {
-    return this.bench.scratch.arena.field(Search[name], this.search);
+    return this.context.scratch.arena.field(Search[name], this.search);
   }
 
   /** Repeats a kernel until its cursor reaches `end`. False if it gave up, because the counts had outgrown their room. */
   private *until(end: number, call: Call): Steps<boolean> {
-    const { arena } = this.bench.scratch;
+    const { arena } = this.context.scratch;
     arena.setFields(Search, this.search, { cursor: 0 });
     while (this.field("cursor") < end) {
-      if (arena.kernels.isSpent(this.search)) return false;
+      if (arena.kernels.hasOverflowed(this.search)) return false;
       yield [1, ...call];
     }
     return true;

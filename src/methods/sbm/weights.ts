@@ -39,7 +39,8 @@ function centred(values: Float64Array): Float64Array {
  * least weight is taken as censored.
  */
 function* withoutStrengths(arena: Arena, network: Network, logs: Float64Array): Steps<Float64Array> {
-  const [nodes, entries] = [network.sides.length, logs.length];
+  const nodes = network.sides.length;
+  const entries = logs.length;
   const pointers = {
     indptr: arena.write(Int32Array, network.indptr),
     keys: arena.write(Int32Array, network.keys),

@@ -19,7 +19,7 @@ export interface Ascent {
   maxIterations: number;
 }
 
-export interface Summit {
+export interface LocalOptimum {
   k: number;
   memberships: Float32Array;
   shares: number[];
@@ -37,7 +37,11 @@ const SOFTENING = 0.05;
 /** In nats for each node. */
 const SETTLED_GAIN = 1e-5;
 
-export function* ascend({ arena }: JobContext, network: Network, { labels, k, maxIterations }: Ascent): Steps<Summit> {
+export function* ascend(
+  { arena }: JobContext,
+  network: Network,
+  { labels, k, maxIterations }: Ascent,
+): Steps<LocalOptimum> {
   const { graph, masses, nodes, entries } = network;
   const doubles = (count: number): Pointer => arena.allocate(8 * count);
   const [memberships, rates, sizes] = [doubles(nodes * k), doubles(k * k), doubles(k)];

@@ -13,7 +13,7 @@ import { argMax, type Matrix, range, reorderColumns, rowMaxima } from "../../lin
 import { uploadRows } from "../../linalg/upload.js";
 import { labelCount } from "../../metrics/matching.js";
 import { checkRoomFor, type Fit, finishFit, givenLabels, isolatedNodes, warnOfWeights } from "../fit.js";
-import { type Ascent, ascend, type Network, type Summit } from "./ascent.js";
+import { type Ascent, ascend, type LocalOptimum, type Network } from "./ascent.js";
 import { busierThanMean, splitsByGuide } from "./splits.js";
 
 /** The options of {@link variationalEm}. */
@@ -49,9 +49,9 @@ const PATIENCE = 3;
 /** Each start is judged after this many iterations, and the best go on. */
 const [TRIAL_ITERATIONS, FINALISTS] = [4, 2];
 
-const boundOf = ({ bounds }: Summit): number => bounds[bounds.length - 1];
+const boundOf = ({ bounds }: LocalOptimum): number => bounds[bounds.length - 1];
 
-function labelsOf({ memberships, k }: Summit): Int32Array {
+function labelsOf({ memberships, k }: LocalOptimum): Int32Array {
   return new Int32Array(memberships.length / k).map((_, node) => argMax(memberships, node * k, k));
 }
 
@@ -74,8 +74,8 @@ async function bestFrom(
   starts: Int32Array[],
   k: number,
   maxIterations: number,
-): Promise<Summit> {
-  const climb = (from: Int32Array[], most: number): Promise<Summit[]> => {
+): Promise<LocalOptimum> {
+  const climb = (from: Int32Array[], most: number): Promise<LocalOptimum[]> => {
     const tasks = from.map((labels): Ascent => ({ labels, k, maxIterations: most }));
     return runJobsHere(run, { run: ascend }, network, tasks, "variational EM");
   };
@@ -83,8 +83,8 @@ async function bestFrom(
     starts.length > FINALISTS ? (await run.within(0, 0.3, () => climb(starts, TRIAL_ITERATIONS))).map(boundOf) : [];
   const ranked = range(starts.length).sort((a, b) => trials[b] - trials[a] || a - b);
   const finalists = ranked.slice(0, FINALISTS).map((index) => starts[index]);
-  const summits = await run.within(0.3, 1, () => climb(finalists, maxIterations));
-  return summits[argMax(summits.map(boundOf))];
+  const optima = await run.within(0.3, 1, () => climb(finalists, maxIterations));
+  return optima[argMax(optima.map(boundOf))];
 }
 
 export async function fitVariationalEm(graph: Graph, options: VariationalOptions): Promise<VariationalFit> {
@@ -106,11 +106,11 @@ export async function fitVariationalEm(graph: Graph, options: VariationalOptions
     const degreeCorrected = options.degreeCorrected ?? (await needsDegreeCorrection(run, graph, test));
     const network = await load(run, graph, degreeCorrected);
     const { log } = run.kernels;
-    const iclOf = ({ expected, k: count }: Summit): number =>
+    const iclOf = ({ expected, k: count }: LocalOptimum): number =>
       -2 * (expected + network.constant) + (count - 1) * log(n) + ((count * (count + 1)) / 2) * log((n * (n - 1)) / 2);
 
     /** From the spectrum, and from splits of the fit with one block fewer. */
-    const fitAt = async (count: number, fewer?: Summit): Promise<Summit> => {
+    const fitAt = async (count: number, fewer?: LocalOptimum): Promise<LocalOptimum> => {
       const starts = [given ?? (await spectral(count))];
       if (fewer) {
         const labels = labelsOf(fewer);

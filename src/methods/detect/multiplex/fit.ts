@@ -9,24 +9,21 @@ import { checkRoomFor } from "../../fit.js";
 import { fitOf } from "../../multiplex-fit.js";
 import { noVerdict } from "../../verdict.js";
 import { communities } from "../explain.js";
-import { FEW_CUTS, FEW_EDGES } from "../tuning.js";
+import { FEW_CUTS, FEW_EDGES, KEPT_SAVING } from "../tuning.js";
 import type { DetectFit, DetectOptions } from "../types.js";
-import { judgeShared, predictsHidden } from "./judge.js";
+import { judgeShared, predictsHeldOut } from "./judge.js";
 import { chooseScale, undivided, withCount } from "./scale.js";
 
 /** The options that the model has no use for. */
 export const UNSUPPORTED = ["level", "maxSize", "previous", "covariates", "known", "features", "overlap"] as const;
 
-/** Likeliest labels that keep less than this share of the optimum's saving come from a chain that has drifted away. */
-const KEPT_SAVING = 0.7;
-
 /** A partition that few edges of any layer go against is useful, even if chance could give it. */
-function isTidy({ ties }: MultiplexModel, { shares }: SharedCandidate): boolean {
+function hasFewCuts({ ties }: MultiplexModel, { shares }: SharedCandidate): boolean {
   return shares.every(({ inside }, index) => (ties.layers[index].sign > 0 ? 1 - inside : inside) <= FEW_CUTS);
 }
 
-async function settle(model: MultiplexModel, chosen: SharedCandidate): Promise<SharedCandidate> {
-  model.weigh(model.fittedSays(chosen));
+async function relabelByMarginals(model: MultiplexModel, chosen: SharedCandidate): Promise<SharedCandidate> {
+  model.weigh(model.fittedLayerWeights(chosen));
   const moved = model.score(chosen.search, await likeliestLabels(model, chosen));
   return moved.saving >= KEPT_SAVING * chosen.saving ? moved : chosen;
 }
@@ -52,17 +49,17 @@ export async function fitShared(
   const start = await run.within(0, 0.3, () => weighLayers(model));
   const choice = await run.within(0.3, 0.7, () => chooseScale(model, start));
   const { chosen, redundancy } = choice;
-  const real = await predictsHidden(model, chosen);
+  const real = await predictsHeldOut(model, chosen);
   const sizes = real ? model.contrasts(chosen) : start;
   run.progress("confidence", 0.8);
 
   let found = chosen;
   if (resolution) found = await atResolution(model, sizes, resolution);
-  else if (real && !k) found = await settle(model, chosen);
+  else if (real && !k) found = await relabelByMarginals(model, chosen);
   else if (!k) {
     const modular = await atResolution(model, sizes, 1);
     const whole = undivided(model);
-    found = [chosen, modular].find((each) => each.k > whole.k && isTidy(model, each)) ?? whole;
+    found = [chosen, modular].find((each) => each.k > whole.k && hasFewCuts(model, each)) ?? whole;
     const edges = ties.indices.length / 2;
     const few = edges < FEW_EDGES ? ` With only ${counted(edges, "edge")}, even real communities may not.` : "";
     const advice =
@@ -72,7 +69,7 @@ export async function fitShared(
     run.warn(`No division of the graph stands out from chance.${few} ${advice}`);
   }
   if (minSize > 1 && !k) {
-    model.weigh(model.fittedSays(found));
+    model.weigh(model.fittedLayerWeights(found));
     model.partition.labels.set(found.labels);
     await dissolve(model, Infinity, minSize);
     found = model.score(found.search);
@@ -81,7 +78,7 @@ export async function fitShared(
   if (limited) run.warn(`The graph shows more than ${communities(maxK)}. Raise maxK to see them all.`);
   if (k || limited) found = await withCount(model, choice, sizes, k ?? maxK, minSize);
 
-  model.weigh(model.fittedSays(found));
+  model.weigh(model.fittedLayerWeights(found));
   const chances = await confidenceIn(model, found);
   const verdict = await judgeShared(model, found, real);
   const fit = fitOf(run, graph, ties, found, { method: "detect", minSize, most: k ?? maxK });

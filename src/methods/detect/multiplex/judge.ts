@@ -1,19 +1,13 @@
 // The verdict for signs and kinds of tie. Layers may repeat each other, so a short description proves nothing here.
 // Communities must instead predict pairs that were hidden from the search.
 import { communitySizes } from "../../../algorithms/labels.js";
-import type { MultiplexModel, Say, SharedCandidate } from "../../../algorithms/multiplex/model.js";
+import type { LayerWeight, MultiplexModel, SharedCandidate } from "../../../algorithms/multiplex/model.js";
 import { anneal, climb, dissolve } from "../../../algorithms/multiplex/sweeps.js";
 import { sum } from "../../../linalg/matrix.js";
 import { ari } from "../../../metrics/agreement.js";
 import { noVerdict, type Verdict, verdictByAgreement } from "../../verdict.js";
-import { MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
+import { FOLDS, LEAST_Z_SCORE, MOST_HIDDEN_PAIRS, MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
 import { chooseScale } from "./scale.js";
-
-const FOLDS = 10;
-/** In standard errors. Folds share their data, which widens the spread: at 3.3, random signs on small graphs pass 1 time in 25. */
-const MARGIN = 4;
-/** More hidden pairs than this would only show communities too faint to use. */
-const ENOUGH_PAIRS = 5000;
 
 /** The search that found the candidate, from a new start, by the present weights. */
 async function searchAgain(model: MultiplexModel, like: SharedCandidate): Promise<void> {
@@ -28,14 +22,16 @@ async function searchAgain(model: MultiplexModel, like: SharedCandidate): Promis
 }
 
 /** Layers with fewer edges than there are nodes share one say. Each one's own would give away where its hidden pairs lie. */
-function blindSays(model: MultiplexModel, candidate: SharedCandidate): Say[] {
+function pooledLayerWeights(model: MultiplexModel, candidate: SharedCandidate): LayerWeight[] {
   const { layers, nodes } = model.ties;
-  const says = model.fittedSays(candidate);
-  const small = says.filter((_, index) => layers[index].sign > 0 && layers[index].entries.length < 2 * nodes.length);
-  const weight = sum(small.map((say) => say.weight)) / small.length;
-  const resolution = sum(small.map((say) => say.resolution)) / small.length;
-  for (const say of small) Object.assign(say, { weight, resolution });
-  return says;
+  const layerWeights = model.fittedLayerWeights(candidate);
+  const small = layerWeights.filter(
+    (_, index) => layers[index].sign > 0 && layers[index].entries.length < 2 * nodes.length,
+  );
+  const weight = sum(small.map((layer) => layer.weight)) / small.length;
+  const resolution = sum(small.map((layer) => layer.resolution)) / small.length;
+  for (const layer of small) Object.assign(layer, { weight, resolution });
+  return layerWeights;
 }
 
 /** For each entry, the fold of its pair. A pair is hidden in all layers at once. */
@@ -52,7 +48,7 @@ function drawFolds({ ties: { indptr, indices }, partition: { run } }: MultiplexM
 /** How much more of the hidden weight is inside communities than chance would put there, with its variance. */
 function surplusOf(
   { ties }: MultiplexModel,
-  says: readonly Say[],
+  layerWeights: readonly LayerWeight[],
   { labels, shares }: SharedCandidate,
   folds: Uint8Array,
   fold: number,
@@ -61,7 +57,7 @@ function surplusOf(
   let surplus = 0;
   for (const [index, { nodes, indptr, entries, counts }] of ties.layers.entries()) {
     const { chance } = shares[index];
-    const { weight } = says[index];
+    const { weight } = layerWeights[index];
     const spread = weight * Math.sqrt(chance * (1 - chance));
     for (let row = 0; row < nodes.length; row++) {
       for (let at = indptr[row]; at < indptr[row + 1]; at++) {
@@ -78,22 +74,22 @@ function surplusOf(
 }
 
 /** Whether communities like the candidate's, found without some pairs, tell where those pairs' edges are. */
-export async function predictsHidden(model: MultiplexModel, candidate: SharedCandidate): Promise<boolean> {
+export async function predictsHeldOut(model: MultiplexModel, candidate: SharedCandidate): Promise<boolean> {
   if (candidate.saving === 0) return false;
-  const says = blindSays(model, candidate);
+  const layerWeights = pooledLayerWeights(model, candidate);
   const folds = drawFolds(model);
   let [surplus, variance] = [0, 0];
-  for (let fold = 0; fold < FOLDS && fold * folds.length < 2 * FOLDS * ENOUGH_PAIRS; fold++) {
-    model.weigh(says);
+  for (let fold = 0; fold < FOLDS && fold * folds.length < 2 * FOLDS * MOST_HIDDEN_PAIRS; fold++) {
+    model.weigh(layerWeights);
     const { weights } = model.partition;
     for (let entry = 0; entry < folds.length; entry++)
       weights[entry] *= folds[entry] === fold ? 0 : FOLDS / (FOLDS - 1);
     await searchAgain(model, candidate);
     await climb(model);
-    const [more, spread] = surplusOf(model, says, model.score(candidate.search), folds, fold);
+    const [more, spread] = surplusOf(model, layerWeights, model.score(candidate.search), folds, fold);
     surplus += more;
     variance += spread;
-    if (variance > 0 && surplus > MARGIN * Math.sqrt(variance)) return true;
+    if (variance > 0 && surplus > LEAST_Z_SCORE * Math.sqrt(variance)) return true;
   }
   return false;
 }
@@ -101,7 +97,7 @@ export async function predictsHidden(model: MultiplexModel, candidate: SharedCan
 /** `real` is whether the graph has communities beyond chance. */
 export async function judgeShared(model: MultiplexModel, candidate: SharedCandidate, real: boolean): Promise<Verdict> {
   if (!real || candidate.k === 1) return noVerdict(candidate.k);
-  model.weigh(model.fittedSays(candidate));
+  model.weigh(model.fittedLayerWeights(candidate));
   const searches = Math.min(MOST_SEARCHES, Math.ceil(SEARCHED_ENTRIES / model.ties.indices.length));
   let agreement = 0;
   for (let done = 0; done < searches; done++) {
@@ -115,6 +111,6 @@ export async function judgeShared(model: MultiplexModel, candidate: SharedCandid
 
 /** The verdict on another method's partition. `sizes` are the sizes of the layers' weights. */
 export async function judgeGiven(model: MultiplexModel, sizes: number[], found: SharedCandidate): Promise<Verdict> {
-  const real = await predictsHidden(model, (await chooseScale(model, sizes)).chosen);
+  const real = await predictsHeldOut(model, (await chooseScale(model, sizes)).chosen);
   return judgeShared(model, model.score(found.search, found.labels), real);
 }

@@ -1,23 +1,20 @@
 // The scale of a partition that signs or kinds of tie share.
 import { type MultiplexModel, type SharedCandidate, savingIn } from "../../../algorithms/multiplex/model.js";
-import { annealed, equalSay, MOST_ROUNDS, ratioOf } from "../../../algorithms/multiplex/search.js";
+import { annealed, equalWeights, MOST_ROUNDS, ratioOf } from "../../../algorithms/multiplex/search.js";
 import { anneal, climb, dissolve, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { BlockfitError } from "../../../errors.js";
 import { argMax } from "../../../linalg/matrix.js";
 import { bestOf } from "../select.js";
 import {
-  AS_GOOD,
   COARSEST_RESOLUTION,
   FINE_RESOLUTION,
   MANY_COMMUNITIES,
   RUNG_PASSES,
   redundancyAt,
+  STRAY_SIZE,
+  TIE_TOLERANCE,
+  WEAK_RATIO,
 } from "../tuning.js";
-
-/** A partition that saves less than this many times its cost is near the noise, where Leiden finds too many communities. */
-const FAINT = 1.5;
-/** Communities under this share of the mean size must together pay for themselves. Most are nodes with enemies everywhere. */
-const STRAY_SIZE = 0.1;
 
 const gainOf = ({ saving, cost }: SharedCandidate, redundancy = 1): number => saving - redundancy * cost;
 
@@ -27,7 +24,7 @@ async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promi
   const finest = Math.max(1, 30 - Math.clz32((partition.nodes * partition.nodes) / ties.indices.length));
   const resolutionAt = (step: number): number => 2 ** (step >> 1) * (step & 1 ? Math.SQRT2 : 1);
   let step = 2 * (finest + 1);
-  model.weigh(model.saysAt(sizes, resolutionAt(step)));
+  model.weigh(model.layerWeightsAt(sizes, resolutionAt(step)));
   await model.leiden(1);
   const rungs = [model.score("leiden")];
   for (let { k } = rungs[0]; k > fewest; k = rungs[rungs.length - 1].k) {
@@ -35,7 +32,7 @@ async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promi
     step -= k <= MANY_COMMUNITIES || resolution < 1.5 ? 1 : resolution > FINE_RESOLUTION ? 4 : 2;
     if (resolutionAt(step) < COARSEST_RESOLUTION) break;
     partition.run.progress("resolutions", 1 - (step + 2) / (2 * finest + 4));
-    model.price(model.saysAt(sizes, resolutionAt(step)));
+    model.price(model.layerWeightsAt(sizes, resolutionAt(step)));
     await partition.quotient();
     await partition.mergeCommunities(1);
     await partition.moveNodes(1, { passes: RUNG_PASSES });
@@ -48,14 +45,14 @@ async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promi
 async function improve(model: MultiplexModel, start: SharedCandidate, redundancy: number): Promise<SharedCandidate> {
   let best = start;
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    model.weigh(model.fittedSays(best));
+    model.weigh(model.fittedLayerWeights(best));
     model.partition.labels.set(best.labels);
     if (best.search === "leiden") await model.partition.iterate(1);
     await climb(model);
     const next = model.score(best.search);
     const gain = gainOf(next, redundancy) - gainOf(best, redundancy);
     if (gain > 0 && next.k > 1) best = next;
-    if (gain <= AS_GOOD * redundancy * best.cost) break;
+    if (gain <= TIE_TOLERANCE * redundancy * best.cost) break;
   }
   return best;
 }
@@ -65,7 +62,7 @@ async function withoutStrays(
   found: SharedCandidate,
   redundancy: number,
 ): Promise<SharedCandidate> {
-  model.weigh(model.fittedSays(found));
+  model.weigh(model.fittedLayerWeights(found));
   model.partition.labels.set(found.labels);
   await dissolve(model, Infinity, Math.max(2, (STRAY_SIZE * found.labels.length) / found.k));
   const kept = model.score(found.search);
@@ -76,16 +73,16 @@ async function withoutStrays(
  * Negative edges show who is not together, but their absence does not make two groups one. They fit best when groups
  * are merged into camps, so the positive edges alone are asked whether they plainly show more communities.
  */
-async function amongFriends(model: MultiplexModel, camps: SharedCandidate): Promise<SharedCandidate> {
-  const [friends, foes] = model.ties.layers;
-  if (!foes || foes.sign > 0) return camps;
-  const finer = (await ladder(model, [equalSay(model)[0], 0], camps.k)).filter(({ k }) => k > camps.k);
-  if (finer.length === 0 || savingIn(friends, camps.shares[0]) === 0) return camps;
+async function splitByPositiveEdges(model: MultiplexModel, coarse: SharedCandidate): Promise<SharedCandidate> {
+  const [positive, negative] = model.ties.layers;
+  if (!negative || negative.sign > 0) return coarse;
+  const finer = (await ladder(model, [equalWeights(model)[0], 0], coarse.k)).filter(({ k }) => k > coarse.k);
+  if (finer.length === 0 || savingIn(positive, coarse.shares[0]) === 0) return coarse;
   const { best, ratio } = bestOf(
-    [camps, ...finer].map((whole) => ({ whole, saving: savingIn(friends, whole.shares[0]), cost: whole.cost })),
+    [coarse, ...finer].map((whole) => ({ whole, saving: savingIn(positive, whole.shares[0]), cost: whole.cost })),
   );
-  if (best.whole === camps || ratio < FAINT) return camps;
-  model.weigh(model.fittedSays(best.whole));
+  if (best.whole === coarse || ratio < WEAK_RATIO) return coarse;
+  model.weigh(model.fittedLayerWeights(best.whole));
   return model.score("leiden", await Sweeps.from(model, best.whole.labels, best.whole.k, (sweeps) => sweeps.climb()));
 }
 
@@ -99,8 +96,8 @@ export interface Choice {
 /** The partition that detect's criterion picks among all scales, whether or not it stands out from chance. */
 export async function chooseScale(model: MultiplexModel, sizes: number[]): Promise<Choice> {
   const candidates = await ladder(model, sizes);
-  if (candidates.every((rung) => ratioOf(rung) < FAINT)) {
-    model.price(model.saysAt(sizes, 1));
+  if (candidates.every((rung) => ratioOf(rung) < WEAK_RATIO)) {
+    model.price(model.layerWeightsAt(sizes, 1));
     candidates.push(...(await annealed(model, ratioOf)));
   }
   const saving = candidates.filter((candidate) => candidate.saving > 0);
@@ -108,7 +105,7 @@ export async function chooseScale(model: MultiplexModel, sizes: number[]): Promi
   const { best, ratio } = bestOf(saving);
   const redundancy = redundancyAt(ratio);
   const improved = await withoutStrays(model, await improve(model, best, redundancy), redundancy);
-  const chosen = ratio < FAINT ? improved : await amongFriends(model, improved);
+  const chosen = ratio < WEAK_RATIO ? improved : await splitByPositiveEdges(model, improved);
   return { chosen, redundancy: Math.max(1, redundancy), candidates };
 }
 
@@ -126,7 +123,7 @@ export async function withCount(
   minSize: number,
 ): Promise<SharedCandidate> {
   const starts = [chosen, ...candidates].filter((each) => each.k >= k).sort((a, b) => a.k - b.k);
-  model.weigh(model.saysAt(sizes, 1));
+  model.weigh(model.layerWeightsAt(sizes, 1));
   starts.splice(3);
   if (k <= OPEN_COMMUNITIES) {
     await anneal(model, k);
@@ -137,7 +134,7 @@ export async function withCount(
   const found: SharedCandidate[] = [];
   for (const start of [...starts, apart]) {
     if (start === apart && found.length > 0) break;
-    model.weigh(start === apart ? model.saysAt(sizes, k) : model.fittedSays(start));
+    model.weigh(start === apart ? model.layerWeightsAt(sizes, k) : model.fittedLayerWeights(start));
     model.partition.labels.set(start.labels);
     await dissolve(model, k, minSize);
     const next = model.score(start.search);

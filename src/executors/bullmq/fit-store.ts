@@ -21,7 +21,7 @@ export function isFitName(name: unknown): name is string {
   return typeof name === "string" && /^[0-9a-f]{64}-[0-9a-f]{16}$/.test(name);
 }
 
-export class Shelf {
+export class FitStore {
   readonly key: string;
 
   constructor(
