@@ -71,7 +71,9 @@ export function imbalanceOf(level: Level, node: i32): f64 {
   return level.imbalances ? get<f64>(level.imbalances, node) : 0;
 }
 
-/** What a node pays to join a community. `cost` and `scaledImbalance` are its mass and its imbalance, times the penalty. */
+/**
+ * What a node pays to join a community. `cost` is its mass and `scaledImbalance` its imbalance, both times the penalty.
+ */
 // @inline
 export function priceOf(work: Workspace, label: i32, cost: f64, scaledImbalance: f64): f64 {
   const price = cost * get<f64>(work.totals, label);

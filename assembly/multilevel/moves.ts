@@ -105,7 +105,7 @@ function leadInside(level: Level, node: i32, own: i32): f64 {
 /** The weight that the last `bestCommunity` on this thread would gain. */
 let gainedWeight: f64 = 0;
 
-/** What leaving its community spares a node, less its friction and a margin for rounding. */
+/** The penalty that a node stops paying when it leaves its community, less its friction and a margin for rounding. */
 function leavingGain(level: Level, work: Workspace, node: i32, own: i32, cost: f64, scaledImbalance: f64): f64 {
   let ownCost = cost * (get<f64>(work.totals, own) - get<f64>(level.masses, node));
   if (scaledImbalance !== 0)
@@ -138,6 +138,8 @@ function bestCommunity(level: Level, work: Workspace, lane: Workspace, node: i32
     if (inside - outside > spared) return own;
     count = tallyListed(touched, end, lane, 0);
   }
+
+  // Take the neighbouring community that gains most, or an empty one if the node is better off alone.
   inside *= 1 + ROUNDING;
   let top = inside - spared;
   let best = own;
@@ -248,7 +250,7 @@ export function proposeMoves(
   }
 }
 
-/** Makes the proposed moves that still gain, and thinks again where an earlier one has changed the case. */
+/** Makes the proposed moves that still gain. A proposal that an earlier move has outdated is worked out again. */
 export function settleMoves(level: Level, work: Workspace, penalty: f64, keepCount: bool): void {
   for (let i = 0; i < work.batchSize; i++) {
     const node = get<i32>(work.batch, 3 * i);

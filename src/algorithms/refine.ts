@@ -58,6 +58,8 @@ export function refineLabels(
     let lastChanged = Infinity;
     while (!converged && iterations < maxIterations) {
       run.progress("refining", iterations++ / maxIterations);
+
+      // Count each node's edges into each block, under the current labels.
       await run.parallel(chunks, "sumBlocks", mixture);
       kernels.updateMixture(mixture, chunks, degreeCorrected);
       let [logLikelihood, changed] = [-Infinity, 0];

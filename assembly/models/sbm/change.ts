@@ -11,8 +11,8 @@ import { weightCost } from "./weights";
 const NO_BLOCK = -1;
 
 /**
- * A block's edges to the others are spread over more or fewer pairs. They are counted without the moving nodes', if it has
- * just left `from` with `leaving` members.
+ * When a block changes size, its edges to the other blocks are spread over more or fewer pairs. This returns the cost
+ * of that. If `leaving` members have just left `from`, their edges are not counted.
  */
 function resizeCost(level: BlockLevel, block: i32, gained: i32, from: i32, leaving: i32): f64 {
   const directed = level.directed;
@@ -36,7 +36,10 @@ function resizeCost(level: BlockLevel, block: i32, gained: i32, from: i32, leavi
   return change;
 }
 
-/** The moving nodes' edges leave `from`, if that is the block, or else join the block once they have left. */
+/**
+ * The change in the terms for edges between blocks: of leaving, if `block` is `from`, and otherwise of joining it
+ * afterwards.
+ */
 function edgeCost(level: BlockLevel, block: i32, size: i32, from: i32, leaving: i32): f64 {
   const directed = level.directed;
   const tally = level.tally;
@@ -64,7 +67,7 @@ function edgeCost(level: BlockLevel, block: i32, size: i32, from: i32, leaving: 
   return change;
 }
 
-/** A block gains the moving nodes, or with a `sign` of -1 loses it: the terms that need no other block. */
+/** The change in a block's own terms when it gains the moving nodes, or loses them if `sign` is -1. */
 // @inline
 function ownCost(move: Move, level: BlockLevel, block: i32, gained: i32, sign: i32): f64 {
   const size = get<i32>(level.sizes, block);
@@ -111,12 +114,16 @@ function changeInLevel(
   cutoff: f64,
 ): f64 {
   const ofBlocks = level.kind === OF_BLOCKS;
+
+  // The cost of leaving is the same for every target, so it is found once.
   if (level.leaving === Infinity) {
     level.leaving =
       ownCost(move, level, from, -leaving, -1) + edgeCost(level, from, get<i32>(level.sizes, from), from, 0);
     if (ofBlocks && leaving) level.leaving += resizeCost(level, from, -leaving, from, 0);
     if (level.scores) level.leaving += weightCost(level, from, from);
   }
+
+  // Add the cost of joining, and of any change in the number of blocks.
   const size = get<i32>(level.sizes, to);
   let change =
     level.leaving + ownCost(move, level, to, joining, 1) + edgeCost(level, to, size + joining, from, leaving);
@@ -130,6 +137,7 @@ function changeInLevel(
     change += recountCost(level, side, joining - leaving, opened - emptied);
   if (change > cutoff && !emptied) return change;
 
+  // Add the change in the levels above. Targets with the same parent share it, so it is cached.
   const above = level.above;
   if (!above)
     return opened === emptied ? change : change + topCost(level, side, opened - emptied) - topCost(level, side, 0);

@@ -99,7 +99,7 @@ function growRow(counts: Counts, head: usize): bool {
     if (counts.sumOffset) store<f64>(moved + counts.sumOffset, sumAt(counts, slot));
   }
   store<i32>(head, entries - 1, 8);
-  // A row that was full of spent keys fits its old place again.
+  // If the row was only full of keys whose counts fell to 0, it fits its old place again.
   const bytes = counts.pool - firstSlot(head);
   if (bytes > last + 8 - first) return true;
   memory.copy(first, firstSlot(head), bytes);

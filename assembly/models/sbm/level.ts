@@ -41,10 +41,10 @@ export class BlockLevel {
   tallied: usize;
   length: i32;
   loops: i32;
-  /** The cost of its leaving, infinite until it is known, and whether the level above has its tally. */
+  /** The cost of leaving the current block, infinite until it is known, and whether the level above has this tally. */
   leaving: f64;
   passedUp: i32;
-  /** Per block: the last move that weighed it, and the change that it found. */
+  /** Per block: the stamp of the last move that was priced against it, and the change that was found. */
   stamps: usize;
   changes: usize;
 
@@ -87,7 +87,9 @@ export function sideCost(members: i32, blocks: i32): f64 {
   return members ? 2 * logFactorial(members) - logFactorial(blocks - 1) - logFactorial(members - blocks) : 0;
 }
 
-/** The highest level's counts under one last block, or one for each side, with `gained` more blocks on `side`. */
+/**
+ * The cost of the highest level's edge counts, under one root block for each side, with `gained` more blocks on `side`.
+ */
 export function topCost(level: BlockLevel, side: i32, gained: i32): f64 {
   const own = get<i32>(level.occupied, side) + gained;
   const other = get<i32>(level.occupied, 1 - side);

@@ -1,4 +1,5 @@
-// What is being moved, a node or a whole block, with its edges tallied by block; and the move itself.
+// Moves a node or a whole block. A move is first prepared, by tallying its edges by block, and can then be priced
+// (change.ts) or made.
 import { add, at, get, put } from "../../memory";
 import { addCount, countAt, firstSlot, headOf, keyAt, lastSlot } from "./counts";
 import { BlockLevel, blockCost, DEGREE_CORRECTED, edgesWithin } from "./level";
@@ -12,7 +13,7 @@ export class Move {
   inward: i32;
   /** Where a node's classes of degree are, or 0 for a whole block. */
   classes: usize;
-  /** Counts the moves, so that what was worked out for one is not taken for the next. */
+  /** Numbers the moves, so that a result cached for one is not used for the next. */
   stamp: i32;
 }
 
@@ -81,6 +82,7 @@ export function prepareBlockMove(move: Move, level: BlockLevel, block: i32): voi
   move.stamp++;
 }
 
+/** Tallies the moving edges by the blocks of the level above, once for each move. */
 export function passUp(level: BlockLevel, above: BlockLevel): void {
   if (level.passedUp) return;
   let length = 0;
@@ -150,6 +152,8 @@ function moveInLevel(move: Move, level: BlockLevel, from: i32, to: i32, leaving:
   const above = level.above;
   const emptied = i32(get<i32>(level.sizes, from) === leaving);
   const opened = i32(get<i32>(level.sizes, to) === 0);
+
+  // Update the level above first, since its tally is read from this one's.
   if (above) {
     const parent = get<i32>(level.parents, from);
     if (parent === get<i32>(level.parents, to)) {

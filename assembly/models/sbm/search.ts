@@ -61,7 +61,7 @@ export function degreeOf(graph: Multigraph, node: i32): i32 {
   return get<i32>(graph.indptr, node + 1) - get<i32>(graph.indptr, node);
 }
 
-/** At random, with a lean towards heavy edges. A node without neighbours gives any node. */
+/** Draws a neighbour, favouring heavy edges. A node without neighbours gets any node. */
 // @inline
 export function neighbourOf(search: Search, node: i32): i32 {
   const graph = search.graph;
@@ -77,8 +77,9 @@ export function neighbourOf(search: Search, node: i32): i32 {
 }
 
 /**
- * The block to weigh on a turn, or -1 if it is no use. With no more blocks than `attempts`, each has one. Otherwise they
- * are neighbours' blocks, which suit communities, and the blocks of neighbours' neighbours, which suit any role.
+ * Proposes a block for one attempt, or -1 if it is of no use. With no more blocks than `attempts`, each is tried once.
+ * Otherwise proposals are neighbours' blocks, which suit communities, and those of neighbours' neighbours, which suit
+ * any role.
  */
 // @inline
 export function proposal(search: Search, node: i32, from: i32, attempt: i32, attempts: i32): i32 {

@@ -8,7 +8,7 @@ import { degreeOf, hasOverflowed, moveNode, prepareMove, proposal, Search } from
 /** A smaller gain may be rounding error, and following it could cycle. */
 export const LEAST_GAIN: f64 = 1e-6;
 /** In nats: an option this much worse than the best is as good as never drawn. */
-const NEGLIGIBLE_ODDS: f64 = 7;
+const NEGLIGIBLE_GAP: f64 = 7;
 /** A node whose next best block is this close may come to prefer it, even if no neighbour moves. */
 const CLOSE_MARGIN: f64 = 1;
 
@@ -28,7 +28,7 @@ function visit(search: Search, node: i32, home: i32, groups: usize, attempts: i3
   const level = search.level;
   const from = get<i32>(search.labels, node);
   prepareMove(search, node);
-  const slack = slackAbove(search) + NEGLIGIBLE_ODDS * temperature;
+  const slack = slackAbove(search) + NEGLIGIBLE_GAP * temperature;
   let best = from;
   let bestChange: f64 = 0;
   let nearest: f64 = Infinity;
@@ -42,7 +42,7 @@ function visit(search: Search, node: i32, home: i32, groups: usize, attempts: i3
     if (to < 0) continue;
     const change = changeOfMove(search.move, level, from, to, lowest + slack);
     if (change < nearest) nearest = change;
-    if (change > lowest + NEGLIGIBLE_ODDS * temperature - LEAST_GAIN) continue;
+    if (change > lowest + NEGLIGIBLE_GAP * temperature - LEAST_GAIN) continue;
     let chosen = true;
     if (temperature > 0) {
       const ratio = Math.exp(-abs(change - lowest) / temperature);
@@ -57,7 +57,7 @@ function visit(search: Search, node: i32, home: i32, groups: usize, attempts: i3
     best = to;
     bestChange = change;
   }
-  put<u8>(search.settled, node, u8(nearest > CLOSE_MARGIN + 0.5 * NEGLIGIBLE_ODDS * temperature));
+  put<u8>(search.settled, node, u8(nearest > CLOSE_MARGIN + 0.5 * NEGLIGIBLE_GAP * temperature));
   if (best !== from) {
     moveNode(search, node, best, bestChange);
     unsettleNeighbours(search, node);

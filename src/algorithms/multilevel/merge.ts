@@ -70,8 +70,8 @@ export async function mergeSmall(partition: Multilevel, minSize: number, penalty
 }
 
 /**
- * A hub with more links than any community has room for fits best apart, alone or with a few leaves. A community is
- * taken for that if the share of its weight that it keeps inside is under this much of the graph's.
+ * The model may set a large hub apart, alone or with a few leaves, though that is no community. Such a group is
+ * recognised by the share of its weight that stays inside: less than this fraction of the whole graph's share.
  */
 const LEAST_INNER_SHARE = 0.2;
 
@@ -83,8 +83,8 @@ function lackInnerEdges(partition: Multilevel, k: number): boolean[] {
 }
 
 /**
- * Moves to a neighbour, in place, each hollow community and each piece that is cut off from the bulk of its own. The
- * graph is connected.
+ * Merges strays into their neighbours, in place. A stray is a community with too few inner edges, or a piece that is
+ * cut off from the largest part of its community. The graph must be connected.
  */
 export async function mergeStrays(
   partition: Multilevel,
@@ -94,6 +94,8 @@ export async function mergeStrays(
 ): Promise<void> {
   partition.labels.set(owners);
   const isLoose = lackInnerEdges(partition, k);
+
+  // Find each community's largest connected piece. These pieces stay, and all others are strays.
   let count = partition.splitPieces();
   const sizes = communitySizes(partition.labels, count);
   const largest = new Int32Array(k);
@@ -116,14 +118,16 @@ export async function mergeStrays(
     unions.relabel(labels);
   }
   const { labels } = partition;
+
+  // Give each merged piece the label that its largest part had.
   const names = new Int32Array(count);
   for (const node of anchors) names[labels[node]] = owners[node];
   for (let node = 0; node < labels.length; node++) owners[node] = names[labels[node]];
 }
 
 /**
- * Joins the communities of a connected graph, where that costs least, until `wanted` are left. Each merge dates the
- * others' gains, so a round makes only a `share` of those that are due.
+ * Makes the cheapest merges in a connected graph until `wanted` communities are left. Each merge outdates the others'
+ * gains, so a round makes only a `share` of those that remain.
  */
 export async function mergeDownTo(partition: Multilevel, wanted: number, penalty: number, share = 0.25): Promise<void> {
   if (partition.compact() <= wanted) return;

@@ -27,7 +27,7 @@ export interface OrientedRows extends SparseRows {
 /** The places of a community's sums among the `SUMS` that it has. */
 export const [NODES, MASS, IMBALANCE, SELF_COST, INNER_WEIGHT, SUMS] = [0, 1, 2, 3, 4, 5];
 
-/** The communities' own graph, as views that the next step overwrites. */
+/** The aggregate graph, which has a node for each community, as views that the next step overwrites. */
 export interface Quotient {
   k: number;
   indptr: Int32Array;
@@ -218,7 +218,7 @@ export class Multilevel {
     return this.runLevels(penalty);
   }
 
-  /** Builds the communities' own graph, for `mergeCommunities` to start from. */
+  /** Builds the aggregate graph, for `mergeCommunities` to start from. */
   async quotient(): Promise<Quotient> {
     const { arena } = this.run;
     const k = this.compact();
@@ -258,7 +258,10 @@ export class Multilevel {
     };
   }
 
-  /** Leiden from the last quotient or the top of the last climb, forgetting any moves of single nodes since. Returns the number of moves. */
+  /**
+   * Continues Leiden from the last aggregate graph, forgetting any moves of single nodes since. Returns the number of
+   * moves.
+   */
   mergeCommunities(penalty: number): Promise<number> {
     return this.runLevels(penalty);
   }
@@ -284,6 +287,7 @@ export class Multilevel {
     return { nodes, entries, slices: Math.ceil((entries + 4 * nodes) / SLICE_ENTRIES) };
   }
 
+  /** The three phases of Traag, Waltman and van Eck, "From Louvain to Leiden", repeated on ever smaller graphs. */
   private async runLevels(penalty: number): Promise<number> {
     const { kernels } = this.run;
     const { work, parts, holders } = this;
@@ -291,13 +295,20 @@ export class Multilevel {
     let moves = 0;
     for (;;) {
       const { nodes } = this.sizeOf(level);
+
+      // Local moving: each node joins the community that raises the quality most. If all stay alone, the search is
+      // over.
       moves += await this.move(level, penalty, false, MOST_PASSES);
       if (kernels.compactLabels(this.labelsOf(level), nodes, nodes, work) === nodes) break;
+
+      // Refinement: each community is split into connected parts, so that a part can later leave as a whole.
       const count = await this.refine(level, penalty);
       if (count === nodes) {
         kernels.findPieces(level, work, this.labelsOf(level));
         break;
       }
+
+      // Aggregation: each part becomes a node of the next level, and starts in the community that it came from.
       const next = this.coarse[level === this.coarse[0] ? 1 : 0];
       await this.aggregate(level, parts, count, next);
       kernels.lookUp(holders, parts, holders, this.nodes);

@@ -58,7 +58,8 @@ export async function splitLarge(partition: Multilevel, maxSize: number): Promis
     partition.weighNodesByStrength();
     const strengths = partition.masses.slice();
     const resolutions = Float64Array.from(sizes, (size) => Number(size > maxSize));
-    // Those that fit cost nothing, and so stay whole. The others start from single nodes.
+    // Communities within the limit get resolution 0, and so stay whole. The others start from singletons, at a
+    // resolution that rises until they split.
     const firsts = range(k).map(() => -1);
     for (let node = parents.length - 1; node >= 0; node--) firsts[parents[node]] = node;
     for (let whole = sizes.map((size) => Number(size > maxSize)); whole.includes(1); ) {

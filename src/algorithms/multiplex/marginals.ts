@@ -32,7 +32,7 @@ export async function likeliestLabels(model: MultiplexModel, candidate: SharedCa
   });
 }
 
-/** By the present weights. */
+/** Returns each node's probability of its community, under the current layer weights. */
 export function confidenceIn(model: MultiplexModel, { labels, k }: SharedCandidate): Promise<Float32Array> {
   return Sweeps.from(model, labels, k, async (chain) => chain.chancesOf(labels, await lengthOf(chain, labels.length)));
 }

@@ -11,7 +11,10 @@ import type { TieLayer, Ties } from "./ties.js";
 /** A layer that tells nothing keeps this share of the greatest weight, to place the nodes that have no other edges. */
 const LEAST_WEIGHT = 1e-3;
 
-/** A layer's part in the quality: its modularity at a resolution, times its volume and a weight, which has its sign. */
+/**
+ * A layer adds its modularity at `resolution` to the quality, times its volume and `weight`, which has the layer's
+ * sign.
+ */
 export interface LayerWeight {
   weight: number;
   resolution: number;
@@ -98,8 +101,8 @@ export class MultiplexModel {
   }
 
   /**
-   * Says with weights of these sizes. Only layers that pull together take the resolution: on the others a higher one
-   * would give fewer communities.
+   * Gives the layers weights of these sizes. Only positive layers take the resolution, since on a negative layer a
+   * higher one would give fewer communities.
    */
   layerWeightsAt(sizes: readonly number[], resolution: number): LayerWeight[] {
     const least = LEAST_WEIGHT * (sizes.reduce((most, size) => Math.max(most, size), 0) || 1);
@@ -125,7 +128,7 @@ export class MultiplexModel {
     );
   }
 
-  /** The says whose quality is the log likelihood at the candidate's rates. */
+  /** Returns the layer weights that make the quality equal the log likelihood at the candidate's rates. */
   fittedLayerWeights(candidate: SharedCandidate): LayerWeight[] {
     const { log } = portableMath();
     const layerWeights = this.layerWeightsAt(this.contrasts(candidate), 1);
@@ -135,7 +138,7 @@ export class MultiplexModel {
     }));
   }
 
-  /** Makes `given` the partition at hand, if there is one, and scores it. */
+  /** Scores the current partition, after replacing it with `given` if there is one. */
   score(search: SharedCandidate["search"], given?: Int32Array): SharedCandidate {
     const { partition, ties } = this;
     const { log, logGamma } = portableMath();
@@ -160,7 +163,7 @@ export class MultiplexModel {
     return { k, labels, search, shares, saving, cost };
   }
 
-  /** What the optimiser raises under these says, up to a constant. */
+  /** The quality that the optimiser raises under these layer weights, up to a constant. */
   quality({ shares }: SharedCandidate, layerWeights: readonly LayerWeight[]): number {
     return sum(
       this.ties.layers.map(({ masses, volume }, index) => {

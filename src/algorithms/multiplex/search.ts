@@ -1,7 +1,7 @@
 // Searches for a partition that layers share, and for the layers' weights.
 import { argMax, range } from "../../linalg/matrix.js";
 import type { MultiplexModel, SharedCandidate } from "./model.js";
-import { anneal, climb, OPEN_COMMUNITIES } from "./sweeps.js";
+import { anneal, greedySweeps, OPEN_COMMUNITIES } from "./sweeps.js";
 
 /** This many of the largest kinds of tie are each tried alone, in case the others drown them or disagree with them. */
 const LONE_STARTS = 6;
@@ -14,7 +14,7 @@ const ENOUGH_POSITIVE_EDGES = 4;
 
 export const ratioOf = ({ saving, cost }: SharedCandidate): number => saving / cost || 0;
 
-/** Weights by which every layer has the same say about a node that is in it. */
+/** Returns weights that give every layer the same influence on a node that is in it. */
 export function equalWeights({ ties }: MultiplexModel): number[] {
   return ties.layers.map(({ nodes, volume }) => nodes.length / volume);
 }
@@ -76,7 +76,7 @@ export async function atResolution(
   model.weigh(layerWeights);
   await model.leiden(iterations);
   if (layers.every(({ sign }) => sign > 0)) return model.score("leiden");
-  await climb(model);
+  await greedySweeps(model);
   const found = model.score("leiden");
   if (layers.some(({ sign, entries }) => sign > 0 && entries.length >= ENOUGH_POSITIVE_EDGES * found.labels.length))
     return found;

@@ -75,10 +75,10 @@ export class Sweeps {
   }
 
   /**
-   * Draws each node's community with odds of exp(`sharpness` * quality), or at Infinity takes the best. No node leaves
+   * Draws each node's community with odds of exp(`inverseTemperature` * quality), or at Infinity takes the best. No node leaves
    * a community of `least` nodes. Returns the number of moves.
    */
-  async sweep(sharpness: number, least = 0): Promise<number> {
+  async sweep(inverseTemperature: number, least = 0): Promise<number> {
     const { run, base, totals, nodes } = this.model.partition;
     run.arena.view(Int32Array, run.arena.field(OpenMoves.seenBy, this.state), this.k).fill(-1);
     const step = Math.ceil(nodes / Math.ceil((this.model.ties.indices.length + 32 * nodes) / SLICE_ENTRIES));
@@ -88,7 +88,7 @@ export class Sweeps {
         base,
         totals,
         this.state,
-        sharpness,
+        inverseTemperature,
         least,
         from,
         Math.min(nodes, from + step),
@@ -107,7 +107,7 @@ export class Sweeps {
   }
 
   /** Greedy sweeps, until hardly any node gains. */
-  async climb(least = 0): Promise<Int32Array> {
+  async greedySweeps(least = 0): Promise<Int32Array> {
     for (let done = 0; done < MOST_GREEDY_SWEEPS; done++)
       if ((await this.sweep(Infinity, least)) <= SETTLED * this.model.partition.nodes) break;
     return this.labels;
@@ -115,15 +115,15 @@ export class Sweeps {
 }
 
 /** Improves the partition at hand by greedy sweeps. */
-export async function climb(model: MultiplexModel): Promise<void> {
+export async function greedySweeps(model: MultiplexModel): Promise<void> {
   const k = model.partition.compact();
-  const labels = await Sweeps.from(model, model.partition.labels, k, (sweeps) => sweeps.climb());
+  const labels = await Sweeps.from(model, model.partition.labels, k, (sweeps) => sweeps.greedySweeps());
   model.partition.labels.set(labels);
 }
 
 /**
- * Shares out the nodes of all but the `most` largest communities, and of those under `least` nodes. A component that
- * keeps no community stays whole, so there may be more than `most`, or some under `least`.
+ * Reassigns the nodes of all but the `most` largest communities, and of those under `least` nodes. Each component keeps
+ * at least one community, so more than `most` may remain, or some under `least`.
  */
 export async function dissolve(model: MultiplexModel, most: number, least = 1): Promise<void> {
   const { partition, ties } = model;
@@ -132,6 +132,8 @@ export async function dissolve(model: MultiplexModel, most: number, least = 1): 
     const sizes = communitySizes(labels, k);
     const homes = new Int32Array(k);
     for (let node = 0; node < labels.length; node++) homes[labels[node]] = ties.components[node];
+
+    // Any community may be dissolved except the largest in each component.
     const housed = new Set<number>();
     const spare = range(k)
       .sort((a, b) => sizes[b] - sizes[a])
@@ -141,7 +143,7 @@ export async function dissolve(model: MultiplexModel, most: number, least = 1): 
     // Half at a time, the smallest first, so that the pieces of a true community can gather before the next round.
     const gone = new Set(spare.slice(-Math.ceil(due / 2)));
     const start = labels.map((label) => (gone.has(label) ? -1 : label));
-    const moved = await Sweeps.from(model, start, k, (sweeps) => sweeps.climb(least));
+    const moved = await Sweeps.from(model, start, k, (sweeps) => sweeps.greedySweeps(least));
     partition.labels.set(moved);
     k = partition.compact();
   }
@@ -164,16 +166,18 @@ export async function anneal(model: MultiplexModel, k: number): Promise<void> {
   // Equal weights of this size, on this many edges of each node, would have the same two sums.
   const size = Math.sqrt(fourths / squares);
   const degree = (squares * squares) / fourths / nodes;
-  const sharpness = portableMath().log(1 + k / (Math.sqrt(Math.max(2, degree)) - 1)) / size || 1;
+  const inverseTemperature = portableMath().log(1 + k / (Math.sqrt(Math.max(2, degree)) - 1)) / size || 1;
   const sizes = communitySizes(ties.components, nodes);
+
+  // Give each component its own k labels, assign them at random, and cool.
   const firsts = new Int32Array(nodes + 1);
   for (let node = 0; node < nodes; node++) firsts[node + 1] = firsts[node] + Math.min(k, sizes[node]);
   run.kernels.selectStream(run.nextSeed(), 0);
   const start = ties.components.map((root) => firsts[root] + run.kernels.below(Math.min(k, sizes[root])));
   const labels = await Sweeps.from(model, start, firsts[nodes], async (sweeps) => {
     for (let done = 0; done < ANNEALING_SWEEPS; done++)
-      await sweeps.sweep(sharpness * (1 + done / ANNEALING_SWEEPS), 1);
-    return sweeps.climb();
+      await sweeps.sweep(inverseTemperature * (1 + done / ANNEALING_SWEEPS), 1);
+    return sweeps.greedySweeps();
   });
   partition.labels.set(labels);
 }

@@ -57,13 +57,14 @@ function dispersionOf(rows: OrientedRows): number {
   }
   const [total, squares] = weights ? [sums.weights, sums.squares] : [indices.length, indices.length];
   const expectedSquares = sums.ss * sums.ss - 2 * sums.sd * sums.sd + sums.dd * sums.dd - sums.loops;
-  // A hub is expected to have several edges to a node, and has one. That is no spread, so nothing exceeds a sparse graph's.
+  // The null model expects several edges from a hub to a node, where only one can exist. That is not dispersion, so the
+  // residuals are capped at those of a sparse graph.
   const residuals = Math.min(squares, squares - 2 * sums.products + expectedSquares);
   return Math.max(residuals, LEAST_DISPERSION * squares) / total;
 }
 
 /**
- * Where most pairs are linked, as in a correlation matrix, what the median pair has tells nothing. This takes it off
+ * If most pairs are linked, as in a correlation matrix, the median pair's weight is only background. This subtracts it
  * in place, in proportion to each pair's expected weight.
  */
 function subtractBaseline(rows: OrientedRows, weights: Float64Array): void {

@@ -38,7 +38,10 @@ export function undivided(nodes: number): Candidate {
   };
 }
 
-/** Less that of the undivided graph. `redundancy` edges tell as much as one independent edge. */
+/**
+ * The description length relative to the undivided graph, so negative is better. Edges are not independent, so the
+ * saving may be divided by a `redundancy` factor.
+ */
 export function descriptionLength({ saving, cost }: Candidate, redundancy = 1): number {
   return cost - saving / redundancy;
 }
@@ -86,7 +89,7 @@ export class PlantedModel {
     return new PlantedModel(graph, await Multilevel.create(run, graph));
   }
 
-  /** Makes `labels` the partition at hand, if given, and scores it. */
+  /** Scores the current partition, after replacing it with `labels` if they are given. */
   score(steps: string[], labels?: Int32Array): Candidate {
     const { partition, edges } = this;
     const { log, logGamma } = portableMath();
@@ -99,7 +102,8 @@ export class PlantedModel {
     // The graph has no loops, so chance makes none.
     const chance = Math.max(0, total.products - total.self) / (volume * volume - total.self);
     const saving = edges * (divergence(inside, chance) + divergence(1 - inside, 1 - chance));
-    // The number of communities, their sizes, their members up to the communities' names, and the rate inside them.
+    // The cost describes the number of communities, their sizes, their members (in any order of labels) and the inner
+    // rate.
     const sizes = logGamma(nodes) - logGamma(k) - logGamma(nodes - k + 1);
     const members = logGamma(nodes + 1) - total.orderings - logGamma(k + 1);
     const cost = log(nodes) + sizes + members + 0.5 * log(1 + edges);
@@ -135,7 +139,7 @@ export class PlantedModel {
     });
   }
 
-  /** The rates inside and between communities, against that of a graph without any. */
+  /** The edge rates inside and between communities, relative to a graph without communities. */
   rates({ inside, chance }: Candidate): [inside: number, between: number] {
     const prior = 0.5 / this.edges;
     return [(inside + prior) / (chance + prior), (1 - inside + prior) / (1 - chance + prior)];

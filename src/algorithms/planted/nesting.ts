@@ -15,7 +15,10 @@ export interface Addition {
 /** Optimising over noise gives rates that differ by a little. Those of two real levels differ by at least this factor. */
 const LEVEL_CONTRAST = 1.5;
 
-/** What is saved by giving the `closer` pairs a rate apart from the `further`. Nothing, unless it is clearly higher. */
+/**
+ * Returns the nats saved by giving the `closer` pairs a rate apart from the `further`, or 0 unless it is clearly
+ * higher.
+ */
 function savingApart({ edges }: PlantedModel, closer: Pairs, further: Pairs): number {
   const contrasted = closer.inside * further.chance >= LEVEL_CONTRAST * further.inside * closer.chance;
   if (closer.chance <= 0 || further.chance <= 0 || further.inside < 0 || !contrasted) return 0;
@@ -38,7 +41,7 @@ export function addedBelow(model: PlantedModel, coarse: Candidate, fine: Candida
   return { saving: distinct ? savingApart(model, fine, difference(coarse, fine)) : 0, cost };
 }
 
-/** The same where every two communities have a rate of their own, which also shows small groups beside large ones. */
+/** As `addedBelow`, but with a rate for each pair of communities, which also shows small groups beside large ones. */
 export function addedAsBlocks({ graph, edges }: PlantedModel, coarse: Candidate, fine: Candidate): Addition {
   const fitOf = ({ labels, k }: Candidate): number => blockLogLikelihood(graph, labels, k, graph.weights);
   const rates = (fine.k * (fine.k + 1) - coarse.k * (coarse.k + 1)) / 2;

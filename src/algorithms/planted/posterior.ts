@@ -4,7 +4,10 @@ import { Posterior } from "../../engine/generated/structs.js";
 import { portableMath } from "../../engine/math.js";
 import { type Candidate, isAssortative, type PlantedModel } from "./model.js";
 
-/** Up to this many communities, or more that avoid themselves, every two have their own rate. */
+/**
+ * Each pair of communities has its own rate up to `FEW_BLOCKS` of them, or up to `MOST_BLOCKS` if they are
+ * disassortative.
+ */
 const FEW_BLOCKS = 16;
 const MOST_BLOCKS = 64;
 const FIRST_SWEEPS = 2;
@@ -12,7 +15,7 @@ const FEWEST_SWEEPS = 5;
 const MOST_SWEEPS = 160;
 /** The chain mixes more slowly as nodes are less sure. A quarter changing in each sweep is near the limit of detection. */
 const SWEEPS_PER_SQUARED_DOUBT = 16 * MOST_SWEEPS;
-/** Visits to nodes that take too little time to be worth saving. */
+/** This many visits to nodes take no noticeable time, so a small graph gets extra sweeps. */
 const FREE_VISITS = 4096;
 const SLICE_ENTRIES = 1 << 19;
 /** A lead in probability that sampling noise seldom gives. */
@@ -48,7 +51,10 @@ export class Marginals {
   }
 }
 
-/** A pair has at most one edge, so where edges are dense each tells more than a Poisson count: by this factor. */
+/**
+ * A pair has at most one edge, so in a dense graph an edge is stronger evidence than a Poisson count. This returns the
+ * factor.
+ */
 function oddsOverRates({ graph }: PlantedModel, { inside, pairs }: Candidate): number {
   const nodeCount = graph.indptr.length - 1;
   const edgeCount = graph.indices.length / 2;
@@ -100,10 +106,14 @@ export function sampleMarginals(planted: PlantedModel, candidate: Candidate, sho
         if (voting) run.progress("confidence", 1 - left / count);
       }
     };
+
+    // The first sweeps measure how many nodes are in doubt, which sets the length of the chain.
     await sweep(FIRST_SWEEPS, false);
     const doubt = shortChain ? 0 : arena.field(Posterior.doubt, model) / nodes;
     const needed = Math.min(MOST_SWEEPS, Math.floor(SWEEPS_PER_SQUARED_DOUBT * doubt * doubt));
     const sweeps = Math.max(needed, Math.min(MOST_SWEEPS, FEWEST_SWEEPS + Math.floor(FREE_VISITS / nodes)));
+
+    // Burn in, and then collect each node's probabilities.
     await sweep(needed >> 1, false);
     await sweep(sweeps, true);
     return new Marginals(

@@ -1,4 +1,5 @@
-// The links' communities, improved by covariates and known labels where the links bear that out.
+// Improves the links' communities with covariates and known labels, by belief propagation, where the links support
+// that.
 import { clusterCovariates } from "../../covariates/cluster.js";
 import type { Covariate } from "../../covariates/infer.js";
 import { type Weighed, weighCovariates, withWeight } from "../../covariates/relevance.js";
@@ -38,7 +39,10 @@ const PATIENCE = 2;
 /** Covariates divide the links' communities further only if they tell at least this share of what the further communities add. */
 const EXPLAINED = 0.5;
 
-/** Enough to compare fits. On real networks a longer run only drifts toward cores and peripheries, and a dense graph settles soonest. */
+/**
+ * These iterations are enough to compare fits. On real networks a longer run only drifts toward cores and peripheries.
+ * A dense graph settles soonest, so it gets fewest.
+ */
 function planFor({ nodeCount, edgeCount }: Graph): { maxIterations: number; tolerance: number } {
   const forDensity = Math.max(1.5e6, 500 * nodeCount) / edgeCount;
   return { maxIterations: Math.round(Math.max(8, Math.min(40, forDensity))), tolerance: 2e-3 };
@@ -51,7 +55,10 @@ function entropyOf({ parameters }: Outcome): number {
   return -sum(parameters.shares.map((share) => share * portableMath().log(share)));
 }
 
-/** By BIC. In a mixture every parameter of the covariates was fitted to what is scored, and otherwise only in part. */
+/**
+ * Scores a fit by BIC. In a mixture, the covariates' parameters were fitted to the data that is scored, so they are
+ * charged in full. Otherwise they are charged in part.
+ */
 function merit({ nodeCount, edgeCount }: Graph, outcome: Outcome, unlinked: boolean): number {
   const { log } = portableMath();
   const k = countOf(outcome);
@@ -66,6 +73,9 @@ function merit({ nodeCount, edgeCount }: Graph, outcome: Outcome, unlinked: bool
 
 export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
   const { graph, known, labels, minSize } = task;
+
+  // Weigh each covariate by how closely the links follow it. If none counts and no label is known, the links' answer
+  // stands.
   const weighed = await weighCovariates(run, graph, task.covariates, known ? [labels, known] : [labels]);
   const divided = labels.some((label) => label !== labels[0]);
   const unlinked = weighed.length > 0 && !divided && weighed.every(({ weight }) => weight === 0);
@@ -109,6 +119,8 @@ export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
       ...(graph.edgeCount > 0 ? [await run.within(0, 0, () => spectralStart(run, graph, k))] : []),
     ];
   };
+
+  // The fit without covariates is the baseline that the others must beat.
   let best = await attempt(task.k, labels, unlinked && task.k === 1 ? covariates : unused);
   const alone = best;
   const offer = (outcome: Outcome): boolean => {
@@ -122,6 +134,7 @@ export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
     return better;
   };
 
+  // At the links' own k, try several starts with the node data.
   if (known) offer(await attempt(task.k, undefined, covariates));
   if (used.length > 0 && task.k > 1) {
     if (!unlinked) offer(await attempt(task.k, labels, covariates));
@@ -135,6 +148,8 @@ export async function fitJointly(run: Run, task: JointTask): Promise<Joint> {
       );
     offer(await attempt(task.k, await cluster(task.k, used), covariates));
   }
+
+  // Raise k while the fit improves and the covariates explain the added communities.
   for (let [k, failures] = [task.k, 0]; used.length > 0 && failures < PATIENCE && k < task.mostK; ) {
     k = Math.min(task.mostK, k + Math.ceil(k / 6));
     failures++;

@@ -49,8 +49,8 @@ export class SlicedModel {
     return new SlicedModel(graph, await LayeredMultilevel.fromLayers(run, graph));
   }
 
-  /** Sets the objective that the steps below raise. */
-  aim({ resolution, coupling }: Pick<History, "resolution" | "coupling">): void {
+  /** Sets the resolution and the coupling of the multislice modularity that the methods below raise. */
+  setObjective({ resolution, coupling }: Pick<History, "resolution" | "coupling">): void {
     const { weights, run } = this.partition;
     const { couplings } = this.graph;
     for (let i = 0; i < couplings.length; i++) weights[couplings[i]] = coupling;
@@ -80,6 +80,7 @@ export class SlicedModel {
     const saving = inside > chance ? edges * (divergence(inside, chance) + divergence(1 - inside, 1 - chance)) : 0;
     const { cost, switching } = historyCost(graph, labels, k, cells);
 
+    // The fitted rates give the resolution and coupling at which modularity equals this likelihood.
     const prior = 0.5 / edges;
     const [within, between] = [(inside + prior) / (chance + prior), (1 - inside + prior) / (1 - chance + prior)];
     const ratio = Math.max(1e-3, log(within / between));
@@ -107,7 +108,7 @@ export class SlicedModel {
     return moves;
   }
 
-  /** Leiden on whole communities within single slices, which finds those that are one for a while. */
+  /** Runs Leiden with each community in each slice as one node, which finds communities that merge for a while. */
   moveCells(resolution: number): Promise<number> {
     const { partition } = this;
     const k = partition.compact();
@@ -119,7 +120,7 @@ export class SlicedModel {
   confidence(history: History): Promise<Float32Array> {
     const { run, base, work, totals, nodes } = this.partition;
     this.partition.labels.set(history.labels);
-    this.aim(history);
+    this.setObjective(history);
     return run.scoped(async () => {
       const out = run.arena.reserve(4 * nodes);
       await this.forNodes((from, to) =>

@@ -16,22 +16,22 @@ export interface Scale {
   redundancy(history: History): number;
 }
 
-/** Leiden from single steps. */
+/** Runs Leiden with each node in each slice as a community of its own. */
 export async function fromSingletons(model: SlicedModel, resolution: number, coupling: number): Promise<History> {
-  model.aim({ resolution, coupling });
+  model.setObjective({ resolution, coupling });
   model.partition.separate();
   await model.partition.iterate(resolution);
   await model.followPaths();
   return model.score();
 }
 
-export async function settle(model: SlicedModel, start: History, scale: Scale): Promise<History> {
+export async function improveHistory(model: SlicedModel, start: History, scale: Scale): Promise<History> {
   const { partition } = model;
   let best = start;
   const attempt = async (step: (resolution: number) => Promise<number>, redundancy = 1): Promise<number> => {
     const resolution = scale.resolution ?? best.resolution;
     partition.labels.set(best.labels);
-    model.aim({ resolution, coupling: best.coupling });
+    model.setObjective({ resolution, coupling: best.coupling });
     if ((await step(resolution)) === 0) return 0;
     const next = model.score();
     const gain = (next.saving - best.saving) / redundancy - (next.cost - best.cost);
@@ -39,6 +39,9 @@ export async function settle(model: SlicedModel, start: History, scale: Scale): 
     if (gain > 0 || scale.resolution !== undefined) best = next;
     return Math.max(0, gain);
   };
+
+  // Each round moves single nodes' paths through time, then whole communities within a slice, and then runs Leiden on
+  // all slices.
   for (let round = 0; round < MOST_ROUNDS && best.saving > 0; round++) {
     const paths = await attempt(() => model.followPaths());
     const cells = await attempt((resolution) => model.moveCells(resolution));

@@ -1,4 +1,5 @@
-// The second stage: partitions of one component at every scale, from a ladder of resolutions and from the spectrum.
+// The second stage finds candidate partitions of one component. Leiden runs at a ladder of falling resolutions, each
+// rung of which gives a candidate, and spectral clustering gives one more.
 import { mergeDownTo } from "../../algorithms/multilevel/merge.js";
 import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
 import type { Spectrum } from "../../algorithms/spectral/signal.js";
@@ -8,19 +9,19 @@ export interface Rung extends Candidate {
   resolution: number;
 }
 
-/** Two linked nodes of mean degree stay apart above the resolution n / degree. This is a power of 2 well below it. */
+/** Above the resolution n / degree, even two linked nodes stay apart. This returns a power of 2 well below that. */
 export function finestResolution({ partition: { nodes }, graph }: PlantedModel): number {
   return Math.max(2, 2 ** (30 - Math.clz32((nodes * nodes) / graph.indices.length)));
 }
 
-/** Leiden from single nodes. */
+/** Runs Leiden from singletons. The penalty is the resolution divided by the graph's volume. */
 export async function atPenalty(model: PlantedModel, penalty: number, iterations = ITERATIONS): Promise<Candidate> {
   model.partition.separate();
   for (let done = 0; done < iterations; done++) await model.partition.iterate(penalty);
   return model.score(["leiden"]);
 }
 
-/** From fine to coarse. Each rung merges the last one's communities, and then lets single nodes move. */
+/** Lowers the resolution in steps. Each rung merges the previous one's communities, and then lets single nodes move. */
 export async function descendLadder(model: PlantedModel, lowest: number): Promise<Rung[]> {
   const { partition } = model;
   const { run, volume, nodes } = partition;
@@ -62,7 +63,7 @@ export async function fillGaps(model: PlantedModel, rungs: readonly Rung[]): Pro
   return filled;
 }
 
-/** The spectrum's partition, if its groups link to themselves, after its nodes have moved to where they fit best. */
+/** Improves the spectral partition by local moves. It is a candidate only if it is assortative. */
 export async function spectralCandidate(model: PlantedModel, spectrum?: Spectrum): Promise<Candidate | undefined> {
   const start = spectrum?.labels && model.score(["rsc"], spectrum.labels);
   if (!start || !isAssortative(start)) return undefined;

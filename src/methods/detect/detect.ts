@@ -29,6 +29,7 @@ export async function detectCommunities(graph: Graph, options: DetectOptions): P
   if (graph.layers) return (await import("./layered.js")).withLayers(graph, graph.layers, options);
   if (options.overlap) return (await import("./overlap.js")).withOverlap(graph, options);
 
+  // The links are fitted alone unless there is node data. stages.ts has the steps of that fit.
   const { features, covariates, known } = options;
   const linksAlone = [features, covariates, known].every((given) => given === undefined);
   // Node data can place nodes that have no edges, and a table of covariates can add nodes.

@@ -1,4 +1,4 @@
-// What the block model adds for a graph with directions or two sides.
+// For a directed or two-mode graph, `detect` also consults the stochastic block model.
 import { partOf } from "../../engine/run.js";
 import { withoutMerging } from "../../graph/collector.js";
 import type { Graph } from "../../graph/graph.js";
@@ -12,7 +12,7 @@ import { descriptionLength, fitBlockModel } from "../sbm/methods.js";
 import { verdictByConfidence } from "../verdict.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
-/** Groups that only point at each other leave no trace in the edges without their directions. The block model finds them. */
+/** Groups that only point at each other are invisible once directions are dropped, but the block model finds them. */
 async function byDirectionAlone(graph: Graph, fit: DetectFit, options: DetectOptions): Promise<DetectFit | undefined> {
   const { k, maxK = Infinity, minSize = 1, maxSize = Infinity, previous } = options;
   const blocks = await fitBlockModel(graph, { ...partOf(options, 0.5, 0.99), k });
@@ -47,7 +47,7 @@ async function byDirectionAlone(graph: Graph, fit: DetectFit, options: DetectOpt
   };
 }
 
-/** The communities as the blocks of a flat block model, so that the result can be set beside one of `sbm`. */
+/** Scores the communities as the blocks of a flat block model, so that the result can be compared with one of `sbm`. */
 async function blockFields(
   graph: Graph,
   { k, labels }: DetectFit,

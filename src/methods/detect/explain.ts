@@ -1,4 +1,4 @@
-// The evidence for a choice, and the choice in words.
+// Collects the evidence for the number of communities, and puts the choice into words.
 import type { CountedRows } from "../../algorithms/planted/counts.js";
 import { descriptionLength } from "../../algorithms/planted/model.js";
 import type { Run } from "../../engine/run.js";
@@ -63,7 +63,7 @@ export function explain(
     .join(" ");
 }
 
-/** What a reader should know before trusting the largest component's chosen partition. */
+/** Returns a warning if the largest component's partition could mislead. */
 function warningAbout({ reason, chosen }: Selection, edges: number, subject: string): string | undefined {
   const few = edges < FEW_EDGES ? ` With only ${counted(edges, "edge")}, even real communities may not.` : "";
   if (reason === "noise")
@@ -75,7 +75,10 @@ function warningAbout({ reason, chosen }: Selection, edges: number, subject: str
   return `The communities of ${subject} link to each other rather than to themselves: they are sides or roles, not close-knit groups. If every edge joins two kinds of node, set ${setting("twoMode", true)}.${more}`;
 }
 
-/** `foundCounts` has each component's number of communities. Beside a component with most of the nodes, those left whole are islands. */
+/**
+ * `foundCounts` has each component's number of communities. If one component holds most of the nodes, the others that
+ * stay undivided are islands, which do not count toward k.
+ */
 export function weighEvidence(
   run: Run,
   graph: Graph,

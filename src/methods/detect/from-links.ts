@@ -1,4 +1,4 @@
-// What the links alone say: the components' divisions, put together as one result.
+// Detects communities from the links alone, and puts the components' partitions together as one result.
 import { numberInOrder } from "../../algorithms/labels.js";
 import { type Candidate, descriptionLength } from "../../algorithms/planted/model.js";
 import { SpectralProblem } from "../../algorithms/spectral/problem.js";
@@ -24,7 +24,10 @@ function levelAt({ levels, level }: Division, offset: number): Candidate {
   return levels[Math.max(0, Math.min(levels.length - 1, level + offset))];
 }
 
-/** Components without a division join the community of the node `host`, or else the largest. */
+/**
+ * Labels the whole graph at one level. Components that k leaves no room for join the community of the node `host`, or
+ * else the largest.
+ */
 function assemble({ order, components, divisions, selections }: Stages, offset: number, host = -1): Level {
   const labels = new Int32Array(order.length).fill(-1);
   let [k, length] = [0, 0];
@@ -42,7 +45,7 @@ function assemble({ order, components, divisions, selections }: Stages, offset: 
   return { k, labels, descriptionLength: length };
 }
 
-/** The largest component sets the number of levels. Those furthest from the answer make room. */
+/** The largest component sets the number of levels. If it has too many, those furthest from the answer are dropped. */
 function assembleLevels(stages: Stages, maxK = Infinity): { levels: Level[]; offsets: number[] } {
   const [main] = stages.divisions;
   const answer = assemble(stages, 0);
@@ -75,7 +78,7 @@ async function assembleConfidence(run: Run, stages: Stages, offset: number, k: n
   return confidence;
 }
 
-/** The largest component's points, with every other node at the origin. */
+/** Extends the largest component's embedding to the whole graph, with every other node at the origin. */
 function embeddingOf(rows: number, { nodes }: Component, { columns, values }: Matrix): Matrix {
   const all = new Float32Array(rows * columns);
   for (let i = 0; i < nodes.length; i++)
@@ -102,6 +105,8 @@ export function fitLinks(graph: Graph, options: DetectOptions): Promise<{ fit: D
   return start(graph, options, async (run) => {
     const { minSize = 1 } = options;
     const earlier = previousLabels(graph, options.previous);
+
+    // Divide each component, join the results level by level, and pick the level to return.
     const stages = await runStages(run, graph, options, earlier);
     const { components, selections, divisions, evidence } = stages;
     const { levels, offsets } = assembleLevels(stages, options.maxK);
@@ -110,6 +115,7 @@ export function fitLinks(graph: Graph, options: DetectOptions): Promise<{ fit: D
     const { k, labels } = levels[level];
     const confidence = await run.within(0.9, 1, () => assembleConfidence(run, stages, offsets[level], k));
 
+    // Number the communities, as in the previous result if there is one, and add the verdict and the explanation.
     warnOfComponents(run, components, divisions.length);
     checkPlaced(run, graph, labels, minSize);
     const unplaced = isolatedNodes(graph);

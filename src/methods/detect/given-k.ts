@@ -1,4 +1,4 @@
-// Exactly k communities: how many each component gets, and their candidates in one component.
+// Finds exactly k communities: it decides how many each component gets, and then divides each into that many.
 import { communitySizes } from "../../algorithms/labels.js";
 import { mergeDownTo, mergeSmall } from "../../algorithms/multilevel/merge.js";
 import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
@@ -16,8 +16,8 @@ import { DRSLIM_WORK, FEW_COMMUNITIES, MOST_VECTORS, NEGLIGIBLE_SHARE, TIE_TOLER
 export type Embedded = Candidate & { embedding?: Matrix };
 
 /**
- * Shares k communities among components that show `foundCounts` each. If k leaves no room for the smallest, they get no count.
- * With `asLimit`, none gets more than it shows.
+ * Shares k communities among the components, which on their own would have `foundCounts`. The result omits the smallest
+ * components if k leaves no room for them. With `asLimit`, none gets more than it would on its own.
  */
 export function allocateCommunities(
   k: number,
@@ -27,7 +27,8 @@ export function allocateCommunities(
   asLimit: boolean,
 ): number[] {
   const total = sum(sizes);
-  // The hosts are those that hold half of the nodes, and any other that is a quarter of a mean community.
+  // Decide which components get a community. The largest do, until they hold half of the nodes, and so does any other
+  // that is at least a quarter of the mean community's size.
   let hosts = 0;
   let held = 0;
   let wanted = 0;
@@ -41,7 +42,8 @@ export function allocateCommunities(
   const crowded = k < sizes.length || (k <= wanted && total - held < NEGLIGIBLE_SHARE * total);
   const room = sum(sizes.slice(0, hosts).map((size) => Math.floor(size / minSize)));
   const counts = sizes.slice(0, crowded && room >= k ? hosts : k).map(() => 1);
-  // Each has one. More go to those that show more, and then to those whose communities are largest.
+  // Each starts with one. The rest go first to components that have fewer than were found in them, and then to those
+  // whose communities are largest.
   const claims: { component: number; wanted: number; size: number }[] = [];
   for (const component of counts.keys())
     for (let count = 2; count <= Math.min(k, sizes[component] / minSize); count++)
@@ -59,6 +61,7 @@ export function hasCountAndSize(candidate: Candidate, k: number, minSize: number
   return candidate.k === k && communitySizes(candidate.labels, k).every((size) => size >= minSize);
 }
 
+/** Returns partitions into k by regularised spectral clustering, and by DRSLIM where that is cheap. */
 function fromSpectrum(model: PlantedModel, graph: Graph, k: number): Promise<Embedded[]> {
   const { run } = model.partition;
   return run.scoped(async () => {
@@ -80,13 +83,13 @@ function fromSpectrum(model: PlantedModel, graph: Graph, k: number): Promise<Emb
         await add("drslim", await run.within(0, 0.4, () => problem.solve(operator, k, 2)), k + 2);
       });
     const pairs = await run.within(0.4, 0.9, () => leadingSignal(laplacian, wanted));
-    // Where signal is left over, the k leading vectors may miss one of the main divisions.
+    // If more than k eigenvalues stand above the noise, the first k vectors may miss one of the main divisions.
     for (const vectors of countAbove(pairs.values, threshold) > k ? [k, k + 2] : [k]) await add("rsc", pairs, vectors);
     return found;
   });
 }
 
-/** Merges the coarsest partition that has enough communities, looking past the finest rung if none has. */
+/** Merges down to k from the coarsest rung that has enough communities. If none has, it tries higher resolutions. */
 async function fromLadder(
   model: PlantedModel,
   rungs: readonly Candidate[],
@@ -101,7 +104,7 @@ async function fromLadder(
     partition.labels.set(start.labels);
     let penalty = model.penalty(start);
     if ((await mergeSmall(partition, minSize, penalty)) < k) {
-      // Small communities piled onto their best neighbours. At a high penalty the smallest pair up with each other.
+      // Too many small communities joined the same neighbours. A higher penalty makes them pair up with each other.
       partition.labels.set(start.labels);
       penalty *= start.k;
     }
@@ -120,7 +123,10 @@ async function fromLadder(
   }
 }
 
-/** Candidates of one size are compared by the likelihood of the block model in which every two have their own rate. */
+/**
+ * Picks the partition into k with the highest likelihood under the block model, which has a rate for each pair of
+ * communities.
+ */
 export async function divideInto(
   model: PlantedModel,
   twoMode: boolean,

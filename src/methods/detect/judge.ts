@@ -15,7 +15,10 @@ import { type Component, prepare } from "./prepare.js";
 import { type Selection, select } from "./select.js";
 import { MAJOR_SHARE, MOST_SEARCHES, SEARCH_MERGES, SEARCHED_ENTRIES } from "./tuning.js";
 
-/** How well Leiden from single nodes, merged down to as many communities, agrees. Undefined if they link to each other. */
+/**
+ * Returns the adjusted Rand index between the labels and a fresh run of Leiden that is merged down to as many
+ * communities. It is undefined for disassortative labels, which Leiden cannot find.
+ */
 async function agreementIn(run: Run, component: Component, labels: Int32Array): Promise<number | undefined> {
   const rows = await component.rows();
   return run.scoped(async () => {
@@ -27,7 +30,8 @@ async function agreementIn(run: Run, component: Component, labels: Int32Array): 
     const searches = Math.min(MOST_SEARCHES, Math.ceil(SEARCHED_ENTRIES / rows.indices.length));
     let agreement = 0;
     for (let done = 0; done < searches; done++) {
-      // Forced merges lose a coarse division, so a search that finds twice too many starts again half an octave lower.
+      // Forced merges can miss a coarse division, so a search that finds twice as many starts again at a lower
+      // resolution.
       if ((await atPenalty(model, penalty, 1)).k >= 2 * given.k) await atPenalty(model, penalty / Math.SQRT2, 1);
       await mergeDownTo(model.partition, given.k, penalty, SEARCH_MERGES);
       await model.partition.moveNodes(penalty, { keepCount: true, passes: 1 });
@@ -37,7 +41,10 @@ async function agreementIn(run: Run, component: Component, labels: Int32Array): 
   });
 }
 
-/** Where no component holds most of the nodes, the components may be the communities. A forest's are no more than chance. */
+/**
+ * If no component holds most of the nodes, the components themselves may be the communities. They count only if they
+ * shorten the description of the whole graph, which rules out a forest.
+ */
 function compressesWhole(run: Run, graph: Graph, labels: Int32Array): Promise<boolean> {
   return run.scoped(async () => {
     const model = await PlantedModel.create(run, withoutWeights(graph));
@@ -53,6 +60,7 @@ export async function judge(
   labels: Int32Array,
   confidence?: Float32Array,
 ): Promise<Verdict> {
+  // There is no verdict unless the graph is divided, and the division stands out from chance.
   const sizes = components.map(({ nodes }) => nodes.length);
   const total = sum(sizes);
   const first = labels[components[0].nodes[0]];
@@ -64,6 +72,7 @@ export async function judge(
   const beyondChance = reason !== "noise" && reason !== "sparseness";
   if (!beyondChance && !(scattered && (await compressesWhole(run, graph, labels)))) return noVerdict(2);
 
+  // Search the major components again, and average the agreement by their sizes.
   const major = components.filter(({ nodes }, index) => index === 0 || nodes.length >= MAJOR_SHARE * total);
   let agreement = 0;
   for (const component of major) {

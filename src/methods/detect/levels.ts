@@ -19,7 +19,7 @@ import type { DetectFit } from "./types.js";
 
 const gainOf = ({ saving, cost }: Addition): number => saving - cost;
 
-/** Coarse to fine. The search runs on the communities' own graph, so it costs next to nothing. */
+/** Returns the levels above the answer, coarsest first. The search runs on the aggregate graph, so it is cheap. */
 export async function coarserLevels(model: PlantedModel, chosen: Candidate): Promise<Candidate[]> {
   if (!isAssortative(chosen) || chosen.k <= 2) return [];
   const merges = await model.mergesOf(chosen);
@@ -38,7 +38,9 @@ export async function coarserLevels(model: PlantedModel, chosen: Candidate): Pro
   }
 }
 
-/** The ladder tells which resolution is worth a level, and its rung is the start for Leiden inside each community. */
+/**
+ * Returns the levels below the answer. For each, the rung that adds most is the start for Leiden inside each community.
+ */
 export async function finerLevels(
   model: PlantedModel,
   chosen: Candidate,
@@ -69,7 +71,7 @@ export async function finerLevels(
   return levels.slice(1);
 }
 
-/** Each divides the communities of the last that have more than `maxSize` nodes, until none has. */
+/** Adds levels that split every community of more than `maxSize` nodes, until none is left. */
 export async function levelsWithin(model: PlantedModel, chosen: Candidate, maxSize: number): Promise<Candidate[]> {
   if (maxSize >= model.partition.nodes) return [];
   const { splitLarge } = await import("../../algorithms/multilevel/split.js");
@@ -79,7 +81,7 @@ export async function levelsWithin(model: PlantedModel, chosen: Candidate, maxSi
   return levels;
 }
 
-/** For a fit that used node data: its communities, and the coarser levels that the links show above them. */
+/** Builds the levels of a fit that used node data: its own communities, and the coarser ones that the links show. */
 export function withOwnLevel(run: Run, graph: Graph, fit: Fit): Promise<Pick<DetectFit, "levels" | "level">> {
   return run.scoped(async () => {
     const own = { k: fit.k, labels: fit.labels.slice(), descriptionLength: 0 };

@@ -51,7 +51,10 @@ function describeNodeData(
   return `${first} Belief propagation then added ${used.join(" and ") || "nothing"}${found > k ? `, which raised that to ${found}` : ""}.`;
 }
 
-/** What the links alone show, at the scale of the known labels unless they plainly show a finer one. `mainCount` counts the communities that are not islands. */
+/**
+ * Fits the links alone. Known labels set the number of communities, unless the links clearly show at least as many.
+ * `mainCount` is the number of communities that are not islands.
+ */
 async function fromLinks(
   graph: Graph,
   options: DetectOptions,
@@ -84,7 +87,7 @@ async function fromLinks(
   return { links: { ...given, evidence, explanation }, mainCount: given.sizes.filter(Boolean).length };
 }
 
-/** The k largest communities of the links. Other nodes are dealt round them. */
+/** Starts from the k largest communities of the links. The remaining nodes are assigned to them in turn. */
 function startFrom(links: DetectFit | undefined, order: Int32Array, k: number): Int32Array {
   if (!links) return new Int32Array(order.length);
   const ranked = links.labels.slice();
@@ -106,6 +109,9 @@ export async function describedFit(
     );
   const unplaced = undescribedIsolated(graph, covariates).filter((node) => !known || known.codes[node] < 0);
   checkRoomFor(graph, options.k ?? 1, unplaced.length);
+
+  // Fit the links first. They give the starting labels and k, and are the answer if k is too large for belief
+  // propagation.
   const { links, mainCount } = await fromLinks(graph, options, classes);
   const steered = (options.k ?? options.level ?? options.resolution) !== undefined;
   const k = options.k ?? Math.max(1, classes, mainCount ?? 1);
@@ -118,6 +124,7 @@ export async function describedFit(
     return { fit: { ...links, warnings: [...links.warnings, warning] }, covariates: unused };
   }
 
+  // Fit the links and the node data together, with the nodes in the order of their ids.
   const order = nodesById(graph.ids);
   const work = graph.nodeCount > THREADED_BELIEFS ? 100 * k * graph.edgeCount : 0;
   return Run.start(MODELS_CORE, partOf(options, 0.3, 1), work, async (run) => {
@@ -142,6 +149,7 @@ export async function describedFit(
     const explanation = describeNodeData(links?.explanation, joint, k, classes > 0);
     if (links && !joint.outcome) return { fit: { ...links, explanation }, covariates: weighed };
 
+    // Return to the graph's own order, and give each node its likeliest community.
     const columns = joint.outcome?.parameters.shares.length ?? 1;
     const values = new Float32Array(graph.nodeCount * columns).fill(1);
     for (const [place, node] of joint.outcome ? order.entries() : [])

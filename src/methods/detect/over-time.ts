@@ -1,6 +1,6 @@
 // Communities in slices of time. The search starts from those of all slices added up, and from each slice's own.
 import { type History, SlicedModel } from "../../algorithms/slices/model.js";
-import { FIRST_COUPLINGS, fromSingletons, type Scale, settle } from "../../algorithms/slices/search.js";
+import { FIRST_COUPLINGS, fromSingletons, type Scale, improveHistory } from "../../algorithms/slices/search.js";
 import { type SupraGraph, supraGraph } from "../../algorithms/slices/supra-graph.js";
 import { LAYERED_CORE } from "../../engine/cores/layered.js";
 import { partOf, Run } from "../../engine/run.js";
@@ -42,10 +42,13 @@ function constantHistory(model: SlicedModel, order: Int32Array, labels: Int32Arr
   return model.score();
 }
 
-/** A strong coupling binds a node's slices before the search has seen them differ, so it starts from no more than one edge. */
+/**
+ * Makes an independent search, for the verdict. It starts with a coupling of at most 1, since a stronger one would tie
+ * a node's slices together before the search has seen them differ.
+ */
 async function searchAgain(model: SlicedModel, history: History, resolution = history.resolution): Promise<History> {
   await fromSingletons(model, resolution, Math.min(1, history.coupling));
-  model.aim({ resolution, coupling: history.coupling });
+  model.setObjective({ resolution, coupling: history.coupling });
   await model.partition.iterate(resolution);
   await model.moveCells(resolution);
   await model.followPaths();
@@ -73,19 +76,24 @@ export async function overTime(graph: Graph, layers: Layers, options: DetectOpti
     const supra = supraGraph(layers, order, true);
     const model = await SlicedModel.create(run, supra);
     const scale: Scale = { resolution, redundancy: ({ saving, cost }) => Math.max(1, redundancyAt(saving / cost)) };
+
+    // Search from communities that never change, and from singletons at each starting coupling.
     const constant = constantHistory(model, order, flat.labels);
-    const histories = [await settle(model, constant, scale)];
+    const histories = [await improveHistory(model, constant, scale)];
     for (const coupling of FIRST_COUPLINGS) {
       run.progress("slices", histories.length / (FIRST_COUPLINGS.length + 2));
-      histories.push(await settle(model, await fromSingletons(model, resolution ?? 1, coupling), scale));
+      histories.push(await improveHistory(model, await fromSingletons(model, resolution ?? 1, coupling), scale));
     }
 
-    // An edge that is there in every slice is one piece of evidence, not many.
+    // Choose the best history. An edge that recurs in every slice is one piece of evidence, so the saving is
+    // discounted.
     const repeats = layers.sources.length / graph.edgeCount;
     const { best } = bestOf(histories);
     const structured = flat.verdict !== "none" || best.saving / repeats > best.cost;
     const history = !structured ? constant : best.saving > best.cost ? best : histories[0];
     const fit = timeFit(run, "detect", graph, { edges: layers, supra, order }, history);
+
+    // A node's confidence is its mean over the slices in which it appears.
     const steps = await model.confidence(history);
     const confidence = new Float32Array(graph.nodeCount);
     for (let place = 0; place < order.length; place++) {

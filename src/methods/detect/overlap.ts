@@ -50,7 +50,8 @@ async function overlapIn(
     slots.sort((a, b) => ends[b] - ends[a]);
     const strengths = slots.map((slot) => ends[slot] / total);
     const stronger = slots.indexOf(first);
-    // A community that cannot spare the node stays first, tied with those that were stronger.
+    // If losing the node would take its community below minSize, that community stays first, tied with the stronger
+    // ones.
     if (stronger > 0 && --staying[communities[first]] < minSize) {
       slots.unshift(...slots.splice(stronger, 1));
       strengths.fill(sum(strengths.slice(0, stronger + 1)) / (stronger + 1), 0, stronger + 1);
@@ -102,6 +103,8 @@ export async function withOverlap(graph: Graph, options: DetectOptions): Promise
     const empty = withoutEdges(graph, options);
     return { ...empty, ...singleMemberships(empty) };
   }
+
+  // Find a partition, and then let each component's nodes join further communities.
   const { fit } = await fitLinks(graph, { ...options, ...partOf(options, 0, 0.7) });
   const order = nodesById(graph.ids);
   const ranked = singleMemberships(fit);
@@ -112,6 +115,7 @@ export async function withOverlap(graph: Graph, options: DetectOptions): Promise
   );
   const firsts = Int32Array.from(ranked.overlaps, (own) => own[0] ?? -1);
 
+  // A node's strongest community may have changed, so the levels are updated and numbered again.
   const levels = followMoves(graph, order, fit, firsts);
   for (const [index, level] of levels.entries())
     if (index !== fit.level || options.previous === undefined)

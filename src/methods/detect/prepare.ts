@@ -1,5 +1,5 @@
-// The first stage: the graph's connected components, each with its nodes in the order of their ids, its weights as
-// counts, and its null model.
+// The first stage splits the graph into connected components and turns their weights into counts. Nodes are sorted by
+// id, so that the result does not depend on the order of the input.
 import { asCounts, type CountedRows, innerWeightZScore, withoutWeights } from "../../algorithms/planted/counts.js";
 import { type Candidate, descriptionLength, PlantedModel } from "../../algorithms/planted/model.js";
 import type { Run } from "../../engine/run.js";
@@ -18,7 +18,10 @@ export interface Component {
   twoMode: boolean;
 }
 
-/** Weights are left out if they only add noise: the edges alone compress better, into communities that the weights ignore. */
+/**
+ * Drops weights that only add noise. That is so if the unweighted graph has the shorter description, and edges inside
+ * its communities weigh about the same as those between.
+ */
 async function countsOrEdges(run: Run, counts: CountedRows): Promise<CountedRows> {
   if (!counts.weights) return counts;
   const probe = (rows: CountedRows): Promise<Candidate> =>
@@ -45,6 +48,8 @@ export async function prepare(run: Run, graph: Graph, order: Int32Array, least: 
     const oriented = orientation && rowsOf({ indptr, indices, weights: orientation }, nodes, places).weights;
     return countsOrEdges(run, asCounts({ ...rowsOf(graph, nodes, places), orientation: oriented }));
   };
+
+  // Group the nodes by component, keeping them in the order of their ids.
   const cursors = new Int32Array(sizes.length).fill(-1);
   const components: Component[] = [];
   for (let place = 0, end = 0; place < nodeCount; place++) {

@@ -1,4 +1,4 @@
-// The last stage: one component's partition is improved and steered as the options ask, and gets its confidence.
+// The last stage improves one component's partition, applies the user's limits, and adds confidence and levels.
 import { communitySizes } from "../../algorithms/labels.js";
 import { mergeSmall, mergeStrays } from "../../algorithms/multilevel/merge.js";
 import {
@@ -39,7 +39,10 @@ export interface Division {
   embedding?: Matrix;
 }
 
-/** Rungs are rough, and lie at set resolutions. Full iterations of Leiden at the partition's own may shorten its description. */
+/**
+ * Rungs are rough fits at fixed resolutions. This repeats Leiden at the resolution that the partition itself implies,
+ * while that shortens the description.
+ */
 async function improve(model: PlantedModel, { chosen, redundancy }: Selection): Promise<Candidate> {
   for (let best = chosen; ; ) {
     model.partition.labels.set(best.labels);
@@ -58,7 +61,10 @@ async function withoutSmall(model: PlantedModel, candidate: Candidate, minSize: 
   return k === candidate.k ? candidate : model.score(candidate.steps);
 }
 
-/** A long chain pays only where the communities are all that the spectrum shows. Elsewhere it drifts. */
+/**
+ * A long Gibbs chain helps only if the spectrum agrees on the number of communities. Otherwise the model fits poorly,
+ * and the chain drifts.
+ */
 function needsShortChain({ k }: Candidate, selection?: Selection): boolean {
   return k !== selection?.spectrum?.count;
 }
@@ -67,7 +73,10 @@ function isModelled(selection?: Selection): boolean {
   return selection?.reason === "compression" || selection?.reason === "spectrum";
 }
 
-/** An optimum fits the noise too. This moves each node to its likeliest community, and keeps communities connected. */
+/**
+ * An optimum also fits the noise. This moves each node to the community with its highest marginal probability, and
+ * keeps communities connected.
+ */
 async function relabelByMarginals(
   model: PlantedModel,
   start: Candidate,
@@ -78,7 +87,7 @@ async function relabelByMarginals(
   const unmoved: [Candidate, Float32Array] = [start, marginals.confidenceOf(start.labels)];
   if (request.k ? !marginals.weak : request.penalty || !isModelled(selection)) return unmoved;
   const labels = marginals.corrected(start.labels);
-  // On a small graph the chain may carry a whole community off to another's name, which corrects nothing.
+  // On a small graph the chain may move a whole community to another label. Such a sample corrects nothing.
   const [before, after] = [start.labels, labels].map((each) => communitySizes(each, start.k));
   if (before.some((size, label) => after[label] === 0 && 2 * size * start.k > labels.length)) return unmoved;
   if (!request.k && selection?.reason === "compression")
@@ -90,8 +99,8 @@ async function relabelByMarginals(
 }
 
 /**
- * Leiden from the previous communities, with new nodes free and the others slow to move. The result is kept only while
- * it is as good as a fresh fit, so that no run of updates can decay.
+ * Runs Leiden from the previous communities. New nodes move freely, and the others pay a cost to switch. The result is
+ * kept only if it is about as good as a fresh fit, so quality cannot decay over many updates.
  */
 async function warmStart(
   model: PlantedModel,
@@ -146,18 +155,25 @@ export async function refine(
   const rows = await component.rows();
   return run.scoped(async () => {
     const model = await PlantedModel.create(run, rows);
+
+    // Find the partition that was asked for: k communities, a given resolution, or else the selected candidate.
     let start: Embedded = selection?.chosen ?? whole;
     if (k) start = await run.within(0, 0.7, () => divideInto(model, component.twoMode, selection, k, minSize));
     else if (penalty) start = await atPenalty(model, penalty);
     else if (selection?.reason === "compression") start = await improve(model, selection);
     const { embedding } = start;
     start = await withoutSmall(model, start, minSize);
+
+    // Sample the posterior, which gives the confidence and may correct some labels.
     let [chosen, confidence] =
       start.k === 1 ? [start] : await run.within(0.7, 0.9, () => relabelByMarginals(model, start, selection, request));
+
+    // Prefer to stay close to the previous result, if there is one.
     const earlier = request.earlier?.some((label) => label >= 0) ? request.earlier : undefined;
     const kept = earlier && (await warmStart(model, chosen, earlier, request, selection?.redundancy));
     if (kept) [chosen, confidence] = [kept, undefined];
 
+    // Build the hierarchy around the answer. If maxSize forces splits, the finest level becomes the answer.
     const coarser = await coarserLevels(model, chosen);
     const forced = await levelsWithin(model, chosen, maxSize);
     const finer = forced.length > 0 || !selection ? forced : await finerLevels(model, chosen, selection.rungs, minSize);

@@ -1,4 +1,4 @@
-// The third stage: whether one component has communities at all, and which candidate is the answer.
+// The third stage decides whether one component has communities at all, and which candidate is the answer.
 import {
   type Candidate,
   descriptionLength,
@@ -37,8 +37,9 @@ export interface Selection {
 }
 
 /**
- * The criterion: the shortest description, once savings are discounted for edges that only repeat each other. Among
- * those that are as good, the plain description length decides, which keeps small groups apart.
+ * Picks the shortest description. Real edges are not independent, so the likelihood overstates the evidence, and each
+ * saving is first divided by a redundancy factor. Near ties go to the plain description length, which keeps small
+ * groups apart.
  */
 export function bestOf<Option extends Pick<Candidate, "saving" | "cost">>(
   options: readonly Option[],
@@ -51,20 +52,29 @@ export function bestOf<Option extends Pick<Candidate, "saving" | "cost">>(
   return { best: tied[argMax(tied.map(({ saving, cost }) => saving - cost))], ratio };
 }
 
-/** The discount stands for structure that goes on at ever finer scales. Where the spectrum shows that it ends, its last scale may be the answer. */
+/**
+ * The redundancy factor assumes that structure continues at ever finer scales. If the spectrum shows where it ends, the
+ * spectral partition wins, provided that it adds enough to the best candidate.
+ */
 function isLastScale(model: PlantedModel, counted: Candidate, best: Candidate, ratio: number): boolean {
   if (counted.k <= best.k) return false;
   const additions = [addedBelow(model, best, counted), addedAsBlocks(model, best, counted)];
   return additions.some(({ saving, cost }) => saving > lastRedundancyAt(ratio) * cost);
 }
 
-/** A spectral partition that is coarser than the ladder's top must be as good at the coarsest resolution. */
+/**
+ * A spectral partition that is coarser than every rung must match the last rung's modularity at the coarsest
+ * resolution.
+ */
 function isInRange(spectral: Candidate, top?: Candidate): boolean {
   const quality = ({ inside, chance }: Candidate): number => inside - COARSEST_RESOLUTION * chance;
   return !top || spectral.k >= top.k || quality(spectral) >= (1 - TIE_TOLERANCE) * quality(top);
 }
 
-/** Compression asks more than detection does, so a graph that nothing compresses gets a closer look. */
+/**
+ * Communities can be detectable and yet too weak to shorten the description, so other tests follow if no candidate
+ * does.
+ */
 async function withoutCompression(
   model: PlantedModel,
   graph: Graph,
@@ -73,7 +83,7 @@ async function withoutCompression(
   share: number,
 ): Promise<Selection> {
   const { run, volume } = model.partition;
-  // The spectrum of a tree has nothing beyond the threshold.
+  // First look for eigenvalues beyond the noise. A tree has none, so it skips this test.
   const spectrum =
     graph.edgeCount < graph.nodeCount ? undefined : await resolvedSpectrum(run, graph, rough, MOST_VECTORS);
   const spectral =
@@ -82,7 +92,8 @@ async function withoutCompression(
   if (spectral && spectral.k > 1 && (spectrum?.count !== undefined || !isAssortative(spectral)))
     return { ...tested, reason: "spectrum", chosen: spectral };
 
-  // Resolution 1 in the whole graph, so that the trees of a large forest stay whole.
+  // Then compare the best modularity with that of rewired copies. The resolution is 1 in the whole graph, so that the
+  // trees of a large forest stay whole.
   const modular = await atPenalty(model, share / volume);
   if (modular.k === 1) return tested;
   const { orientation, indptr } = model.graph;
@@ -97,8 +108,9 @@ async function withoutCompression(
 }
 
 /**
- * The component has a `share` of all nodes. Unless `thorough`, it is divided only if the ladder compresses it. With
- * `allResolutions`, the ladder goes on past the scales that may be chosen, for a given k.
+ * The component holds a `share` of all nodes. Unless `thorough`, the spectrum is skipped, and it is divided only if a
+ * rung shortens its description. With `allResolutions`, the ladder goes on to the coarse partitions that a given k may
+ * need.
  */
 export async function select(
   run: Run,
@@ -112,6 +124,8 @@ export async function select(
     : undefined;
   return run.scoped(async () => {
     const model = await PlantedModel.create(run, rows);
+
+    // Collect the assortative candidates from the ladder and from the spectrum.
     const ladder = await run.within(0.25, 0.8, () =>
       descendLadder(model, plan.allResolutions ? 0 : COARSEST_RESOLUTION),
     );
@@ -129,6 +143,8 @@ export async function select(
       rungs,
       spectrum,
     };
+
+    // If any candidate describes the graph in fewer nats than one community does, choose among them.
     if (candidates.some((candidate) => descriptionLength(candidate) < 0)) {
       const { best, ratio } = bestOf(candidates);
       return {

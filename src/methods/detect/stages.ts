@@ -1,4 +1,4 @@
-// Takes each component of a graph through the four stages.
+// Takes each component through four stages: prepare.ts, candidates.ts, select.ts and refine.ts.
 import type { Run } from "../../engine/run.js";
 import { BlockfitError } from "../../errors.js";
 import type { Graph } from "../../graph/graph.js";
@@ -49,6 +49,8 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
   const components = await prepare(run, graph, order, Math.max(2, minSize));
   if (components.length === 0) checkPlaced(run, graph, new Int32Array(graph.nodeCount).fill(-1), minSize);
   const sizes = components.map(({ nodes }) => nodes.length);
+
+  // Choose each component's scale. Minor components get a cheaper test, and tiny ones stay whole.
   const selections = await run.within(0, 0.5, () =>
     forEach(run, components, async (component, index, share) => {
       const thorough = index === 0 || share >= MAJOR_SHARE;
@@ -56,6 +58,8 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
         return select(run, component, { share, thorough, allResolutions: (k ?? maxK) < Infinity });
     }),
   );
+
+  // Refine each choice. With a given k, this waits until k has been shared among the components.
   const refineAll = (counts?: number[]): Promise<Division[]> =>
     forEach(run, components.slice(0, counts?.length), (component, index) =>
       refine(run, component, selections[index], {
@@ -78,6 +82,9 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
   // The evidence is for the graph's own scale, whatever scale was asked for.
   const own = resolution || maxSize < Infinity ? selections.map((each) => each?.chosen.k ?? 1) : foundCounts;
   const evidence = k || !selections[0] ? undefined : weighEvidence(run, graph, selections[0], sizes, own, maxK);
+
+  // | sum(foundCounts) > maxK) | If k is given or maxK is exceeded, divide each component into its share of that
+  // number.
   if (k || sum(foundCounts) > maxK)
     divisions = await run.within(0.5, 0.9, () =>
       refineAll(allocateCommunities(k ?? maxK, sizes, foundCounts, minSize, !k)),

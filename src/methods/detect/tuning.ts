@@ -2,9 +2,10 @@
 import { portableMath } from "../../engine/math.js";
 
 /**
- * A candidate that saves R times its cost pays for itself at any redundancy from 1 (independent edges) up to R. A flat
- * block model has one best candidate over that whole range, and a real network lies somewhere inside it. The power was
- * chosen on labelled networks, leaving out one at a time. From 0.4 to 0.67 their mean AMI moves by less than 0.01.
+ * Edges are not independent, so savings are divided by a redundancy factor. If the best candidate saves R times its
+ * cost, the factor lies between 1 (independent edges) and R (nothing pays for itself), and is taken as R to this power.
+ * A flat block model has the same winner over that whole range. The power was chosen on labelled networks, leaving out
+ * one at a time. From 0.4 to 0.67 their mean AMI moves by less than 0.01.
  */
 const REDUNDANCY_POWER = 0.6;
 
@@ -14,9 +15,9 @@ export function redundancyAt(bestRatio: number): number {
 }
 
 /**
- * What a last scale must save, for each nat that it adds to the cost. The root is the middle, on a log scale, of the fall
- * from the best ratio to the 1 at which structure ends. Where scales shade into each other the ratio falls by about half
- * from one level to the next, so below 2 the last is only where the data runs out.
+ * Returns the nats that the finest scale must save for each nat that it adds to the cost. The square root is halfway,
+ * on a log scale, between the best ratio and 1, where structure ends. Where scales blend into each other, the ratio
+ * about halves from one level to the next, so a ratio below 2 only shows that the data has run out.
  */
 export function lastRedundancyAt(bestRatio: number): number {
   return Math.max(2, Math.sqrt(bestRatio));
@@ -37,7 +38,7 @@ export const MANY_COMMUNITIES = 32;
 export const FINE_RESOLUTION = 8;
 /** Passes over the nodes on each rung. What one rung leaves unsettled, the next takes up. */
 export const RUNG_PASSES = 2;
-/** When no more than this share of the nodes has moved, the next rung does without them, and saves aggregating. */
+/** If no more than this share of the nodes has moved, the next rung ignores those moves, which saves an aggregation. */
 export const NEGLIGIBLE_MOVES = 0.002;
 /** Iterations of Leiden at one resolution, as in `leiden`. */
 export const ITERATIONS = 2;
@@ -79,9 +80,12 @@ export const SWITCH_COST = 3;
 /** It must also gain this share of its own edges, since the model misjudges a node in proportion to its degree. */
 export const SWITCH_SHARE = 0.2;
 
-/** One search of a small graph agrees or not by luck, so the verdict takes the mean of as many as read this many entries. */
+/**
+ * One search of a small graph may agree by luck. The verdict averages up to this many, until they have read this many
+ * entries.
+ */
 export const [MOST_SEARCHES, SEARCHED_ENTRIES] = [3, 4000];
-/** The share of the due merges that a round of that search makes: most, since it need only be rough. */
+/** Each round of such a search makes this share of the remaining merges. It is high because the search can be rough. */
 export const SEARCH_MERGES = 0.75;
 
 /** As many levels as a picture or a tree of summaries can use. */
@@ -89,7 +93,9 @@ export const MOST_LEVELS = 8;
 
 // The rest are for signed and multiplex graphs.
 
-/** Likeliest labels that keep less than this share of the optimum's saving come from a chain that has drifted away. */
+/**
+ * If the marginal labels keep less than this share of the optimum's saving, the chain has drifted and they are dropped.
+ */
 export const KEPT_SAVING = 0.7;
 /** Pairs of nodes are held out in this many folds, so that each search still sees nine tenths of the edges. */
 export const FOLDS = 10;
@@ -99,5 +105,8 @@ export const LEAST_Z_SCORE = 4;
 export const MOST_HIDDEN_PAIRS = 5000;
 /** A partition that saves less than this many times its cost is near the noise, where Leiden finds too many communities. */
 export const WEAK_RATIO = 1.5;
-/** Communities under this share of the mean size must together pay for themselves. Most are nodes with enemies everywhere. */
+/**
+ * Communities under this share of the mean size are dissolved unless they shorten the description. Most are nodes with
+ * negative edges to every group.
+ */
 export const STRAY_SIZE = 0.1;

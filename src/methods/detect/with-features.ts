@@ -136,7 +136,7 @@ export async function withFeatures(graph: Graph, options: DetectOptions & { feat
     return { ...fit, explanation: `${fit.explanation} ${UNCHECKED}` };
   }
 
-  // Two models suit two classes. The one that better predicts labels that it has not seen gives the answer.
+  // With two labelled classes, both AMP-BP and smoothing apply. The one that better predicts held-out labels wins.
   const kept = rereadable(features, graph.nodeCount);
   const ampLoss = await ampBpHeldOutLoss(graph, kept, known.codes, partOf(options, 0.1, 0.5));
   const smoothed = await bySmoothing(graph, kept, k, known, why, partOf(options, 0.5, 0.7));

@@ -1,6 +1,6 @@
 // Multislice modularity at one resolution, with the coupling chosen from the data.
 import { type History, SlicedModel } from "../../algorithms/slices/model.js";
-import { FIRST_COUPLINGS, fromSingletons, settle } from "../../algorithms/slices/search.js";
+import { FIRST_COUPLINGS, fromSingletons, improveHistory } from "../../algorithms/slices/search.js";
 import { supraGraph } from "../../algorithms/slices/supra-graph.js";
 import { LAYERED_CORE } from "../../engine/cores/layered.js";
 import { Run } from "../../engine/run.js";
@@ -30,7 +30,7 @@ export function overTime(graph: Graph, layers: Layers, options: LeidenOptions): 
     for (const coupling of [FIRST_COUPLINGS[0], BINDING_COUPLING]) {
       run.progress("slices", histories.length / 2);
       histories.push(
-        await settle(model, await fromSingletons(model, resolution, coupling), { resolution, redundancy: () => 1 }),
+        await improveHistory(model, await fromSingletons(model, resolution, coupling), { resolution, redundancy: () => 1 }),
       );
     }
     const best = histories[argMax(histories.map(({ saving, cost }) => saving - cost))];

@@ -1,17 +1,18 @@
-// From many blocks to few, and the levels above them.
+// The agglomerative search: it merges many blocks down to few, and builds the levels above them (Peixoto, "Efficient
+// Monte Carlo and greedy heuristic for the inference of stochastic block models").
 import type { Steps } from "../../engine/run.js";
 import { apart, blockCount, type Hierarchy, type Measured, type Scored, shorter } from "./hierarchy.js";
 import { type LoadedGraph, quotientOf, withoutWeights } from "./model.js";
 import { type SearchContext, State } from "./state.js";
 
-/** The blocks offered to a node, and to a block that might merge. */
+/** How many blocks are proposed to a node that might move, and to a block that might merge. */
 export const [NODE_ATTEMPTS, MERGE_ATTEMPTS] = [10, 16];
 /** Each round divides the number of blocks by this. */
 const SHRINKAGE = 1.5;
-/** The same while the blocks are too many to be plausible. */
+/** While there are implausibly many blocks, rounds merge more and try fewer partners. */
 const [FAST_SHRINKAGE, FAST_ATTEMPTS] = [3, 5];
 
-/** Opens a hierarchy, changes it, and reads it back. */
+/** Loads a hierarchy, applies `change` if there is one, and returns the result with its description length. */
 export function applyAndScore(
   context: SearchContext,
   graph: LoadedGraph,
@@ -27,7 +28,9 @@ export function applyAndScore(
   return context.scratch.scoped(steps());
 }
 
-/** A hierarchy's length with weights that depend on its blocks, or that do not, whichever is shorter. */
+/**
+ * Scores a hierarchy with edge weights that depend on the blocks and with weights that do not, and keeps the shorter.
+ */
 export function* scoreBestWeighting(context: SearchContext, levels: Hierarchy): Steps<Measured> {
   const unweighted = yield* applyAndScore(context, withoutWeights(context.model).graph, levels);
   const best = context.model.graph.scores
@@ -36,7 +39,6 @@ export function* scoreBestWeighting(context: SearchContext, levels: Hierarchy): 
   return { ...best, usesWeights: best !== unweighted };
 }
 
-/** Greedy sweeps, until few nodes move. */
 export function* greedySweeps(state: State, nodes: number, most: number, attempts = NODE_ATTEMPTS): Steps<void> {
   for (let sweep = 0; sweep < most; sweep++) if ((yield* state.sweep(attempts, 0)) <= nodes / 500) break;
 }
@@ -52,7 +54,9 @@ export function* mergeDown(context: SearchContext, graph: LoadedGraph, start: Sc
   return found;
 }
 
-/** Single partitions of ever fewer blocks, down to `exactly` or else to just past the shortest. */
+/**
+ * Returns flat partitions with ever fewer blocks, down to `exactly`, or else until the length has risen twice in a row.
+ */
 export function* mergePath(
   context: SearchContext,
   graph: LoadedGraph,
@@ -81,7 +85,7 @@ export function* mergePath(
   return path;
 }
 
-/** Levels for a graph of blocks, each the shortest single partition of the one below. */
+/** Builds levels over a graph of blocks. Each is the best flat partition of the one below. */
 function* levelsOver(context: SearchContext, blocks: LoadedGraph): Steps<Hierarchy> {
   if (blocks.nodes <= context.model.sides + 1) return [];
   const [labels] = (yield* mergePath(context, blocks, apart(blocks.nodes))).slice(1).reduce(shorter).levels;
@@ -90,7 +94,6 @@ function* levelsOver(context: SearchContext, blocks: LoadedGraph): Steps<Hierarc
   return [labels, ...(yield* levelsOver(context, (yield* quotientOf(context.scratch, blocks, labels, count)).graph))];
 }
 
-/** A partition with new levels above it. */
 export function* withUpperLevels(context: SearchContext, graph: LoadedGraph, labels: Int32Array): Steps<Scored> {
   function* above(): Steps<Hierarchy> {
     return yield* levelsOver(context, (yield* quotientOf(context.scratch, graph, labels, blockCount(labels))).graph);
@@ -99,7 +102,7 @@ export function* withUpperLevels(context: SearchContext, graph: LoadedGraph, lab
   return yield* applyAndScore(context, graph, [labels, ...levels]);
 }
 
-/** Divides each block in two by its spectrum, `times` over, whether that pays or not. */
+/** Bisects each block spectrally, `times` over, even if that lengthens the description. */
 export function* bisected(context: SearchContext, start: Int32Array, times: number): Steps<Int32Array> {
   const { graph } = context.model;
   function* divide(state: State): Steps<void> {
@@ -112,7 +115,10 @@ export function* bisected(context: SearchContext, start: Int32Array, times: numb
   return labels;
 }
 
-/** The best hierarchy on the way down from a start. Levels make blocks cheaper, so it lies at or before the best single partition. */
+/**
+ * Merges down from a start, and returns the best hierarchy on the way. Upper levels make blocks cheaper to describe, so
+ * it has at least as many blocks as the best flat partition.
+ */
 export function* agglomerate(context: SearchContext, start: Int32Array, exactly?: number): Steps<Scored> {
   const { graph } = context.model;
   const path = yield* mergePath(

@@ -5,7 +5,10 @@ import type { SearchContext, State } from "./state.js";
 
 const ATTEMPTS = 14;
 
-/** Each node's mean probability of its block's group, over sweeps of the posterior that start at the optimum. */
+/**
+ * Samples the posterior, starting at the optimum, and returns each node's mean probability of staying in its group.
+ * `groups` maps the finest blocks to those of the level that is returned.
+ */
 export function* confidenceAround(context: SearchContext, levels: Hierarchy, groups: Int32Array): Steps<Float32Array> {
   const { scratch, model } = context;
   const { nodes, entries } = model.graph;
@@ -23,7 +26,7 @@ export function* confidenceAround(context: SearchContext, levels: Hierarchy, gro
       for (let node = 0; node < nodes; node++) totals[node] += added[node];
     }
   }
-  // A chain whose counts outgrow their room is followed by another.
+  // A chain stops early if its tables of counts fill up. A new one then takes over.
   for (let chain = 0; chain < wanted && sweeps < wanted; chain++)
     yield* applyAndScore(context, model.graph, levels, sample);
   return totals.map((total) => Math.min(1, total / Math.max(1, sweeps)));

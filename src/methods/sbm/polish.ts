@@ -19,7 +19,9 @@ const SPLIT_ALLOWANCE = 8;
 const COOLING = [1, 0.75, 0.5, 0.25];
 const UPPER_ROUNDS = 2;
 
-/** Splits, lets the nodes wander and settle, and merges what does not pay. */
+/**
+ * Splits blocks, moves nodes at a falling temperature, and then merges blocks wherever that shortens the description.
+ */
 function* splitMergeRound(
   context: SearchContext,
   graph: LoadedGraph,

@@ -25,7 +25,7 @@ import { withScores } from "./weights.js";
 /** A round that shortens the description by less than this share is idle. */
 const IDLE_SHARE = 3e-4;
 
-/** Every start is merged down. The best then gets the rounds. */
+/** Merges down from each start, and then refines the best result by rounds of splits and merges. */
 async function search(
   run: Run,
   prepared: PreparedNetwork,
@@ -43,7 +43,10 @@ async function search(
   return (await run.within(0.6, 1, () => runJobs([last], "refining")))[0];
 }
 
-/** Weights that say nothing about the blocks still charge for each pair of them, so the search is then made without. */
+/**
+ * Modelling weights costs nats for each pair of blocks. If they turn out not to depend on the blocks, that cost has
+ * biased the search, so it is repeated without them.
+ */
 async function searchBothWeightings(
   run: Run,
   prepared: PreparedNetwork,
@@ -81,6 +84,8 @@ export function fitBlockModel(graph: Graph, options: SbmFitOptions): Promise<Sbm
     const scored = await run.scoped(() => run.steps(withScores(run.arena, prepared, degreeCorrected)));
     const model = loadModel(run.arena, { network: scored.network, degreeCorrected, nested });
     const context = searchContextFor(run, model, run.nextSeed());
+
+    // Search for the shortest description. Unless k is given, it must beat that of a single block.
     const constant = constantLength(run.arena, model);
     const oneBlock = await run.steps(scoreBestWeighting(context, compacted([network.sides])));
     const oneBlockLength = constant + oneBlock.length;
@@ -90,6 +95,7 @@ export function fitBlockModel(graph: Graph, options: SbmFitOptions): Promise<Sbm
         : await run.within(0, 0.9, () => searchBothWeightings(run, scored, context, oneBlockLength, options));
     const best = k ? found : shorter(oneBlock, found);
 
+    // Pick the level to return, and sample the posterior for each node's confidence at that level.
     const finestFirst = flattened(best.levels);
     const sizes = finestFirst.map(blockCount);
     const level = options.level ?? sizes.length - 1;
@@ -104,6 +110,8 @@ export function fitBlockModel(graph: Graph, options: SbmFitOptions): Promise<Sbm
     const shares = await run.steps(
       confidenceAround(best.usesWeights ? context : { ...context, model: withoutWeights(model) }, best.levels, groups),
     );
+
+    // Label the graph's own nodes at every level, coarsest first.
     const levels: Level[] = [];
     for (const at of range(sizes.length).reverse()) {
       const { length } = await run.steps(scoreBestWeighting(context, [finestFirst[at], ...best.levels.slice(at + 1)]));

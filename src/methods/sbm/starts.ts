@@ -38,7 +38,10 @@ export function bySide({ network }: PreparedNetwork, labels: Int32Array): Int32A
   return compacted([labels.map((label, node) => 2 * label + network.sides[node])])[0];
 }
 
-/** Starts in turn from single nodes, Leiden's communities and the spectrum. With directions, that is by bisections. */
+/**
+ * Cycles through three starts: singletons, Leiden's communities, and spectral clusters, which a directed graph gets by
+ * repeated bisection.
+ */
 export async function startingPoints(run: Run, prepared: PreparedNetwork, count: number, k = 1): Promise<Start[]> {
   const { rows, nodes, network } = prepared;
   // The square root of the edges is about the most blocks that a single level can tell apart.

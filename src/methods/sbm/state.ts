@@ -14,7 +14,6 @@ import {
   SLICE_ENTRIES,
 } from "./model.js";
 
-/** What one job works with. */
 export interface SearchContext {
   model: Model;
   scratch: Scratch;
@@ -23,7 +22,7 @@ export interface SearchContext {
 
 const SPARE_SLOTS = 1 << 15;
 
-/** Room for rows whose lengths `offsets` gives, and for the most that twice as many entries could take. */
+/** Allocates sparse counts for rows whose lengths `offsets` gives, with room to grow. */
 function countsFor(
   scratch: Scratch,
   offsets: Pointer,
@@ -161,7 +160,7 @@ export class State {
     return { levels: compacted([labels, ...parents]), length: this.length };
   }
 
-  /** Offers each node `attempts` blocks. Returns the number that moved. */
+  /** Proposes `attempts` blocks to each node, and returns the number of nodes that moved. */
   *sweep(attempts: number, temperature: number, budget = SLICE_ENTRIES): Steps<number> {
     const before = this.field("moves");
     yield* this.until(this.graph.nodes, [
@@ -175,7 +174,10 @@ export class State {
     return this.field("moves") - before;
   }
 
-  /** A sweep of the posterior, which adds to `shares` each node's probability of its home's group. False if cut short. */
+  /**
+   * Makes one sweep of the posterior, and adds to `shares` each node's probability of being in the group of its block
+   * in `homes`. Returns false if it was cut short.
+   */
   sample(attempts: number, homes: Pointer, groups: Pointer, shares: Pointer): Steps<boolean> {
     const seed = this.context.nextSeed();
     return this.until(this.graph.nodes, [
@@ -214,7 +216,8 @@ export class State {
     const order = apart(blocks)
       .filter((block) => costs[block] < limit)
       .sort((a, b) => costs[a] - costs[b] || a - b);
-    // Once a partner has merged, the first cost no longer holds. A merge may then cost no more than the plan's dearest.
+    // Costs change as partners merge. A merge still goes ahead if it costs little more than the highest that was
+    // planned.
     const highestCost = costs[order[Math.min(order.length, Math.ceil(1.5 * (blocks - fewest))) - 1]];
     const bound = Math.min(limit, highestCost + 3 + 0.1 * Math.abs(highestCost));
     const listed = scratch.integers(order);

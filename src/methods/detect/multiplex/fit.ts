@@ -1,4 +1,4 @@
-// What detect does for signs and for kinds of tie alike.
+// The steps of `detect` that signed and multiplex graphs share. A signed graph is two layers, one of them negative.
 import { confidenceIn, likeliestLabels } from "../../../algorithms/multiplex/marginals.js";
 import type { MultiplexModel, SharedCandidate } from "../../../algorithms/multiplex/model.js";
 import { atResolution, weighLayers } from "../../../algorithms/multiplex/search.js";
@@ -46,6 +46,8 @@ export async function fitShared(
   const { ties } = model;
   const { run } = model.partition;
   checkRoomFor(graph, k ?? 1, graph.nodeCount - ties.nodes.length);
+
+  // Estimate the layers' weights, choose a scale, and test on held-out pairs whether the communities are real.
   const start = await run.within(0, 0.3, () => weighLayers(model));
   const choice = await run.within(0.3, 0.7, () => chooseScale(model, start));
   const { chosen, redundancy } = choice;
@@ -53,6 +55,7 @@ export async function fitShared(
   const sizes = real ? model.contrasts(chosen) : start;
   run.progress("confidence", 0.8);
 
+  // Take the given resolution or the chosen partition. One that failed the test is kept only if it cuts few edges.
   let found = chosen;
   if (resolution) found = await atResolution(model, sizes, resolution);
   else if (real && !k) found = await relabelByMarginals(model, chosen);
@@ -68,6 +71,8 @@ export async function fitShared(
         : "These are convenient pieces, not evidence of groups.";
     run.warn(`No division of the graph stands out from chance.${few} ${advice}`);
   }
+
+  // Apply the limits on the communities' size and number.
   if (minSize > 1 && !k) {
     model.weigh(model.fittedLayerWeights(found));
     model.partition.labels.set(found.labels);
@@ -79,6 +84,8 @@ export async function fitShared(
   if (k || limited) found = await withCount(model, choice, sizes, k ?? maxK, minSize);
 
   model.weigh(model.fittedLayerWeights(found));
+
+  // Add the confidence and the verdict.
   const chances = await confidenceIn(model, found);
   const verdict = await judgeShared(model, found, real);
   const fit = fitOf(run, graph, ties, found, { method: "detect", minSize, most: k ?? maxK });

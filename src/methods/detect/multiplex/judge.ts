@@ -2,14 +2,14 @@
 // Communities must instead predict pairs that were hidden from the search.
 import { communitySizes } from "../../../algorithms/labels.js";
 import type { LayerWeight, MultiplexModel, SharedCandidate } from "../../../algorithms/multiplex/model.js";
-import { anneal, climb, dissolve } from "../../../algorithms/multiplex/sweeps.js";
+import { anneal, greedySweeps, dissolve } from "../../../algorithms/multiplex/sweeps.js";
 import { sum } from "../../../linalg/matrix.js";
 import { ari } from "../../../metrics/agreement.js";
 import { noVerdict, type Verdict, verdictByAgreement } from "../../verdict.js";
 import { FOLDS, LEAST_Z_SCORE, MOST_HIDDEN_PAIRS, MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
 import { chooseScale } from "./scale.js";
 
-/** The search that found the candidate, from a new start, by the present weights. */
+/** Repeats the search that found the candidate, from a new start and with the current layer weights. */
 async function searchAgain(model: MultiplexModel, like: SharedCandidate): Promise<void> {
   if (like.search === "leiden") return model.leiden(1);
   const { components } = model.ties;
@@ -21,7 +21,7 @@ async function searchAgain(model: MultiplexModel, like: SharedCandidate): Promis
   );
 }
 
-/** Layers with fewer edges than there are nodes share one say. Each one's own would give away where its hidden pairs lie. */
+/** Layers with fewer edges than there are nodes share one weight. Separate weights would leak their held-out pairs. */
 function pooledLayerWeights(model: MultiplexModel, candidate: SharedCandidate): LayerWeight[] {
   const { layers, nodes } = model.ties;
   const layerWeights = model.fittedLayerWeights(candidate);
@@ -85,7 +85,7 @@ export async function predictsHeldOut(model: MultiplexModel, candidate: SharedCa
     for (let entry = 0; entry < folds.length; entry++)
       weights[entry] *= folds[entry] === fold ? 0 : FOLDS / (FOLDS - 1);
     await searchAgain(model, candidate);
-    await climb(model);
+    await greedySweeps(model);
     const [more, spread] = surplusOf(model, layerWeights, model.score(candidate.search), folds, fold);
     surplus += more;
     variance += spread;
@@ -103,7 +103,7 @@ export async function judgeShared(model: MultiplexModel, candidate: SharedCandid
   for (let done = 0; done < searches; done++) {
     await searchAgain(model, candidate);
     await dissolve(model, candidate.k);
-    await climb(model);
+    await greedySweeps(model);
     agreement += ari(candidate.labels, model.partition.labels) / searches;
   }
   return verdictByAgreement(agreement);

@@ -1,7 +1,7 @@
 // The scale of a partition that signs or kinds of tie share.
 import { type MultiplexModel, type SharedCandidate, savingIn } from "../../../algorithms/multiplex/model.js";
 import { annealed, equalWeights, MOST_ROUNDS, ratioOf } from "../../../algorithms/multiplex/search.js";
-import { anneal, climb, dissolve, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
+import { anneal, greedySweeps, dissolve, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { BlockfitError } from "../../../errors.js";
 import { argMax } from "../../../linalg/matrix.js";
 import { bestOf } from "../select.js";
@@ -48,7 +48,7 @@ async function improve(model: MultiplexModel, start: SharedCandidate, redundancy
     model.weigh(model.fittedLayerWeights(best));
     model.partition.labels.set(best.labels);
     if (best.search === "leiden") await model.partition.iterate(1);
-    await climb(model);
+    await greedySweeps(model);
     const next = model.score(best.search);
     const gain = gainOf(next, redundancy) - gainOf(best, redundancy);
     if (gain > 0 && next.k > 1) best = next;
@@ -70,8 +70,8 @@ async function withoutStrays(
 }
 
 /**
- * Negative edges show who is not together, but their absence does not make two groups one. They fit best when groups
- * are merged into camps, so the positive edges alone are asked whether they plainly show more communities.
+ * Negative edges fit best when groups are merged into a few camps, but two groups are not one just because no negative
+ * edge parts them. This tests whether the positive edges alone clearly show more communities.
  */
 async function splitByPositiveEdges(model: MultiplexModel, coarse: SharedCandidate): Promise<SharedCandidate> {
   const [positive, negative] = model.ties.layers;
@@ -83,7 +83,7 @@ async function splitByPositiveEdges(model: MultiplexModel, coarse: SharedCandida
   );
   if (best.whole === coarse || ratio < WEAK_RATIO) return coarse;
   model.weigh(model.fittedLayerWeights(best.whole));
-  return model.score("leiden", await Sweeps.from(model, best.whole.labels, best.whole.k, (sweeps) => sweeps.climb()));
+  return model.score("leiden", await Sweeps.from(model, best.whole.labels, best.whole.k, (sweeps) => sweeps.greedySweeps()));
 }
 
 export interface Choice {
@@ -95,11 +95,14 @@ export interface Choice {
 
 /** The partition that detect's criterion picks among all scales, whether or not it stands out from chance. */
 export async function chooseScale(model: MultiplexModel, sizes: number[]): Promise<Choice> {
+  // Collect candidates from the ladder. If all are weak, add some from annealing, which does better near the noise.
   const candidates = await ladder(model, sizes);
   if (candidates.every((rung) => ratioOf(rung) < WEAK_RATIO)) {
     model.price(model.layerWeightsAt(sizes, 1));
     candidates.push(...(await annealed(model, ratioOf)));
   }
+
+  // Pick the best by the same criterion as for one layer, and improve it.
   const saving = candidates.filter((candidate) => candidate.saving > 0);
   if (saving.length === 0) return { chosen: undivided(model), redundancy: 1, candidates };
   const { best, ratio } = bestOf(saving);
