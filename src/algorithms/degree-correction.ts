@@ -10,7 +10,7 @@ import { blockLogLikelihood } from "../metrics/bic.js";
 import { labelCount } from "../metrics/matching.js";
 import { refineLabels } from "./refine.js";
 
-/** Of the gamma distribution of activity: from very uneven to nearly even. */
+/** The shapes that are tried for the gamma distribution of the nodes' activity, from very uneven to nearly even. */
 const SHAPES = [0.5, 1.5, 4, 12, 40, 120];
 /** With more communities than this, the plain model gets no chance to rearrange them. */
 const MOST_REFINED = 128;
@@ -83,14 +83,17 @@ function weighModels(graph: Graph, labels: Int32Array, exposures?: Float64Array)
   return { plain, corrected: plain + gainFromActivity(graph, means) };
 }
 
-/** The partition by degree that the plain model might prefer: each community halved, or k tiers in their place. */
-function degreeTiers(graph: Graph, labels: Int32Array, anyK: boolean): Int32Array {
+/**
+ * Returns a partition by degree, which the plain model might prefer: each community halved, or k bands of degree
+ * instead.
+ */
+function degreeBands(graph: Graph, labels: Int32Array, anyK: boolean): Int32Array {
   const means = expectedDegrees(graph, labels);
   if (anyK) return labels.map((label, node) => 2 * label + Number(degreeOf(graph, node) > means[node]));
   const degrees = labels.map((_, node) => degreeOf(graph, node));
   const sorted = degrees.toSorted();
   const k = labelCount(labels);
-  const cuts = Array.from({ length: k - 1 }, (_, tier) => sorted[Math.floor(((tier + 1) * sorted.length) / k)]);
+  const cuts = Array.from({ length: k - 1 }, (_, band) => sorted[Math.floor(((band + 1) * sorted.length) / k)]);
   return degrees.map((degree) => cuts.findLastIndex((cut) => degree > cut) + 1);
 }
 
@@ -99,6 +102,7 @@ export async function needsDegreeCorrection(
   graph: Graph,
   { start, anyK = false, exposures }: DegreeTest,
 ): Promise<boolean> {
+  // No correction is needed if the degrees look Poisson, in the whole graph or within communities.
   const isUneven = (labels: Int32Array): boolean =>
     gainFromActivity(graph, expectedDegrees(graph, labels, exposures)) > 0;
   if (!isUneven(new Int32Array(graph.nodeCount))) return false;
@@ -106,9 +110,11 @@ export async function needsDegreeCorrection(
   if (!isUneven(labels)) return false;
   if (labelCount(labels) > MOST_REFINED) return true;
   return run.scoped(async () => {
+    // The plain model can explain uneven degrees by grouping nodes by degree, so it is refitted before the two are
+    // compared.
     const csr = await uploadRows(run, { indptr: graph.indptr, indices: graph.indices });
     const scores = [weighModels(graph, labels, exposures)];
-    for (const from of [labels, degreeTiers(graph, labels, anyK)]) {
+    for (const from of [labels, degreeBands(graph, labels, anyK)]) {
       const plan = { k: labelCount(from), degreeCorrected: false, maxIterations: 8, mixtureSteps: 4, tolerance: 1e-2 };
       const refined = await run.within(0, 0, () => refineLabels(run, graph, csr, from, plan));
       scores.push(weighModels(graph, refined.labels, exposures));

@@ -62,6 +62,8 @@ export function refineLabels(
       // Count each node's edges into each block, under the current labels.
       await run.parallel(chunks, "sumBlocks", mixture);
       kernels.updateMixture(mixture, chunks, degreeCorrected);
+
+      // Fit a mixture to those counts by EM, and relabel each node by its likeliest component.
       let [logLikelihood, changed] = [-Infinity, 0];
       for (let step = 0, gain = Infinity; step < plan.mixtureSteps && gain > 1e-4 * nodes; step++) {
         await run.parallel(chunks, "weighComponents", mixture);

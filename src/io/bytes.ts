@@ -56,6 +56,9 @@ function tryDecode(encoding: string, bytes: Uint8Array): string | undefined {
   }
 }
 
+/**
+ * Decodes text that is not valid UTF-8 by guessing its code page. UTF-8 with a few damaged bytes is refused instead.
+ */
 async function decodeLegacy(source: Source, bytes: Uint8Array): Promise<string> {
   const lenient = new TextDecoder().decode(bytes.subarray(0, 1 << 20));
   const [before, ...broken] = lenient.split("\ufffd");

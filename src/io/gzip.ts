@@ -17,7 +17,8 @@ interface Output {
 
 async function expand(source: Source, bytes: Uint8Array, output: Output): Promise<void> {
   const stream = new DecompressionStream("gzip");
-  const [writer, reader] = [stream.writable.getWriter(), stream.readable.getReader()];
+  const writer = stream.writable.getWriter();
+  const reader = stream.readable.getReader();
   // Small pieces, because a browser expands a whole piece before it can be stopped. The reader reports any failure.
   const feed = async (): Promise<void> => {
     for (let from = 0; from < bytes.length; from += PIECE_BYTES) {

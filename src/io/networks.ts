@@ -31,7 +31,8 @@ export async function networksFromBytes(source: Source, packed: Uint8Array): Pro
 
 /** An edge that was not measured must not pass for 0. Only the diagonal and one whole triangle may be left empty. */
 function completeMatrix(table: Table, { ids, columns, rowNames, firstLine }: MatrixLayout): Float32Array {
-  const [n, skip] = [ids.length, Number(rowNames)];
+  const n = ids.length;
+  const skip = Number(rowNames);
   const values = new Float32Array(n * n);
   const triangles = [0, 1].map((): { gaps: number; first?: Error } => ({ gaps: 0 }));
   table.decimalMark(firstLine, (column) => column >= skip);
@@ -42,7 +43,8 @@ function completeMatrix(table: Table, { ids, columns, rowNames, firstLine }: Mat
     if (cells.length < n + skip)
       throw table.source.error(`The row has ${cells.length - skip} entries, but the matrix has ${n} columns.`, line);
     for (let column = 0; column < n; column++) {
-      const [cell, to] = [cells[column + skip], columns?.[column] ?? column];
+      const cell = cells[column + skip];
+      const to = columns?.[column] ?? column;
       if (cell === "0" || to === from) continue;
       const entry = (): string => `The entry from ${show(ids[from])} to ${show(ids[to])}`;
       if (cell !== "" && !isMissing(cell, true)) {

@@ -33,7 +33,8 @@ export function looksNumeric(cell: string): boolean {
 /** The decimal mark that a cell proves; "either" for a comma that could also group thousands. */
 export function markEvidence(cell: string): DecimalMark | "either" | undefined {
   if (!cell.includes(",")) return /^[+-]?\d*\.(\d\d?|\d{4,})$/.test(cell) ? "." : undefined;
-  const [asPoint, asComma] = [plainNumber(cell, "."), plainNumber(cell, ",")];
+  const asPoint = plainNumber(cell, ".");
+  const asComma = plainNumber(cell, ",");
   return asPoint && asComma ? "either" : asComma ? "," : asPoint ? "." : undefined;
 }
 

@@ -1,4 +1,4 @@
-// From a file's bytes to a Graph.
+// Reads a Graph from a file's bytes: it unpacks the file, recognises its format, parses it, and joins the node table.
 import { setting, show } from "../errors.js";
 import { type GraphParts, type NodeId, symmetrised } from "../graph/collector.js";
 import { checkCombination } from "../graph/edge-options.js";
@@ -48,6 +48,7 @@ function edgeTable(source: Source, text: string): Table {
   );
 }
 
+/** Parses a large, plain edge list straight from its bytes. Returns undefined if the file needs the general reader. */
 async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | undefined> {
   const { format = "edges", directed, twoMode, keepOriginal, weight, negative, time, layer } = source.options;
   if (format !== "edges" || directed || twoMode || keepOriginal || (weight === null && negative)) return undefined;
@@ -75,6 +76,7 @@ async function readFast(source: Source, bytes: Uint8Array): Promise<Reading | un
   });
 }
 
+/** Decides whether a table is an edge list, an incidence matrix or an adjacency matrix, and reads it. */
 function readTable(source: Source, text: string): Reading {
   const { format, twoMode, weight, source: from, time, layer } = source.options;
   const table = edgeTable(source, withoutPythonDicts(text, weight));
@@ -134,7 +136,7 @@ async function readContents(source: Source, contents: Contents): Promise<Reading
 }
 
 /** A data frame writes 7 as 7.0 in any column that once held a missing value. */
-function warnOfTwins(source: Source, ids: readonly NodeId[]): void {
+function warnOfSimilarIds(source: Source, ids: readonly NodeId[]): void {
   const decimal = ids.filter((id): id is string => typeof id === "string" && id.endsWith(".0"));
   const all = new Set(decimal.length > 0 ? ids : []);
   const twin = decimal.find((id) => all.has(id.slice(0, -2)));
@@ -172,15 +174,19 @@ function withNodeTable(graph: Graph, source: Source, text: string): Graph {
 /** `nodes` is the node table. Without one, a workbook's sheet of nodes or an archive's file of them serves. */
 export async function graphFromBytes(source: Source, packed: Uint8Array, nodes?: [Source, Uint8Array]): Promise<Graph> {
   checkCombination(source.options);
+
+  // Remove any compression or archive, and parse the edges.
   const contents = await unwrap(source, packed, EDGE_TABLES, NODE_TABLES);
   const { format, parts: found } = await readContents(source, contents);
   const parts = source.options.twoMode && !found.twoMode ? withSides(found, (message) => source.error(message)) : found;
-  warnOfTwins(source, parts.ids ?? []);
+  warnOfSimilarIds(source, parts.ids ?? []);
   const graph = new Graph({
     ...parts,
     warnings: [...source.warnings, ...(parts.warnings ?? [])],
     origin: { format, notes: source.notes },
   });
+
+  // Join the node table, if one was given or came in the same archive or workbook.
   const nodeFile = nodes ?? contents.nodes?.();
   if (nodeFile) return withNodeTable(graph, ...(await tableText(...nodeFile, ...NODE_TABLES)));
   const sheets = "sheets" in contents ? contents.sheets : [];

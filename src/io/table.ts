@@ -29,7 +29,7 @@ function sampleRows(source: Source, text: string, delimiter: string): Row[] {
   return rows;
 }
 
-/** The commonest number of cells; in a tie the later one, since titles come first. */
+/** Returns the commonest number of cells in a row. Later rows win a tie, since titles come first. */
 function usualWidth(rows: readonly Row[]): { width: number; share: number } {
   const counts = new Map<number, number>();
   for (const { cells } of rows.toReversed()) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
@@ -37,6 +37,7 @@ function usualWidth(rows: readonly Row[]): { width: number; share: number } {
   return { width, share: count / (rows.length || 1) };
 }
 
+/** Picks the delimiter that splits the first rows most evenly. Spaces score lower, since names often contain them. */
 function chooseDelimiter(source: Source, text: string): string {
   const scores = [...DELIMITERS.keys()].map((delimiter) => {
     let rows: Row[];
@@ -168,7 +169,7 @@ export class Table {
   }
 
   private tidied(row: Row): Row {
-    // A line typed with spaces in a file of tabs.
+    // A line of numbers may have been typed with spaces in a file that otherwise has tabs.
     if (this.delimiter === "\t" && row.cells.length === 1 && /^\d+( +[\d.]+)+$/.test(row.cells[0]))
       return { ...row, cells: splitWords(row.cells[0]) };
     if (this.emptyColumns === 0 || row.cells.slice(0, this.emptyColumns).some(Boolean)) return row;
@@ -185,6 +186,7 @@ export class Table {
     return first === "" && this.delimiter === SPACES && cells[0] !== "" ? cells.slice(1) : [first, ...cells.slice(1)];
   }
 
+  /** Drops the comments and title lines above the table, so that the header or the first row of data comes first. */
   private skipPreamble(rows: Row[], isHeader: (cells: string[]) => boolean): Row[] {
     const data = rows.filter((row) => !this.isComment(row));
     const isTitle = ({ cells }: Row): boolean => {

@@ -17,8 +17,8 @@ export type Contents = (
 };
 
 const FROM_PANDAS = '.to_csv("edges.csv", index=False)';
-/** By how the file begins, read as Latin-1. */
-const FOREIGN: [start: string[], what: string][] = [
+/** Formats that cannot be read, each with advice. They are recognised by their first bytes, read as Latin-1. */
+const UNSUPPORTED: [start: string[], what: string][] = [
   [["ARROW1", "FEA1"], `Arrow or Feather. Convert it in Python: pandas.read_feather(file)${FROM_PANDAS}`],
   [
     ["\x80\x02", "\x80\x03", "\x80\x04", "\x80\x05"],
@@ -52,8 +52,8 @@ const FOREIGN: [start: string[], what: string][] = [
   [["\xfd7zX"], "compressed with xz. Decompress it first: unxz FILE"],
   [["(\xb5/\xfd"], "compressed with zstd. Decompress it first: unzstd FILE"],
 ];
-/** By a member's name. */
-const FOREIGN_ZIPS: [member: RegExp, what: string][] = [
+/** The same for zip archives, which are recognised by the name of a file inside. */
+const UNSUPPORTED_ZIPS: [member: RegExp, what: string][] = [
   [/^content\.xml$/, "an OpenDocument file. Save it as .xlsx or CSV"],
   [/^xl\/workbook\.bin$/, "a binary Excel workbook. Save it as .xlsx"],
   [
@@ -64,12 +64,12 @@ const FOREIGN_ZIPS: [member: RegExp, what: string][] = [
   [/^CytoscapeSession/, "a Cytoscape session. In Cytoscape, export the network as .cyjs or GraphML"],
 ];
 
-function refuseForeign(source: Source, bytes: Uint8Array): void {
+function refuseUnsupported(source: Source, bytes: Uint8Array): void {
   const head = String.fromCharCode(...bytes.subarray(0, 264));
   // A gene may be called FEA1, so a signature of plain letters counts only where bytes that are not text follow.
   const isBinary = bytes.subarray(0, 4096).some((byte) => byte < 9 || (byte > 13 && byte < 26));
   const [, what] =
-    FOREIGN.find(([starts]) =>
+    UNSUPPORTED.find(([starts]) =>
       starts.some((start) => head.startsWith(start) && (isBinary || start.length > 4 || /[^ -~]/.test(start))),
     ) ?? [];
   if (what) throw source.error(`The file is ${what}.`);
@@ -83,7 +83,7 @@ function isParquet(bytes: Uint8Array): boolean {
 }
 
 async function plainContents(source: Source, bytes: Uint8Array): Promise<Contents> {
-  refuseForeign(source, bytes);
+  refuseUnsupported(source, bytes);
   if (source.options.sheet !== undefined)
     throw source.error(`The file is not a workbook, so it has no sheets. Leave out ${setting("sheet")}.`);
   if (!isParquet(bytes)) return { bytes };
@@ -100,6 +100,8 @@ export async function unwrap(
 ): Promise<Contents> {
   const bytes = await gunzipIfNeeded(source, packed);
   if (!isZip(bytes)) return plainContents(source, bytes);
+
+  // Workbooks and NumPy's .npz files are zip archives too, so look for those first.
   const archive = await openZip(source, bytes);
   const { names } = archive;
   if (names.includes("xl/workbook.xml")) {
@@ -107,8 +109,10 @@ export async function unwrap(
     return { sheets: readSheets(source, archive), format: "xlsx" };
   }
   if (names.length > 0 && names.every((name) => name.endsWith(".npy"))) return { arrays: archive };
-  const [, what] = FOREIGN_ZIPS.find(([member]) => names.some((name) => member.test(name))) ?? [];
+  const [, what] = UNSUPPORTED_ZIPS.find(([member]) => names.some((name) => member.test(name))) ?? [];
   if (what) throw source.error(`The file is ${what}.`);
+
+  // In an ordinary archive, pick the file of edges and perhaps one of nodes.
   const { main, nodes } = chooseMembers(source, names, tableNames, nodeNames);
   source.notes.push(`${show(main)} in a zip archive`);
   source.member = main;

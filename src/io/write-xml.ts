@@ -104,10 +104,8 @@ export function* gexf(graph: Graph, all: Column[]): Generator<string> {
   const { edges, directed, columns: allOfEdges } = edgeTable(graph);
   const labels = all.find(({ name }) => name === "label")?.values;
   const weights = allOfEdges.find(({ name, type }) => name === "weight" && type === "double");
-  const [columns, edgeColumns] = [
-    all.filter(({ name }) => name !== "label"),
-    allOfEdges.filter((column) => column !== weights).map(withKeyRenamed),
-  ];
+  const columns = all.filter(({ name }) => name !== "label");
+  const edgeColumns = allOfEdges.filter((column) => column !== weights).map(withKeyRenamed);
   const values = (own: readonly Column[], row: number): string =>
     cells(own, row, (i, value) => `<attvalue for="${i}" value="${value}"/>`);
   const visualsOf = visuals(columns);
@@ -123,7 +121,8 @@ export function* gexf(graph: Graph, all: Column[]): Generator<string> {
   }
   yield "    </nodes>\n    <edges>\n";
   for (const [row, edge] of edges.entries()) {
-    const [weight, data] = [weights?.values[row], values(edgeColumns, row)];
+    const weight = weights?.values[row];
+    const data = values(edgeColumns, row);
     const more = `${directed && edge.directed === false ? ' type="undirected"' : ""}${weight === undefined ? "" : ` weight="${weight}"`}`;
     yield `      <edge id="${row}" source="${xml(graph.ids[edge.source])}" target="${xml(graph.ids[edge.target])}"${more}${data ? `><attvalues>${data}</attvalues></edge>` : "/>"}\n`;
   }

@@ -29,7 +29,8 @@ function crc32(bytes: Uint8Array): number {
 /** What the library leaves unread in the central directory, for each member in order. */
 function directoryOf(bytes: Uint8Array, count: number): { checksum: number; encrypted: boolean }[] {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const [short, long] = [(at: number) => view.getUint16(at, true), (at: number) => view.getUint32(at, true)];
+  const short = (at: number) => view.getUint16(at, true);
+  const long = (at: number) => view.getUint32(at, true);
   let end = bytes.length - 22;
   while (long(end) !== 0x06054b50) end--;
   const isZip64 = end >= 20 && long(end - 20) === 0x07064b50;

@@ -65,7 +65,7 @@ function endSplit(search: Search, split: Split, members: usize, size: i32): void
   search.change = split.before;
 }
 
-/** Gains shrink from pass to pass, so a split that is still several times the last one short will not pay. */
+/** Gains shrink from pass to pass, so a split is given up once it would need several more gains like the last. */
 function isOver(search: Search, split: Split): bool {
   if (split.pass === 1) return split.limit === Infinity || get<i32>(search.level.sizes, search.used) === 0;
   const gain = split.beforePass - search.change;
@@ -97,6 +97,8 @@ export function splitBlocks(_chunk: i32, search: Search, split: Split, end: i32,
       left -= mixScores(search, members, size, split.scores, split.sums, split.weights) >> 3;
       continue;
     }
+
+    // The first pass moves the members that the guess marked. Later passes move any member that gains.
     const node = get<i32>(members, split.place++);
     const from = get<i32>(search.labels, node);
     const to = block + search.used - from;

@@ -15,7 +15,9 @@ export interface BetheLaplacian {
   threshold: number;
 }
 
-/** Enough to tell an eigenvalue half a percent beyond the threshold from the noise, and a bound for crowded spectra. */
+/**
+ * `PATIENCE` products can tell an eigenvalue half a percent beyond the threshold from noise. The others bound the work.
+ */
 const PATIENCE = 120;
 const MOST_PRODUCTS = 400;
 const ROUGH_PRODUCTS = 44;

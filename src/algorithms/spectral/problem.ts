@@ -48,7 +48,8 @@ export class SpectralProblem {
     forRatios = false,
   ): Promise<SpectralProblem> {
     const { nodeCount, indices, weights } = graph;
-    const [small, large] = [nodeCount <= (forRatios ? MIDDLING_NODES : SMALL_NODES), nodeCount > MIDDLING_NODES];
+    const small = nodeCount <= (forRatios ? MIDDLING_NODES : SMALL_NODES);
+    const large = nodeCount > MIDDLING_NODES;
     const single =
       !small &&
       (tolerance ?? 1) >= 1e-3 &&

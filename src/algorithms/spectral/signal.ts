@@ -1,4 +1,4 @@
-// Communities from the eigenvalues that stand beyond the noise: weak signal, and groups that avoid themselves.
+// Finds communities from the eigenvalues that stand beyond the noise. This shows weak and disassortative structure.
 
 import { portableMath } from "../../engine/math.js";
 import type { Run } from "../../engine/run.js";
@@ -25,6 +25,7 @@ export interface Spectrum {
 /** Hubs and chance push eigenvalues of noise up to this far past the threshold. */
 const STRAY = 0.04;
 
+/** Counts the eigenvalues, of either sign, that lie clearly outside the bulk that noise produces. */
 function countSignal(values: readonly number[], threshold: number, { nodeCount, weights }: Graph): number {
   const { exp, log } = portableMath();
   // The edge of a random matrix's spectrum wanders by about n^(-2/3). Without weights the threshold already errs high.
@@ -69,7 +70,10 @@ export function assortativeWeights(values: readonly number[], k: number): number
   return k > positive.length ? undefined : values.slice(0, positive[k - 1] + 1).map((value) => Math.max(0, value));
 }
 
-/** A few eigenvectors at a fixed small cost, and, if they reach the noise, a partition by those whose groups link to themselves. */
+/**
+ * Finds a few eigenvectors at a small fixed cost. If they include all the signal, the assortative ones give a
+ * partition.
+ */
 export function roughSpectrum(run: Run, graph: Graph, vectors: number): Promise<Spectrum> {
   return run.scoped(async () => {
     const laplacian = await betheLaplacian(run, graph, vectors);

@@ -98,7 +98,9 @@ export async function slimOperator(
   const addWalks = async (out: Pointer, x: Pointer, before: Pointer, after: Pointer): Promise<void> => {
     await space.scale(iterates[0], 1, x, before);
     await adjacency.multiply(first, iterates[0], { left: q });
-    let [previous, current, weight] = [0, first, 2];
+    let previous = 0;
+    let current = first;
+    let weight = 2;
     for (let step = 1; step <= series.degree; step++) {
       const next = iterates[step % 3];
       weight = 1 / (1 - 0.25 * series.radius * series.radius * weight);

@@ -6,7 +6,7 @@ import { isMissing, looksNumeric } from "../numbers.js";
 import { forEachLine, forEachRow, type Row, SPACES, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
 import { nameKey } from "../table.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { linesOf } from "./line-formats.js";
 import { Records } from "./records.js";
 
@@ -50,7 +50,7 @@ function isNominations([names, ...rows]: string[][]): boolean {
   return known && (filled.length < named.length || !filled.every(looksNumeric));
 }
 
-export function isAdjacencyList({ head, extension }: Glimpse): boolean {
+export function isAdjacencyList({ head, extension }: FilePreview): boolean {
   if (extension === "adjlist" || /^#.*\n# GMT .*\n#/.test(head)) return true;
   const delimiter = delimiterOf(head);
   const rows = linesOf(head)
@@ -71,7 +71,8 @@ export function isAdjacencyList({ head, extension }: Glimpse): boolean {
 /** NetworkX's multiline form: a node and its count, then a line for each neighbour with the edge's attributes. */
 function readMultiline(source: Source, text: string): GraphParts {
   const records = new Records(source, { listsNodes: false });
-  let [ego, left] = ["", 0];
+  let ego = "";
+  let left = 0;
   forEachLine(source, text, (content, line) => {
     if (/^\s*(#|$)/.test(content)) return;
     const [, name, rest] = content.trim().match(left > 0 ? /^([^{]+) (\{.*)$/ : /^(.+) (\d+)$/) ?? [];

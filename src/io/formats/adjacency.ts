@@ -71,6 +71,7 @@ export function matrixLayout(table: Table): MatrixLayout | undefined {
   if (isSquare && !namesByNumber(table.sample))
     return { ids: names.map((_, i) => String(i)), rowNames: false, firstLine: first.line };
 
+  // The usual layout has the same names along the top and down the side, perhaps in another order.
   const rowOf = (column: string): number => below.findIndex((name) => sameName(column, name));
   const columnNames = top.slice(-below.length);
   const fits = below.length >= Math.max(2, width - 1) && top.length >= below.length && top.length <= below.length + 1;

@@ -4,11 +4,11 @@ import type { GraphParts } from "../../graph/collector.js";
 import { checkDeclaredNodes } from "../limits.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 
 const PROBLEM = /^p[ \t]+[a-z]+[ \t]+(\d+)[ \t]+(\d+)/m;
 
-export function isDimacs({ head }: Glimpse): boolean {
+export function isDimacs({ head }: FilePreview): boolean {
   return /^p[ \t]/.test(head.replace(/^c\b.*$/gm, "").trimStart()) && PROBLEM.test(head) && /^[ae][ \t]+\d/m.test(head);
 }
 

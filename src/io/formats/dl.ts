@@ -7,7 +7,7 @@ import { isMissing, parseNumber } from "../numbers.js";
 import { forEachLine } from "../rows.js";
 import type { Source } from "../source.js";
 import { warnOfMissing } from "./entries.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 
 const FORMATS = {
   fullmatrix: "fm",
@@ -20,7 +20,7 @@ const FORMATS = {
 };
 const LABEL_HEADING = /\b(?:(row|col|column|matrix|level)\s+)?labels\s*:/gi;
 
-export function isDl({ head }: Glimpse): boolean {
+export function isDl({ head }: FilePreview): boolean {
   return /^\s*dl[\s,]+((n|nr|nc|nm)\s*[=\s]\s*\d|format\b)/i.test(head) && /\b(data|labels)\s*:/i.test(head);
 }
 

@@ -3,7 +3,7 @@ import type { GraphParts } from "../../graph/collector.js";
 import { MAX_EXPANSION, MAX_NESTING } from "../limits.js";
 import type { Source } from "../source.js";
 import { DotTokens, skipBlanks } from "./dot-tokens.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { type EdgeRecord, type NodeRecord, Records } from "./records.js";
 
 type Fields = Map<string, string>;
@@ -17,7 +17,7 @@ interface Scope {
 
 const newScope = (): Scope => ({ members: new Set(), node: new Map(), edge: new Map() });
 
-export function isDot({ head }: Glimpse): boolean {
+export function isDot({ head }: FilePreview): boolean {
   let at = 0;
   const skip = (word: RegExp): boolean => {
     at = skipBlanks(head, at);

@@ -34,7 +34,7 @@ export function firstRows(table: Table, firstLine: number): string[][] {
   return rows;
 }
 
-/** Whether words that never recur stand apart from the rows below, as `woman,event` does. */
+/** Whether a first row whose words never recur looks unlike the rows below it, as `woman,event` does. */
 function standsApart(cells: readonly string[], rows: readonly string[][]): boolean {
   const [left, right] = [0, 1].map((column) => rows.map((row) => row[column] ?? ""));
   const [lefts, rights] = [new Set(left), new Set(right)];
@@ -47,7 +47,7 @@ function standsApart(cells: readonly string[], rows: readonly string[][]): boole
   return rows.length >= 5 && (unlike || twoSided);
 }
 
-/** The second row, if it underlines a header or gives its units: words that never recur, one of them above numbers. */
+/** Returns the second row if it only underlines the header or gives the columns' units, so that it can be skipped. */
 function subheading(table: Table): Row | undefined {
   const [first, second, ...rest] = table.sample;
   if (!second || table.source.options.header === false || [...first.cells, ...second.cells].some(looksNumeric))
@@ -70,6 +70,8 @@ function subheading(table: Table): Row | undefined {
 
 function hasHeader(table: Table): boolean {
   const [{ cells, line }, ...rest] = table.sample;
+
+  // The options decide if they can, and so do well-known column names.
   if (table.source.options.header !== undefined) return table.source.options.header;
   if (namedEnds(cells) || (cells[0] === "" && cells.length > 2)) return true;
   const { source, target } = table.source.options;
@@ -83,6 +85,8 @@ function hasHeader(table: Table): boolean {
         `Line ${line} (${cells.join()}) was read as an edge. If it only numbers the columns, set ${setting("header", true)}.`,
       );
   }
+
+  // Otherwise a word above a column of numbers shows a header.
   if (cells.slice(0, 2).some(looksNumeric)) return false;
   const numericBelow = (column: number): boolean => {
     const present = rest.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell, true));
@@ -90,6 +94,8 @@ function hasHeader(table: Table): boolean {
   };
   if (cells.some((cell, column) => !looksNumeric(cell) && !isMissing(cell) && numericBelow(column))) return true;
   if (cells.some(looksNumeric)) return false;
+
+  // In a table of text, a word that recurs below is a node's id. If none does, the answer is a guess, with a warning.
   let recurs = false;
   table.forEach(line + 1, (row) => {
     recurs = row.cells.some((id) => id !== "" && cells.includes(id));
@@ -110,6 +116,8 @@ function hasHeader(table: Table): boolean {
 /** `reserved` are the names of columns that the caller reads itself. */
 export function edgeColumns(table: Table, reserved: readonly string[] = []): EdgeColumns {
   const { source: file, sample } = table;
+
+  // Find the columns' names, if there are any.
   const under = subheading(table);
   const header = under !== undefined || hasHeader(table);
   const body = sample.slice(under ? 2 : Number(header));
@@ -145,6 +153,8 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
       `There is no column ${show(wanted)} for ${flag}. The columns are: ${named.map(label).join(", ")}.`,
     );
   };
+
+  // Set aside the columns of times or layers.
   const stampFlag = setting(file.options.time ? "time" : "layer");
   const stamp = stampFields(file.options, names).map((name) => columnFor(name, stampFlag));
   const free = named.filter((column) => !stamp.includes(column));
@@ -161,6 +171,8 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
       undefined,
       "invalid-option",
     );
+
+  // Choose the two ends, unless the options name them.
   const unstamped = names?.map((name, column) => (stamp.includes(column) ? "" : name));
   const plainNames = unstamped?.map(withoutNeo4jType);
   const candidates = free.filter(
@@ -179,7 +191,7 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
     );
   const others = free.filter((column) => column !== source && column !== target);
 
-  // Signs are read even where the weights' sizes are not.
+  // Choose the weight by its name or else its place. Signs are read even if weights are turned off.
   const signed = file.options.negative === "signed";
   let weight = plainNames ? findColumn(plainNames, signed ? [...WEIGHT_NAMES, "sign"] : WEIGHT_NAMES) : -1;
   // Without a header a weight follows the ends. Two columns after later ends describe those, as classes do.
@@ -202,6 +214,8 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   if (wanted || times) weight = wanted ? columnFor(wanted, setting("weight")) : -1;
   if ([source, target, weight].some((column) => stamp.includes(column)))
     throw file.error(`${stampFlag} names a column that is also an end or the weight.`, undefined, "invalid-option");
+
+  // Warn of numbers that were left out, and record how the table was read.
   const unused = others.filter((column) => column !== weight);
   const couldWeigh = unused.find(
     (column) =>

@@ -14,7 +14,7 @@ export const JUDGED_ROWS = 5000;
 const MOST_COLUMNS = 40;
 /** With fewer rows, numbers overlap or fail to by accident. */
 const ENOUGH_ROWS = 20;
-/** Of the larger column's distinct values. */
+/** Overlaps are shares of the larger column's distinct values. */
 const SOME_OVERLAP = 0.1;
 const CLEAR_OVERLAP = 0.4;
 const WHOLE = /^-?(\d+(\.0+)?|[1-9]\d{0,2}([,'\s]\d{3})+)$/;
@@ -31,8 +31,8 @@ interface Column {
   rising: boolean;
   /** The least and greatest number. */
   span: [number, number];
-  /** Whether it holds times, measurements or the rows' numbers, which are no ids. */
-  unfit: boolean;
+  /** Whether it holds times, measurements or row numbers, which cannot be ids. */
+  notIds: boolean;
 }
 
 interface Pair {
@@ -42,8 +42,8 @@ interface Pair {
   ids: number;
   share: number;
   /** Whether the two agree within a row far less often than chance has it, or about as often. */
-  avoids: boolean;
-  collides: boolean;
+  rarelyEqual: boolean;
+  oftenEqual: boolean;
 }
 
 export interface Ends {
@@ -52,7 +52,7 @@ export interface Ends {
   reason: string;
   /** False if another pair could be meant. */
   sure: boolean;
-  /** False if only their place speaks for them: neither their names nor ids in common. */
+  /** False if they were chosen by position alone, with no support from their names or from shared ids. */
   evident: boolean;
   /** A pair that fits as well, or "none" if not even this one fits. The table must then be refused. */
   rival?: ColumnPair | "none";
@@ -85,7 +85,7 @@ function describe(index: number, rows: readonly (readonly string[])[], name?: st
     numeric,
     rising: numeric && cells.every((cell, row) => row === 0 || Number(cell) >= Number(cells[row - 1])),
     span: [Math.min(...numbers), Math.max(...numbers)],
-    unfit: byName || byValue || (values.length === 0 && rows.length > 0),
+    notIds: byName || byValue || (values.length === 0 && rows.length > 0),
   };
 }
 
@@ -110,35 +110,38 @@ function compare(a: Column, b: Column): Pair {
     b,
     ids: a.tally.size + b.tally.size - shared,
     share,
-    avoids: share >= CLEAR_OVERLAP && byChance >= 4 && equal <= byChance / 8,
-    collides: equal >= Math.max(3, byChance / 2),
+    rarelyEqual: share >= CLEAR_OVERLAP && byChance >= 4 && equal <= byChance / 8,
+    oftenEqual: equal >= Math.max(3, byChance / 2),
   };
 }
 
-const isFit = ({ a, b }: Pair): boolean => !a.unfit && !b.unfit;
+const couldBeIds = ({ a, b }: Pair): boolean => !a.notIds && !b.notIds;
 const isText = ({ a, b }: Pair): boolean => !a.numeric && !b.numeric;
 const endsOf = ({ a, b }: Pair): ColumnPair => [a.index, b.index];
-const isApart = (x: Pair, y: Pair): boolean => !endsOf(x).some((column) => endsOf(y).includes(column));
+const isDisjoint = (x: Pair, y: Pair): boolean => !endsOf(x).some((column) => endsOf(y).includes(column));
 /** Two pairs with as many ids are the same nodes, once by number and once by name. */
 const hasMoreIds = (x: Pair, y: Pair): boolean => x.ids > 1.25 * y.ids;
 /** A spell never ends before it starts. */
 const couldBeSpells = ({ a, b }: Pair): boolean =>
   a.numeric && b.numeric && a.cells.every((cell, row) => !(Number(cell) > Number(b.cells[row] || cell)));
-const taken = (pair: Pair, reason: string, sure = true): Ends => ({
+const choose = (pair: Pair, reason: string, sure = true): Ends => ({
   ends: endsOf(pair),
   reason,
   sure,
   evident: pair.share >= SOME_OVERLAP,
 });
 
-/** The pairs that overlap, likeliest first. Text overlaps by design and numbers often by chance. */
+/**
+ * Returns the pairs of columns that share values, likeliest first. Shared text counts for more, since numbers often
+ * overlap by chance.
+ */
 function overlapping(columns: readonly Column[]): Pair[] {
-  const rank = (pair: Pair): number => 4 * Number(pair.avoids) + 2 * Number(!pair.collides) + Number(isText(pair));
+  const rank = (pair: Pair): number => 4 * Number(pair.rarelyEqual) + 2 * Number(!pair.oftenEqual) + Number(isText(pair));
   return columns
-    .filter(({ unfit }) => !unfit)
-    .flatMap((a, at, fit) => fit.slice(at + 1).map((b) => compare(a, b)))
+    .filter(({ notIds }) => !notIds)
+    .flatMap((a, at, idColumns) => idColumns.slice(at + 1).map((b) => compare(a, b)))
     .filter(({ share }) => share >= SOME_OVERLAP)
-    .sort((x, y) => rank(y) - rank(x) || (x.avoids ? 0 : y.share - x.share));
+    .sort((x, y) => rank(y) - rank(x) || (x.rarelyEqual ? 0 : y.share - x.share));
 }
 
 /** The pair that the names point to, unless its values are times or only describe the nodes of `best`. */
@@ -147,95 +150,103 @@ function byNames(names: readonly string[], pairAt: (ends: ColumnPair) => Pair, f
   const exact = usual && pairAt(usual);
   const paired = pairedNames(names)
     .map(pairAt)
-    .filter((pair) => isFit(pair) && (!exact || isApart(pair, exact)));
+    .filter((pair) => couldBeIds(pair) && (!exact || isDisjoint(pair, exact)));
   if (exact) {
     // Only these names are also those of a spell's two times.
     const word = names[exact.a.index].toLowerCase();
-    const timed = !isFit(exact) || looksLikeTimes(exact.a.cells);
+    const timed = !couldBeIds(exact) || looksLikeTimes(exact.a.cells);
     if (!(word === "start" ? timed || couldBeSpells(exact) : word === "from" && timed)) return exact;
-    const others = found().filter((pair) => isApart(pair, exact) && !pair.collides);
-    if (paired.length === 0) return others.some((pair) => timed || pair.avoids || isText(pair)) ? undefined : exact;
+    const others = found().filter((pair) => isDisjoint(pair, exact) && !pair.oftenEqual);
+    if (paired.length === 0) return others.some((pair) => timed || pair.rarelyEqual || isText(pair)) ? undefined : exact;
   }
   const fullest = paired.find(
     (pair) => !paired.some((other) => hasMoreIds(other, pair) && isText(other) >= isText(pair)),
   );
   const outdone = (pair: Pair): boolean =>
-    !pair.avoids &&
+    !pair.rarelyEqual &&
     found().some(
       (other) =>
-        other.avoids &&
-        isApart(other, pair) &&
+        other.rarelyEqual &&
+        isDisjoint(other, pair) &&
         (hasMoreIds(other, pair) || pair.share === 0 || isText(other) > isText(pair)),
     );
   // Numbers such as wave1 and wave2 describe the two names before them.
   const describes = (pair: Pair): boolean =>
     pair.a.numeric &&
-    !pair.avoids &&
-    found().some((other) => other.b.index === 1 && isText(other) && !other.collides && other.share > pair.share);
+    !pair.rarelyEqual &&
+    found().some((other) => other.b.index === 1 && isText(other) && !other.oftenEqual && other.share > pair.share);
   return fullest && !outdone(fullest) && !describes(fullest) ? fullest : undefined;
 }
 
-/** The first two columns stand unless the values speak against them. */
+/** Chooses the ends by the columns' values. The first two columns are taken unless the values favour another pair. */
 function byValues(columns: readonly Column[], found: readonly Pair[], hasNames: boolean): Ends {
-  const fit = columns.filter(({ unfit }) => !unfit);
+  const idColumns = columns.filter(({ notIds }) => !notIds);
   const leading = compare(columns[0], columns[1]);
   const enough = columns[0].cells.length >= ENOUGH_ROWS;
-  const first = isFit(leading) || fit.length < 2 ? leading : compare(fit[0], fit[1]);
+  const first = couldBeIds(leading) || idColumns.length < 2 ? leading : compare(idColumns[0], idColumns[1]);
   const place = first === leading ? "they come first" : "they come first after times, measurements and row numbers";
   // Unnamed numbers are ends only side by side: in a sorted list the first sources overlap with small weights.
   const [best, ...others] = found.filter(
-    (pair) => isText(pair) || pair.b.index === pair.a.index + 1 || (hasNames && pair.avoids),
+    (pair) => isText(pair) || pair.b.index === pair.a.index + 1 || (hasNames && pair.rarelyEqual),
   );
   if (
-    fit.length < 2 &&
+    idColumns.length < 2 &&
     enough &&
     leading.share < SOME_OVERLAP &&
-    [leading.a, leading.b].some((each) => each.unfit && each.numeric)
+    [leading.a, leading.b].some((each) => each.notIds && each.numeric)
   )
-    return { ...taken(leading, place), rival: "none" };
+    return { ...choose(leading, place), rival: "none" };
+
+  // No pair shares values, so position decides.
   if (!best) {
     const timed = first.a.rising && looksLikeTimes(first.a.cells);
-    const choices = fit.filter(({ numeric }) => !numeric).length > 2 || (hasNames && enough && fit.length > 2);
-    if (!isFit(first) && enough) return taken(first, place, first.share >= SOME_OVERLAP);
-    return taken(
+    const choices = idColumns.filter(({ numeric }) => !numeric).length > 2 || (hasNames && enough && idColumns.length > 2);
+    if (!couldBeIds(first) && enough) return choose(first, place, first.share >= SOME_OVERLAP);
+    return choose(
       first,
       place,
       first.share >= SOME_OVERLAP / 10 || !(choices || timed || (first !== leading && enough)),
     );
   }
   const oneSet = "they draw on one set of ids";
+
+  // The first pair also overlaps best. Only a second pair that looks like ends can put it in doubt.
   if (best.a === first.a && best.b === first.b) {
     const rival = others.find(
-      (pair) => pair.avoids && isApart(pair, best) && (hasMoreIds(pair, best) || hasMoreIds(best, pair)),
+      (pair) => pair.rarelyEqual && isDisjoint(pair, best) && (hasMoreIds(pair, best) || hasMoreIds(best, pair)),
     );
     if (rival && ((first !== leading && isText(rival) >= isText(best)) || (best.a.rising && couldBeSpells(best))))
-      return { ...taken(best, oneSet), rival: endsOf(rival) };
-    return taken(best, oneSet, !rival);
+      return { ...choose(best, oneSet), rival: endsOf(rival) };
+    return choose(best, oneSet, !rival);
   }
-  if (best.avoids) {
-    const sameNodes = isApart(best, first) && !hasMoreIds(best, first) && !hasMoreIds(first, best);
-    const stands = first.share >= best.share / 2 && !first.collides;
-    if (stands && isApart(best, first) && !sameNodes && first.a.rising && couldBeSpells(first))
-      return { ...taken(best, oneSet), rival: endsOf(first) };
-    if (stands || (sameNodes && first.share >= CLEAR_OVERLAP)) return taken(first, oneSet, sameNodes || !isText(best));
+
+  // A later pair looks like ends. It wins unless the first pair overlaps nearly as well, or lists the same nodes.
+  if (best.rarelyEqual) {
+    const sameNodes = isDisjoint(best, first) && !hasMoreIds(best, first) && !hasMoreIds(first, best);
+    const stands = first.share >= best.share / 2 && !first.oftenEqual;
+    if (stands && isDisjoint(best, first) && !sameNodes && first.a.rising && couldBeSpells(first))
+      return { ...choose(best, oneSet), rival: endsOf(first) };
+    if (stands || (sameNodes && first.share >= CLEAR_OVERLAP)) return choose(first, oneSet, sameNodes || !isText(best));
     const rival = others.find(
       (pair) =>
-        pair.avoids &&
-        isApart(pair, best) &&
+        pair.rarelyEqual &&
+        isDisjoint(pair, best) &&
         isText(pair) === isText(best) &&
         (hasMoreIds(pair, best) || hasMoreIds(best, pair)),
     );
-    return { ...taken(best, oneSet, hasNames || isText(best)), rival: rival && endsOf(rival) };
+    return { ...choose(best, oneSet, hasNames || isText(best)), rival: rival && endsOf(rival) };
   }
+
+  // The evidence is weak either way, so the later pair must be clearly better.
   const clear = best.share >= CLEAR_OVERLAP;
-  if (first.share > 0 && !(clear && !best.collides && (first.collides || best.share > 4 * first.share)))
-    return taken(first, oneSet, !isText(best) || best.collides || best.share < 2 * first.share);
-  if (isText(best) && !best.collides) return taken(best, oneSet, clear);
+  if (first.share > 0 && !(clear && !best.oftenEqual && (first.oftenEqual || best.share > 4 * first.share)))
+    return choose(first, oneSet, !isText(best) || best.oftenEqual || best.share < 2 * first.share);
+  if (isText(best) && !best.oftenEqual) return choose(best, oneSet, clear);
   // Numbers overlap by chance, as ratings do with the ids of a few items.
-  if (best.collides) return taken(first, place, !clear);
+  if (best.oftenEqual) return choose(first, place, !clear);
   const timed = first.a.rising && looksLikeTimes(first.a.cells);
-  if (timed || first.a.numeric !== first.b.numeric || (clear && hasNames)) return taken(best, oneSet, false);
-  return { ...taken(first, place, !clear), rival: clear && enough ? endsOf(best) : undefined };
+  if (timed || first.a.numeric !== first.b.numeric || (clear && hasNames)) return choose(best, oneSet, false);
+  return { ...choose(first, place, !clear), rival: clear && enough ? endsOf(best) : undefined };
 }
 
 /** `free` lists the columns that may be taken, at least two. The two sides of a two-mode graph share no ids. */
@@ -255,15 +266,15 @@ export function chooseEnds(
   let pairs: Pair[] | undefined;
   const found = (): Pair[] => (pairs ??= twoMode ? [] : overlapping(columns()));
   const named = names && byNames(names, ([a, b]) => compare(columnAt(a), columnAt(b)), found);
-  if (named) return { ...taken(named, "their names say so"), evident: true };
+  if (named) return { ...choose(named, "their names say so"), evident: true };
   const [first, second] = free.slice(0, 2).map(columnAt);
   const long = rows.length >= ENOUGH_ROWS;
   if (free.length === 2) {
     const pair = compare(first, second);
-    return taken(pair, "there are no others", !long || twoMode || isFit(pair) || pair.share >= SOME_OVERLAP);
+    return choose(pair, "there are no others", !long || twoMode || couldBeIds(pair) || pair.share >= SOME_OVERLAP);
   }
   // The second side may well be dates, as when people attend meetings.
-  if (twoMode && !first.unfit && !second.numeric) return taken(compare(first, second), "they come first");
+  if (twoMode && !first.notIds && !second.numeric) return choose(compare(first, second), "they come first");
   // Usual names that were passed over are those of a spell's times.
   const spell: readonly number[] = (names && namedEnds(names)) ?? [];
   const rest = columns().filter(({ index }) => !spell.includes(index));

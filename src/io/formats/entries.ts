@@ -53,7 +53,8 @@ export function entriesGraph(source: Source, matrix: SparseEntries, first: numbe
   warnOfMissing(source, entries.value?.filter(Number.isNaN).length ?? 0);
   source.at(undefined, () => {
     for (const [i, row] of entries.row.entries()) {
-      const [column, value] = [(twoMode ? rows : 0) + entries.column[i], entries.value?.[i] ?? 1];
+      const column = (twoMode ? rows : 0) + entries.column[i];
+      const value = entries.value?.[i] ?? 1;
       if (mirror < 0 && value < 0) collector.link(column, row, -value);
       else if (value !== 0 && !Number.isNaN(value))
         collector.link(row, column, value, { directed: mirror > 0 ? false : undefined });

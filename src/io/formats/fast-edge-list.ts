@@ -16,7 +16,8 @@ const LINE_FEED = 10;
 const MAX_RANKED_ID = 1 << 28;
 
 export function dataLines(bytes: Uint8Array, firstLine: number): Uint8Array {
-  let [start, end] = [0, bytes.length];
+  let start = 0;
+  let end = bytes.length;
   for (let line = 1; line < firstLine; line++) start = bytes.indexOf(LINE_FEED, start) + 1;
   if (bytes[start] === 0xef && bytes[start + 1] === 0xbb) start += 3;
   while (end > start && bytes[end - 1] <= 32) end--;
@@ -26,7 +27,8 @@ export function dataLines(bytes: Uint8Array, firstLine: number): Uint8Array {
 /** Renumbers the ends from 0 in rising order of id, and returns the ids. */
 async function rankIds(run: Run, text: Pointer, chunks: number, largest: number): Promise<string[]> {
   const { arena } = run;
-  const [seen, ranks] = [arena.allocate(largest + 1), arena.reserve(4 * (largest + 1))];
+  const seen = arena.allocate(largest + 1);
+  const ranks = arena.reserve(4 * (largest + 1));
   await run.parallel(chunks, "markIds", text, seen);
   const [present, rankOf] = [arena.view(Uint8Array, seen, largest + 1), arena.view(Int32Array, ranks, largest + 1)];
   const ids: string[] = [];
@@ -44,6 +46,8 @@ export async function readFastEdgeList(
   const { source, target, weight, width, firstLine } = columns;
   const plain = source === 0 && target === 1 && width === (weight === 2 ? 3 : 2);
   if (!plain || !head.sample.slice(1).every(({ cells }) => /^\d+$/.test(cells[0] + cells[1]))) return undefined;
+
+  // Cut the text into chunks of whole lines, for the threads to share.
   const lines = dataLines(bytes, firstLine);
   const bounds = [0];
   while (bounds[bounds.length - 1] <= lines.length) {
@@ -56,7 +60,8 @@ export async function readFastEdgeList(
     const start = await run.upload(Uint8Array, lines);
     arena.allocate(16);
     arena.view(Uint8Array, start + lines.length, 1)[0] = LINE_FEED;
-    const [firstEdges, reports] = [arena.allocate(4 * (chunks + 1)), arena.reserve(8 * chunks)];
+    const firstEdges = arena.allocate(4 * (chunks + 1));
+    const reports = arena.reserve(8 * chunks);
     const text = arena.struct(EdgeText, {
       bounds: arena.write(
         Uint32Array,
@@ -66,6 +71,8 @@ export async function readFastEdgeList(
       reports,
       delimiter: head.delimiter.charCodeAt(0),
     });
+
+    // The first pass counts each chunk's lines, which tells where its edges will go.
     await run.parallel(chunks, "countLines", text);
     let edges = 0;
     const counts = arena.view(Int32Array, firstEdges, chunks + 1);
@@ -74,7 +81,9 @@ export async function readFastEdgeList(
     if (4 * edges > lines.length + 1) return undefined;
     checkSize(0, edges);
 
-    const [ends, weights] = [arena.reserve(8 * edges), weight === undefined ? 0 : arena.reserve(8 * edges)];
+    // The second pass parses the lines. A chunk reports -1 as its largest id if it met a line that it cannot read.
+    const ends = arena.reserve(8 * edges);
+    const weights = weight === undefined ? 0 : arena.reserve(8 * edges);
     arena.setFields(EdgeText, text, { ends, weights });
     await run.parallel(chunks, "parseLines", text);
     const perChunk = Array.from(arena.view(Int32Array, reports, 2 * chunks));

@@ -100,8 +100,10 @@ export async function scanNamedLines(
   const most = Math.min(countLines(lines), Math.ceil((lines.length + 1) / 4));
   checkSize(0, most);
   const { arena, kernels } = run;
-  const [ends, weights] = [arena.reserve(8 * most), columns.weight === undefined ? 0 : arena.reserve(8 * most)];
-  const [top, window] = [arena.top, arena.reserve(WINDOW_BYTES + 32)];
+  const ends = arena.reserve(8 * most);
+  const weights = columns.weight === undefined ? 0 : arena.reserve(8 * most);
+  const top = arena.top;
+  const window = arena.reserve(WINDOW_BYTES + 32);
   let capacity = 16 * WINDOW_BYTES;
   const list = arena.struct(NamedEdges, {
     delimiter: head.delimiter.charCodeAt(0),

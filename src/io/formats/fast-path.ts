@@ -3,7 +3,10 @@ import { BlockfitError } from "../../errors.js";
 import { Source } from "../source.js";
 import { HEAD_LENGTH } from "./index.js";
 
-/** Tries `read` on a large file whose first lines are plain. Any doubt leaves the file to the general reader. */
+/**
+ * Tries `read` on a large UTF-8 file. If it fails or gives up, its notes are discarded and the general reader takes
+ * over.
+ */
 export async function tryFastPath<Result>(
   source: Source,
   bytes: Uint8Array,

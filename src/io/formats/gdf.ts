@@ -2,7 +2,7 @@
 import type { GraphParts } from "../../graph/collector.js";
 import { forEachLine } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { Records, typedValue } from "./records.js";
 
 interface Column {
@@ -13,7 +13,7 @@ interface Column {
 
 const CELL = /\s*(?:'((?:[^'\\]|\\.|'')*)'|"((?:[^"\\]|\\.|"")*)")\s*(,|$)|([^,]*)(,|$)/y;
 
-export function isGdf({ head }: Glimpse): boolean {
+export function isGdf({ head }: FilePreview): boolean {
   return /^(\s*#.*\n)*\s*(node|edge)def\s*>/i.test(head);
 }
 
@@ -42,7 +42,8 @@ function columnOf(declaration: string): Column {
 
 export function readGdf(source: Source, text: string): GraphParts {
   const records = new Records(source, { listsNodes: /^[ \t]*nodedef/im.test(text) });
-  let [section, columns] = ["", [] as Column[]];
+  let section = "";
+  let columns = [] as Column[];
   forEachLine(source, text, (content, line) => {
     const heading = content.match(/^\s*(node|edge)def\s*>(.*)/i);
     if (heading)

@@ -3,12 +3,12 @@ import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import { MAX_NESTING } from "../limits.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { addVisuals, Records } from "./records.js";
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-export function isGml({ head }: Glimpse): boolean {
+export function isGml({ head }: FilePreview): boolean {
   return /(^|[\s\]])graph\s*\[(\s|$|\]|\w+[\s[])/i.test(head.replace(/^[ \t]*#.*$/gm, "").replace(/"[^"]*"/g, " "));
 }
 
@@ -33,10 +33,13 @@ function* tokens(source: Source, text: string): Generator<[token: string, line: 
 
 export async function readGml(source: Source, text: string): Promise<GraphParts> {
   const unescaped = /&#?\w+;/.test(text) ? (await import("entities/decode")).decodeHTMLStrict : String;
-  let [directed, graphics] = [undefined as boolean | undefined, {} as Record<string, unknown>];
+  let directed = undefined as boolean | undefined;
+  let graphics = {} as Record<string, unknown>;
   const records = new Records(source);
   const path: string[] = [];
-  let [fields, opened, graphs] = [new Map<string, unknown>(), 0, 0];
+  let fields = new Map<string, unknown>();
+  let opened = 0;
+  let graphs = 0;
   const required = (name: string): string => {
     if (!fields.has(name)) throw source.error(`The ${path[1]} has no ${name}.`, opened);
     return String(fields.get(name));

@@ -25,7 +25,8 @@ export function incidenceLayout({ sample, width, source }: Table): IncidenceLayo
   const [{ cells: top, line }, ...rest] = sample;
   const forced = source.options.format === "matrix";
   if (rest.length === 0 || (namedEnds(top) && !forced)) return undefined;
-  const [names, body] = [rest.map(({ cells }) => cells[0]), rest.flatMap(({ cells }) => cells.slice(1))];
+  const names = rest.map(({ cells }) => cells[0]);
+  const body = rest.flatMap(({ cells }) => cells.slice(1));
   // Once two modes are asked for, a few stray cells are errors in such a table, not a sign of another kind.
   const binary = body.filter(isBinary).length >= (source.options.twoMode ? 0.7 : 1) * body.length;
   if (!binary && !body.every(isEntry)) return undefined;
@@ -52,7 +53,9 @@ export function beginsWithTicks({ sample, width }: Table): boolean {
 
 export function readIncidence(table: Table, { columns, rowNames, firstLine }: IncidenceLayout): GraphParts {
   const { source } = table;
-  const [collector, rows, skip] = [source.collector(), table.rowsFrom(firstLine), Number(rowNames)];
+  const collector = source.collector();
+  const rows = table.rowsFrom(firstLine);
+  const skip = Number(rowNames);
   table.decimalMark(firstLine, (column) => column >= skip);
   for (const [index, { cells, line }] of rows.entries()) {
     if (rowNames && !cells[0]) throw source.error("The row has no name.", line);

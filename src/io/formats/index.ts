@@ -1,4 +1,5 @@
-// The text formats, in the order in which they are tried. Content decides, helped by the name where a format has no mark.
+// The text formats, in the order in which they are tried. The content decides, and the file's name helps with formats
+// that have no signature.
 
 import type { GraphParts } from "../../graph/collector.js";
 import type { GraphFormat } from "../file-options.js";
@@ -8,7 +9,7 @@ import { isDimacs, readDimacs } from "./dimacs.js";
 import { isDl, readDl } from "./dl.js";
 import { isDot, readDot } from "./dot.js";
 import { isGdf, readGdf } from "./gdf.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { isGml, readGml } from "./gml.js";
 import { isJson, isJsonLines, readJsonGraph, readJsonLines } from "./json-graph.js";
 import { isLgl, isSif, isTgf, readLgl, readSif, readTgf } from "./line-formats.js";
@@ -19,7 +20,7 @@ import { isPajek, readPajek } from "./pajek.js";
 type TextFormatName = Exclude<GraphFormat, "edges" | "matrix" | "xlsx" | "parquet" | "npz">;
 
 interface TextFormat {
-  recognises(glimpse: Glimpse): boolean;
+  recognises(preview: FilePreview): boolean;
   read(source: Source, text: string): GraphParts | Promise<GraphParts>;
 }
 
@@ -53,15 +54,18 @@ export function extensionOf({ name, member }: Source): string {
   return (member ?? name).toLowerCase().match(/\.(\w+)(\.gz)?$/)?.[1] ?? "";
 }
 
-/** Undefined for a table, which an option about its columns also implies where no format has a mark. */
+/**
+ * Returns the file's format, or undefined for a table. If `source` or `target` names a column, formats without a
+ * signature are not tried.
+ */
 export function textFormatOf(source: Source, head: string, text?: string): TextFormatName | undefined {
   const { format, source: from, target: to } = source.options;
   if (format) return TEXT_NAMES.find((name) => name === format);
-  const glimpse = { head, text, extension: extensionOf(source) };
+  const preview = { head, text, extension: extensionOf(source) };
   const tried = (from ?? to) === undefined ? TEXT_NAMES : TEXT_NAMES.slice(0, TEXT_NAMES.indexOf("tgf"));
   const stamped = source.options.time ?? source.options.layer;
   return tried.find(
-    (name) => !(stamped && /^(metis|adjacency-list)$/.test(name)) && TEXT_FORMATS[name].recognises(glimpse),
+    (name) => !(stamped && /^(metis|adjacency-list)$/.test(name)) && TEXT_FORMATS[name].recognises(preview),
   );
 }
 

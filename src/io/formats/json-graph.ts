@@ -6,7 +6,7 @@ import { isEdgeRecord } from "../../graph/input.js";
 import { fieldHolding, keyOf } from "../../graph/link-ends.js";
 import { parseJson, parseJsonLines } from "../parse-json.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { edgeFields, edgeRecords } from "./json-ends.js";
 import { fromGephiLite, fromKumu, fromNeo4j, recordList } from "./json-exports.js";
 import { arrayGraph } from "./npz.js";
@@ -14,12 +14,12 @@ import { arrayGraph } from "./npz.js";
 const LINK_KEYS = ["links", "edges", "relationships", "relations", "connections", "rels", "ties", "arcs"];
 const NODE_KEYS = ["nodes", "vertices", "entities"];
 
-export function isJson({ head }: Glimpse): boolean {
+export function isJson({ head }: FilePreview): boolean {
   // JSON has no comments or code fences, but a file that begins with one should be told so, and not be read as a table.
   return /^\s*(?:(?:\/\/|#|\/\*|```).*\n\s*){0,20}(\{\s*["}]|\[\s*[[{\]])/.test(head);
 }
 
-export function isJsonLines({ head, extension }: Glimpse): boolean {
+export function isJsonLines({ head, extension }: FilePreview): boolean {
   // One array of records is JSON, whatever the file's name.
   const byName = (extension === "jsonl" || extension === "ndjson") && !/^\s*\[\s*[[{]/.test(head);
   return byName || /^\s*(\{\s*".*\}\s*\n\s*\{|\[[^[\n]*\]\s*\n\s*\[)/.test(head);

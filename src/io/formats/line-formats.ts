@@ -4,7 +4,7 @@ import type { GraphParts } from "../../graph/collector.js";
 import { looksNumeric } from "../numbers.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { Records } from "./records.js";
 
 export function linesOf(head: string): string[] {
@@ -25,7 +25,7 @@ function sifWords(line: string, tabbed: boolean): string[] {
 }
 
 /** With one target to every line it is a table of triples, and is read as one. */
-export function isSif({ head, extension }: Glimpse): boolean {
+export function isSif({ head, extension }: FilePreview): boolean {
   if (extension === "sif") return true;
   if (/[,;"]/.test(head)) return false;
   const rows = linesOf(head).map((line) => sifWords(line, head.includes("\t")));
@@ -41,7 +41,8 @@ export function isSif({ head, extension }: Glimpse): boolean {
 }
 
 export function readSif(source: Source, text: string): GraphParts {
-  const [records, tabbed] = [new Records(source, { listsNodes: false }), text.includes("\t")];
+  const records = new Records(source, { listsNodes: false });
+  const tabbed = text.includes("\t");
   forEachLine(source, text, (content, line) => {
     const [first, kind, ...targets] = sifWords(content, tabbed);
     if (!first) return;
@@ -53,7 +54,7 @@ export function readSif(source: Source, text: string): GraphParts {
   return records.finish();
 }
 
-export function isTgf({ head, extension }: Glimpse): boolean {
+export function isTgf({ head, extension }: FilePreview): boolean {
   if (extension === "tgf") return true;
   const lines = linesOf(head);
   const mark = lines.indexOf("#");
@@ -90,7 +91,7 @@ export function readTgf(source: Source, text: string): GraphParts {
   return records.finish("label");
 }
 
-export function isLgl({ head, extension }: Glimpse): boolean {
+export function isLgl({ head, extension }: FilePreview): boolean {
   if (extension === "lgl") return true;
   const rows = linesOf(head).map((line) => splitWords(line));
   if (

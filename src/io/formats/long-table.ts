@@ -81,7 +81,9 @@ export function readLongTable(file: Source, text: string): NetworkStack {
   const [{ ids, positions }, bySubject] = [nodes.order(), subjects.order()];
   const values = new Float32Array(subjects.nodeCount * n * n);
   for (let i = 0; i < records.length; i += 5) {
-    const [who, from, to] = [bySubject.positions[records[i]], positions[records[i + 1]], positions[records[i + 2]]];
+    const who = bySubject.positions[records[i]];
+    const from = positions[records[i + 1]];
+    const to = positions[records[i + 2]];
     const at = (who * n + from) * n + to;
     if (values[at] !== 0 && weight !== undefined)
       throw file.error(

@@ -7,11 +7,11 @@ import { checkDeclaredNodes } from "../limits.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
 import { entriesGraph, type SparseEntries, withRepeatsAdded } from "./entries.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 
 const BANNER = /^\s*%+\s*MatrixMarket\s+(\S+)\s+(\S+)\s+(\S+)[ \t]*(\S*)/i;
 
-export function isMatrixMarket({ head, extension }: Glimpse): boolean {
+export function isMatrixMarket({ head, extension }: FilePreview): boolean {
   return BANNER.test(head) || extension === "mtx";
 }
 

@@ -2,7 +2,7 @@
 import { show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import type { Source } from "../source.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 
 const HEADER = /^(\d+)\s+(\d+)(?:\s+([01]{1,3})(?:\s+(\d+))?)?$/;
 
@@ -39,7 +39,7 @@ function wordsOf(content: string): string[] {
 }
 
 /** The counts must fit the file exactly, which those of an edge list's first edge all but never do. */
-export function isMetis({ head, text, extension }: Glimpse): boolean {
+export function isMetis({ head, text, extension }: FilePreview): boolean {
   const start = layoutOf(head);
   if (!start || extension === "metis" || extension === "chaco") return start !== undefined;
   const ragged = new Set(start.lines.slice(0, -1).map(({ content }) => wordsOf(content).length)).size > 1;

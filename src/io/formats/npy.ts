@@ -12,7 +12,8 @@ export interface NumberArray {
 const MAGIC = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59];
 
 function halfPrecision(bits: number): number {
-  const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
   const size =
     exponent === 31 ? (fraction ? NaN : Infinity) : (exponent ? 1024 + fraction : 2 * fraction) * 2 ** (exponent - 25);
   return bits >> 15 ? -size : size;
@@ -49,7 +50,8 @@ export function readNpy(source: Source, bytes: Uint8Array): NumberArray {
     ?.map(Number);
   if (!Object.hasOwn(READERS, type) || !shape)
     throw source.error(`The .npy file must hold an array of plain numbers, but its header is ${show(header.trim())}.`);
-  const [count, size] = [shape.reduce((a, b) => a * b, 1), Number(type[1])];
+  const count = shape.reduce((a, b) => a * b, 1);
+  const size = Number(type[1]);
   if (start + count * size > bytes.length)
     throw source.error(`The .npy file declares ${shape.join(" by ")} values, but is cut short.`);
   const fortran = /'fortran_order':\s*True/.test(header);

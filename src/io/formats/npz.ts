@@ -72,7 +72,8 @@ function denseEntries(source: Source, [rows, columns]: number[], values: ArrayLi
   const entries: Entries & { value: number[] } = { row: [], column: [], value: [] };
   let missing = 0;
   for (let at = 0; at < values.length; at++) {
-    const [row, column] = [Math.floor(at / columns), at % columns];
+    const row = Math.floor(at / columns);
+    const column = at % columns;
     if (values[at] === 0 || (row === column && rows === columns && !Number.isFinite(values[at]))) continue;
     if (Number.isNaN(values[at])) {
       missing++;

@@ -8,7 +8,7 @@ import { isMissing, parseNumber } from "../numbers.js";
 import { forEachLine, splitWords } from "../rows.js";
 import type { Source } from "../source.js";
 import { warnOfMissing } from "./entries.js";
-import type { Glimpse } from "./glimpse.js";
+import type { FilePreview } from "./file-preview.js";
 import { type EdgeRecord, type NodeRecord, Records } from "./records.js";
 
 /** For each section of layered links, the places in a line of the two vertices. The weight follows the second. */
@@ -19,7 +19,7 @@ const LAYERED = new Map([
 ]);
 const LINK_SECTION = /^((arcs|edges)(list)?|links|bipartite|intra|inter|multilayer|multiplex)$/;
 
-export function isPajek({ head }: Glimpse): boolean {
+export function isPajek({ head }: FilePreview): boolean {
   const first = head.match(/^[ \t]*[^\s%#].*/m)?.[0] ?? "";
   return /^\s*\*\s*((vertices|network|partition|vector|permutation|cluster|hierarchy|description)\b|(arcs|edges|links|intra|multilayer|multiplex|bipartite)[\s\d]*$)/i.test(
     first,
@@ -168,7 +168,8 @@ class PajekReader {
     } else if (section === "matrix") {
       const columns = nodes.length - this.firstMode;
       for (const word of words) {
-        const [row, column] = [Math.floor(this.cursor / columns), this.firstMode + (this.cursor++ % columns)];
+        const row = Math.floor(this.cursor / columns);
+        const column = this.firstMode + (this.cursor++ % columns);
         if (isMissing(word, true)) this.missing += Number(row !== column);
         else if (parseNumber(word) !== 0) this.link(String(row + base), String(column + base), word, line);
       }

@@ -83,8 +83,7 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
   const own = resolution || maxSize < Infinity ? selections.map((each) => each?.chosen.k ?? 1) : foundCounts;
   const evidence = k || !selections[0] ? undefined : weighEvidence(run, graph, selections[0], sizes, own, maxK);
 
-  // | sum(foundCounts) > maxK) | If k is given or maxK is exceeded, divide each component into its share of that
-  // number.
+  // If k is given or maxK is exceeded, divide each component into its share of that number.
   if (k || sum(foundCounts) > maxK)
     divisions = await run.within(0.5, 0.9, () =>
       refineAll(allocateCommunities(k ?? maxK, sizes, foundCounts, minSize, !k)),

@@ -1,5 +1,5 @@
-/** What detection sees of a file. */
-export interface Glimpse {
+/** The part of a file from which its format is recognised. */
+export interface FilePreview {
   /** The first whole lines. */
   head: string;
   /** The ending of the file's name, in lower case and without .gz. */
