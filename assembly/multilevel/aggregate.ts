@@ -1,4 +1,4 @@
-// The graph of a partition's groups.
+// Leiden's aggregation: builds the graph that has a node for each part of a partition.
 import { add, at, clear, copy, get, put } from "../memory";
 import {
   CACHED_NODES,

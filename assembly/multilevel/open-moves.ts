@@ -74,11 +74,11 @@ function weighOptions(level: Level, model: LayerTotals, state: OpenMoves, node: 
   return count;
 }
 
-function draw(state: OpenMoves, node: i32, count: i32, top: f64, sharpness: f64): i32 {
+function draw(state: OpenMoves, node: i32, count: i32, top: f64, inverseTemperature: f64): i32 {
   let odds: f64 = 0;
   for (let i = 0; i < count; i++) {
     const label = get<i32>(state.options, i);
-    const behind = sharpness * (top - get<f64>(state.gains, label));
+    const behind = inverseTemperature * (top - get<f64>(state.gains, label));
     put<f64>(state.gains, label, behind > OUT_OF_REACH ? 0 : exp(-behind));
     odds += get<f64>(state.gains, label);
   }
@@ -94,14 +94,14 @@ function draw(state: OpenMoves, node: i32, count: i32, top: f64, sharpness: f64)
 }
 
 /**
- * Draws each node's community with odds of exp(`sharpness` * quality), or at Infinity takes the best. No node leaves a
+ * Draws each node's community with odds of exp(`inverseTemperature` * quality), or at Infinity takes the best. No node leaves a
  * community of `least` nodes. Returns the number of moves.
  */
 export function sweepOpen(
   level: Level,
   model: LayerTotals,
   state: OpenMoves,
-  sharpness: f64,
+  inverseTemperature: f64,
   least: i32,
   from: i32,
   to: i32,
@@ -118,7 +118,8 @@ export function sweepOpen(
     for (let i = 1; i < count; i++)
       if (get<f64>(state.gains, get<i32>(state.options, i)) > get<f64>(state.gains, chosen))
         chosen = get<i32>(state.options, i);
-    if (sharpness < Infinity) chosen = draw(state, node, count, get<f64>(state.gains, chosen), sharpness);
+    if (inverseTemperature < Infinity)
+      chosen = draw(state, node, count, get<f64>(state.gains, chosen), inverseTemperature);
     if (own >= 0 && get<i32>(state.sizes, own) < least) chosen = own;
     place(level, model.layers, state, node, chosen, 1);
     put<i32>(state.labels, node, chosen);

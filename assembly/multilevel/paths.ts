@@ -40,7 +40,10 @@ function chooseStates(level: Level, work: Workspace, trellis: Trellis, first: i3
   for (let i = 0; i < count; i++) put<f32>(work.tally, get<i32>(work.touched, i), 0);
 }
 
-/** Scores each state by the edges of its own slice. State 0 is the present community, and its twin is shut. */
+/**
+ * Scores each state by the edges of its own slice. State 0 is the present community, and any duplicate of it is
+ * disabled.
+ */
 function fillTrellis(level: Level, work: Workspace, totals: LayerTotals, trellis: Trellis, first: i32, end: i32): void {
   chooseStates(level, work, trellis, first, end);
   const labels = level.labels;

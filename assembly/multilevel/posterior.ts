@@ -181,7 +181,10 @@ function weighScores(scores: usize, count: i32): f32 {
   return <f32>(1 / sumLanes<f32>(total));
 }
 
-/** A community without a slot takes the weakest one, if it brings more than that holds. */
+/**
+ * Adds to a node's probability of a community. One without a slot replaces the weakest, if `amount` is more than that
+ * holds.
+ */
 function vote(model: Posterior, node: i32, label: i32, amount: f32): void {
   const votes = at<v128>(model.votes, node);
   const matches = i32x4.bitmask(i32x4.eq(get<v128>(model.slots, node), i32x4.splat(label)));
@@ -214,7 +217,10 @@ function enter(work: Workspace, model: Posterior, label: i32, mass: f64, imbalan
   }
 }
 
-/** Redraws these nodes' communities, emptying none. With `left` sweeps still to count, this one included, it votes. */
+/**
+ * Redraws these nodes' communities, emptying none. `left` counts the sweeps that remain to be recorded, including this
+ * one, and is 0 during burn-in.
+ */
 export function sweepPosterior(
   level: Level,
   work: Workspace,

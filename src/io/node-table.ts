@@ -91,6 +91,8 @@ export function readKeyedTable(
     const plain = unit === "line" ? unguarded(cell) : cell;
     return plain !== cell && isId(cell) && !isId(plain) ? cell : plain;
   };
+
+  // Choose the id column. Its name decides, unless another candidate matches far more of the expected ids.
   const named = idNames.map((name) => names.map(nameKey).indexOf(name)).filter((column) => column >= 0);
   const candidates = [...named, ...(names[0] === "" ? [1, 0] : [0])].filter((column) => column < names.length);
   const matches = (column: number): number => new Set(rows.map(({ cells }) => idOf(cells[column])).filter(isId)).size;

@@ -3,7 +3,7 @@ import { below, uniform } from "../../math/random";
 import { add, get, put } from "../../memory";
 import { degreeOf, neighbourOf, Search } from "./search";
 
-/** Those with an edge to the block of some member's neighbour. */
+/** Draws a neighbour of a random member, and marks the members that have an edge into its block. */
 export function markByNeighbour(search: Search, members: usize, size: i32): void {
   const graph = search.graph;
   const shared = get<i32>(search.labels, neighbourOf(search, get<i32>(members, below(size))));
@@ -20,7 +20,7 @@ export function markByNeighbour(search: Search, members: usize, size: i32): void
   }
 }
 
-/** Up to half, that paths inside the block reach first. `queue` has room for all. */
+/** Marks up to half of the members, by breadth-first search inside the block. `queue` has room for all of them. */
 export function markNearest(search: Search, members: usize, size: i32, queue: usize): void {
   const graph = search.graph;
   const block = get<i32>(search.labels, load<i32>(members));
@@ -61,7 +61,7 @@ function weightOf(weights: usize, entry: i32): f32 {
  * sides and directed roles alike. Marks the members whose score is positive. `sums` is zeros, one for each key.
  * `weights` is 0, or a float by which to multiply each entry. Returns the entries read.
  */
-export function mixScores(search: Search, members: usize, size: i32, scores: usize, sums: usize, weights: usize): i32 {
+export function powerStep(search: Search, members: usize, size: i32, scores: usize, sums: usize, weights: usize): i32 {
   const graph = search.graph;
   const indptr = graph.indptr;
   const keys = graph.keys;

@@ -3,7 +3,7 @@ import { below, selectStream, shuffle } from "../../math/random";
 import { at, get, put } from "../../memory";
 import { changeOfMove } from "./change";
 import { useTables } from "./counting";
-import { markByNeighbour, markNearest, mixScores, startScores } from "./guesses";
+import { markByNeighbour, markNearest, powerStep, startScores } from "./guesses";
 import { OF_BLOCKS } from "./level";
 import { makeMove, prepareBlockMove } from "./move";
 import { degreeOf, hasOverflowed, moveNode, prepareMove, Search } from "./search";
@@ -22,7 +22,7 @@ class Split {
   /** The edges' scores if the power iteration follows the weights, or else 0. */
   weights: usize;
   /** Steps of power iteration still to make. */
-  mixes: i32;
+  powerSteps: i32;
   /** 0 between splits; 1 while the guess is made; then the passes. */
   pass: i32;
   /** The next member. */
@@ -44,7 +44,7 @@ function beginSplit(search: Search, split: Split, members: usize, size: i32): vo
   else if (below(2)) markNearest(search, members, size, split.scores);
   else markByNeighbour(search, members, size);
   split.weights = level.scores && below(2) ? level.scores : 0;
-  split.mixes = spectral ? (3 * (29 - clz(size | 16))) >> i32(!forced) : 0;
+  split.powerSteps = spectral ? (3 * (29 - clz(size | 16))) >> i32(!forced) : 0;
   split.pass = 1;
   split.place = 0;
   split.before = search.change;
@@ -92,9 +92,9 @@ export function splitBlocks(_chunk: i32, search: Search, split: Split, end: i32,
       selectStream(seed, block);
       beginSplit(search, split, members, size);
     }
-    if (split.mixes > 0) {
-      split.mixes--;
-      left -= mixScores(search, members, size, split.scores, split.sums, split.weights) >> 3;
+    if (split.powerSteps > 0) {
+      split.powerSteps--;
+      left -= powerStep(search, members, size, split.scores, split.sums, split.weights) >> 3;
       continue;
     }
 

@@ -18,7 +18,7 @@ export interface Classifier {
 
 const SMOOTH: Smoothing = { reach: 0.9, own: 0.1 };
 const FEATURES_ALONE: Smoothing = { reach: 0, own: 0 };
-/** For links that join like nodes; for weak features too; for weak links; and for links that mislead. */
+/** In order, these suit assortative links, assortative links with weak features, weak links, and misleading links. */
 const SMOOTHINGS = [SMOOTH, { reach: 0.9, own: 10 }, { reach: 0.5, own: 0.1 }, FEATURES_ALONE];
 /** In nats over all the labels. With few labels a small lead is luck, and the usual smoothing stands. */
 const CLEAR_LEAD = 3;
@@ -33,7 +33,10 @@ function chancesOf(scores: Float32Array, k: number, factor = 1): Matrix {
   return { rows: values.length / k, columns: k, values };
 }
 
-/** Fits again to its own likelier guesses. Those are easier than real labels, so the first fit sets the mean confidence. */
+/**
+ * Fits again, with the confident predictions as extra labels. That inflates confidence, so the scores are then scaled
+ * to match the first fit's mean confidence.
+ */
 async function selfTrain(
   similarity: Similarity,
   smoothing: Smoothing,
@@ -80,7 +83,10 @@ export async function predictClasses(
   return { chances: values, loss: best.loss };
 }
 
-/** Nodes by k, with no label known: clusters, and how surely the other nodes' clusters predict each node's. */
+/**
+ * Without known labels, this clusters the nodes, and returns their probabilities (nodes by k) from a regression on
+ * those clusters.
+ */
 export async function discoverClasses(similarity: Similarity, k: number): Promise<Float32Array> {
   const { run } = similarity;
   const clusters = await run.within(0, 0.6, () => clusterFeatures(similarity, k));

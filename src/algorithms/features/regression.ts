@@ -70,7 +70,7 @@ export function regress(
 ): Promise<Regression> {
   const { run, rows } = similarity;
   const { arena } = run;
-  // In order of class, so that dealing them round spreads each class over the folds.
+  // The known nodes are sorted by class, so that assigning folds in rotation spreads each class over them.
   const known = range(rows)
     .filter((node) => labels[node] >= 0)
     .sort((a, b) => labels[a] - labels[b]);
@@ -98,6 +98,7 @@ export function regress(
       }
     }
 
+    // Step the solver on all folds at once, and keep the step with the lowest held-out loss.
     let best: Regression = {
       scores: new Float32Array(0),
       coefficients: new Float32Array(0),

@@ -11,7 +11,9 @@ export const SLICE_ENTRIES = 1 << 19;
 const MOST_PASSES = 200;
 /** Levels with this many nodes are moved in batches, whose proposals are found on all threads. */
 const BATCHED_NODES = 1 << 16;
-const [FEWEST_BATCH, MOST_BATCH, BATCH_CHUNK] = [512, 8192, 128];
+const FEWEST_BATCH = 512;
+const MOST_BATCH = 8192;
+const BATCH_CHUNK = 128;
 
 /** A graph, with the null model that its communities are measured against. */
 export interface OrientedRows extends SparseRows {
@@ -25,7 +27,12 @@ export interface OrientedRows extends SparseRows {
 }
 
 /** The places of a community's sums among the `SUMS` that it has. */
-export const [NODES, MASS, IMBALANCE, SELF_COST, INNER_WEIGHT, SUMS] = [0, 1, 2, 3, 4, 5];
+export const NODES = 0;
+export const MASS = 1;
+export const IMBALANCE = 2;
+export const SELF_COST = 3;
+export const INNER_WEIGHT = 4;
+export const SUMS = 5;
 
 /** The aggregate graph, which has a node for each community, as views that the next step overwrites. */
 export interface Quotient {

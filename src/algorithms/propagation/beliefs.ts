@@ -21,7 +21,7 @@ export interface BeliefSetup {
   known?: Int32Array;
   /** Whether evidence from outside the graph will be set. */
   external?: boolean;
-  /** The rows in a batch, on a graph small enough that its nodes are updated in turn. */
+  /** The rows in a batch, on a graph small enough that its nodes are updated sequentially. */
   turnRows?: number;
 }
 
@@ -37,7 +37,7 @@ export interface Sweep {
 }
 
 /** Up to this many nodes are updated one after another, which converges best. More are shared among threads. */
-const IN_TURN_NODES = 20_000;
+const SEQUENTIAL_NODES = 20_000;
 const CHUNK_ROWS = 256;
 /** Edges at the mean rate added to every block, so that the affinities of a vanishing community stay ordinary. */
 const PRIOR_EDGES = 0.05;
@@ -48,7 +48,7 @@ export class BeliefState {
   private current: BlockParameters = { affinities: [], shares: [] };
   private readonly totals: Pointer;
   readonly batches: [from: number, to: number][];
-  private readonly inTurn: boolean;
+  private readonly sequential: boolean;
 
   private constructor(
     private readonly run: Run,
@@ -61,9 +61,9 @@ export class BeliefState {
     const { k, known, external } = setup;
     const width = 4 * Math.ceil(k / 4);
     const rows = (count: number): Pointer => arena.allocate(4 * width * count);
-    this.inTurn = nodes <= IN_TURN_NODES;
+    this.sequential = nodes <= SEQUENTIAL_NODES;
     // The mean field reacts once a batch. It overshoots unless a batch is well under one node in the mean degree.
-    const batchRows = this.inTurn
+    const batchRows = this.sequential
       ? (setup.turnRows ?? 2048)
       : Math.ceil(nodes / Math.min(1000, 16 + (4 * indices.length) / nodes));
     this.batches = range(Math.ceil(nodes / batchRows)).map((i) => [
@@ -96,7 +96,7 @@ export class BeliefState {
       scratch: arena.reserve(run.threads * scratchBytes),
       scratchBytes,
       outbox: rows(
-        this.inTurn ? maxDegree(graph) : Math.max(...this.batches.map(([from, to]) => indptr[to] - indptr[from])),
+        this.sequential ? maxDegree(graph) : Math.max(...this.batches.map(([from, to]) => indptr[to] - indptr[from])),
       ),
     });
   }
@@ -155,17 +155,17 @@ export class BeliefState {
     arena.top = top;
   }
 
-  /** `alongside` gives other work, which must not touch the batch, for the threads that a batch in turn leaves idle. */
+  /** `alongside` gives work for the threads that a sequential batch leaves idle. It must not touch the batch. */
   async sweep(alongside?: (batch: number) => Step): Promise<Sweep> {
-    const { run, struct, inTurn } = this;
+    const { run, struct, sequential } = this;
     const { k } = this.setup;
     run.arena.view(Float64Array, this.totals, k * (k + 2) + 2).fill(0);
     for (const [batch, [from, to]] of this.batches.entries()) {
-      const chunkRows = inTurn ? to - from : CHUNK_ROWS;
+      const chunkRows = sequential ? to - from : CHUNK_ROWS;
       const chunks = Math.ceil((to - from) / chunkRows);
-      const update: Step = [chunks, "updateBeliefs", struct, from, to, chunkRows, inTurn];
+      const update: Step = [chunks, "updateBeliefs", struct, from, to, chunkRows, sequential];
       await run.together(alongside ? [update, alongside(batch)] : [update]);
-      if (!inTurn) await run.parallel(chunks, "deliverMessages", struct, from, to, chunkRows);
+      if (!sequential) await run.parallel(chunks, "deliverMessages", struct, from, to, chunkRows);
       run.kernels.settleBatch(struct, chunks, this.totals);
     }
     return this.summarise();
@@ -173,7 +173,8 @@ export class BeliefState {
 
   private summarise(): Sweep {
     const { arena, kernels } = this.run;
-    const [{ k, meanField }, { nodeCount: n, edgeCount }] = [this.setup, this.graph];
+    const { k, meanField } = this.setup;
+    const { nodeCount: n, edgeCount } = this.graph;
     const totals = arena.view(Float64Array, this.totals, k * (k + 2) + 2);
     const volumes = Array.from(arena.view(Float64Array, arena.field(Beliefs.volumes, this.struct), k), (volume) =>
       Math.max(volume, 1e-6),

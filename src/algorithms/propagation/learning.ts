@@ -77,6 +77,8 @@ export async function propagate(
     await writeCovariateEvidence(run, used, memberships, state.rows("external"), state.width);
     prior = conditionOnCovariates(state.rows("external"), state.width, state.parameters.shares);
   };
+
+  // Start the beliefs, and fit the covariates to the starting labels if there are any.
   state.damping = damping;
   state.start({ ...start.parameters, shares: shares ?? start.parameters.shares }, start.labels);
   if (covariates.length > 0) state.rows("external").fill(0);
@@ -85,6 +87,8 @@ export async function propagate(
     for (const [node, label] of start.labels.entries()) certain[node * state.width + label] = 1;
     await learnCovariates(certain);
   }
+
+  // Alternate a sweep of the messages (the E step) with an update of the parameters (the M step).
   for (let lastEnergy = Infinity; ; ) {
     const sweep = await state.sweep();
     changes.push(sweep.change);

@@ -1,4 +1,4 @@
-// Which communities go on from one slice to the next, and what becomes of the others.
+// Tracks communities from one slice to the next, and finds their births, deaths, splits and merges.
 import { range } from "../../linalg/matrix.js";
 import type { SupraGraph } from "./supra-graph.js";
 
@@ -35,8 +35,9 @@ function stepsIn({ bySlice, sliceStarts }: SupraGraph, slice: number): Int32Arra
 }
 
 /**
- * The optimiser gives two groups one number if they share any nodes. Here a number goes on only while at least half of
- * its members stay, or at least half of those that it then has have stayed. Renumbers in place, and returns the count.
+ * The optimiser gives groups in successive slices one number if they share any nodes. Here a community keeps its number
+ * only if those that stay are at least half of its old members or of its new ones. Renumbers in place, and returns the
+ * count.
  */
 export function keepContinuity(graph: SupraGraph, labels: Int32Array, k: number): number {
   const isFirst = firstSteps(graph);
@@ -63,14 +64,14 @@ export function keepContinuity(graph: SupraGraph, labels: Int32Array, k: number)
  * The communities that are in `own` and not in `other`, by the community of `other` that has most of their members. Those
  * that have none are under -1. `isEnd` says whether one is never seen on that side; others may only be absent for a while.
  */
-function groupByKin(own: Flows, other: Flows, isEnd: (label: number) => boolean): Map<number, number[]> {
+function groupByMatch(own: Flows, other: Flows, isEnd: (label: number) => boolean): Map<number, number[]> {
   const groups = new Map<number, number[]>();
   for (const [label, row] of own) {
     if (other.has(label)) continue;
     const size = totalOf(row);
-    const [kin = -1] = [...row].find(([, nodes]) => 2 * nodes > size) ?? [];
-    const related = kin >= 0 && kin !== label && (size >= SMALLEST_GROUP || isEnd(label));
-    if (related || isEnd(label)) groups.set(related ? kin : -1, [...(groups.get(related ? kin : -1) ?? []), label]);
+    const [match = -1] = [...row].find(([, nodes]) => 2 * nodes > size) ?? [];
+    const related = match >= 0 && match !== label && (size >= SMALLEST_GROUP || isEnd(label));
+    if (related || isEnd(label)) groups.set(related ? match : -1, [...(groups.get(related ? match : -1) ?? []), label]);
   }
   return groups;
 }
@@ -92,13 +93,20 @@ export function findEvents(graph: SupraGraph, labels: Int32Array, k: number): Ch
     for (const step of stepsIn(graph, layer)) count(after, labels[step], isFirst[step] ? -1 : labels[step - 1]);
     for (const step of stepsIn(graph, layer - 1))
       count(before, labels[step], isFirst[step + 1] ? -1 : labels[step + 1]);
-    for (const [kin, gone] of groupByKin(before, after, (label) => last[label] < layer)) {
-      if (kin < 0) for (const label of rising(gone)) events.push({ type: "death", layer, from: [label], to: [] });
-      else events.push({ type: "merge", layer, from: rising(born[kin] < layer ? [kin, ...gone] : gone), to: [kin] });
+    for (const [match, gone] of groupByMatch(before, after, (label) => last[label] < layer)) {
+      if (match < 0) for (const label of rising(gone)) events.push({ type: "death", layer, from: [label], to: [] });
+      else
+        events.push({ type: "merge", layer, from: rising(born[match] < layer ? [match, ...gone] : gone), to: [match] });
     }
-    for (const [kin, come] of groupByKin(after, before, (label) => born[label] === layer)) {
-      if (kin < 0) for (const label of rising(come)) events.push({ type: "birth", layer, from: [], to: [label] });
-      else events.push({ type: "split", layer, from: [kin], to: rising(last[kin] >= layer ? [kin, ...come] : come) });
+    for (const [match, come] of groupByMatch(after, before, (label) => born[label] === layer)) {
+      if (match < 0) for (const label of rising(come)) events.push({ type: "birth", layer, from: [], to: [label] });
+      else
+        events.push({
+          type: "split",
+          layer,
+          from: [match],
+          to: rising(last[match] >= layer ? [match, ...come] : come),
+        });
     }
   }
   return events;

@@ -36,7 +36,7 @@ function logChoose(all: number, some: number): number {
   return logGamma(all + 1) - logGamma(some + 1) - logGamma(all - some + 1);
 }
 
-/** The cost of the switches where each cell has its own rate and sources, which is short if groups move together. */
+/** The cost of describing the switches cell by cell, with their sources. It is low if groups of nodes move together. */
 function groupedCost({ count, sizes }: Cells, k: number, flows: Map<number, number>): number {
   const { log, logGamma } = portableMath();
   const newcomers = new Map<number, number>();
@@ -79,12 +79,14 @@ export function historyCost(
       }
     }
   }
-  const turns = labels.length - total.nodes;
-  const scattered = log(turns + 1) + logChoose(turns, total.switches) + total.switchDraws;
-  // The number of communities, their sizes, and the rate inside them. Their names are free.
+
+  // Switches are described one by one or in groups, whichever is shorter.
+  const transitions = labels.length - total.nodes;
+  const scattered = log(transitions + 1) + logChoose(transitions, total.switches) + total.switchDraws;
+  // The rest describes the number of communities, their sizes (in any order of labels) and the inner rate.
   const rest = log(labels.length) + logChoose(labels.length - 1, k - 1) - logGamma(k + 1) + 0.5 * log(1 + edges);
   const cost = total.arrivals + Math.min(scattered, groupedCost(cells, k, flows)) + Math.max(0, rest);
-  const odds = (turns - total.switches + 0.5) / (total.switches + 0.5);
+  const odds = (transitions - total.switches + 0.5) / (total.switches + 0.5);
   // Even where no node keeps its community, a little coupling lets the communities keep their numbers.
   return { cost, switching: Math.max(0.1, log(odds) + total.draws / labels.length) };
 }

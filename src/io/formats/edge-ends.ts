@@ -136,7 +136,8 @@ const choose = (pair: Pair, reason: string, sure = true): Ends => ({
  * overlap by chance.
  */
 function overlapping(columns: readonly Column[]): Pair[] {
-  const rank = (pair: Pair): number => 4 * Number(pair.rarelyEqual) + 2 * Number(!pair.oftenEqual) + Number(isText(pair));
+  const rank = (pair: Pair): number =>
+    4 * Number(pair.rarelyEqual) + 2 * Number(!pair.oftenEqual) + Number(isText(pair));
   return columns
     .filter(({ notIds }) => !notIds)
     .flatMap((a, at, idColumns) => idColumns.slice(at + 1).map((b) => compare(a, b)))
@@ -157,7 +158,8 @@ function byNames(names: readonly string[], pairAt: (ends: ColumnPair) => Pair, f
     const timed = !couldBeIds(exact) || looksLikeTimes(exact.a.cells);
     if (!(word === "start" ? timed || couldBeSpells(exact) : word === "from" && timed)) return exact;
     const others = found().filter((pair) => isDisjoint(pair, exact) && !pair.oftenEqual);
-    if (paired.length === 0) return others.some((pair) => timed || pair.rarelyEqual || isText(pair)) ? undefined : exact;
+    if (paired.length === 0)
+      return others.some((pair) => timed || pair.rarelyEqual || isText(pair)) ? undefined : exact;
   }
   const fullest = paired.find(
     (pair) => !paired.some((other) => hasMoreIds(other, pair) && isText(other) >= isText(pair)),
@@ -200,7 +202,8 @@ function byValues(columns: readonly Column[], found: readonly Pair[], hasNames: 
   // No pair shares values, so position decides.
   if (!best) {
     const timed = first.a.rising && looksLikeTimes(first.a.cells);
-    const choices = idColumns.filter(({ numeric }) => !numeric).length > 2 || (hasNames && enough && idColumns.length > 2);
+    const choices =
+      idColumns.filter(({ numeric }) => !numeric).length > 2 || (hasNames && enough && idColumns.length > 2);
     if (!couldBeIds(first) && enough) return choose(first, place, first.share >= SOME_OVERLAP);
     return choose(
       first,

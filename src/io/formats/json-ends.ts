@@ -65,7 +65,9 @@ function withEndsFirst(file: Source, edges: readonly unknown[]): readonly unknow
   }));
 }
 
-/** The order of a record's fields says little, so names or shared ids must speak for the two. */
+/**
+ * Guesses which two fields are the ends. Their order says little, so their names or shared ids must support the choice.
+ */
 function guessFields(file: Source, records: readonly Fields[], keys: readonly string[]): string[] {
   const named = namedEnds(keys);
   const free = range(keys.length).filter(

@@ -78,7 +78,8 @@ export function readLongTable(file: Source, text: string): NetworkStack {
   if (records.length === 0) throw file.error("The file has a header but no rows.");
   const n = nodes.nodeCount;
   file.at(undefined, () => checkStudySize(n, subjects.nodeCount));
-  const [{ ids, positions }, bySubject] = [nodes.order(), subjects.order()];
+  const { ids, positions } = nodes.order();
+  const bySubject = subjects.order();
   const values = new Float32Array(subjects.nodeCount * n * n);
   for (let i = 0; i < records.length; i += 5) {
     const who = bySubject.positions[records[i]];

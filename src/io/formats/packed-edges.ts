@@ -12,7 +12,12 @@ export interface EdgeFacts extends Omit<EdgeDetails, "stamp"> {
   spells?: unknown[][];
 }
 
-const [SOURCE, TARGET, LINE, RANK, DIRECTED, WIDTH] = [0, 1, 2, 3, 4, 5];
+const SOURCE = 0;
+const TARGET = 1;
+const LINE = 2;
+const RANK = 3;
+const DIRECTED = 4;
+const WIDTH = 5;
 const NOT_GIVEN = -1;
 
 export class PackedEdges {

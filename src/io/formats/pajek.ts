@@ -117,7 +117,10 @@ class PajekReader {
     this.layered ||= LAYERED.has(this.section);
   }
 
-  /** A column does not say whose it is. It is the first network's if it has that size, unless a network since has too. */
+  /**
+   * A partition or vector does not name its network. It belongs to the first if it has that size, unless a later
+   * network before it has too.
+   */
   private attachColumns(): void {
     const {
       records: { nodes },

@@ -103,7 +103,7 @@ export class Records {
     return edge;
   }
 
-  /** Says that the edges so far will not change again. */
+  /** Marks the edges so far as final. */
   pack(): void {
     for (const edge of this.edges) this.packed.add(edge);
     // Unlike a length of 0, this keeps the array's storage for the next edge.

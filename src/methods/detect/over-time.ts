@@ -1,6 +1,6 @@
 // Communities in slices of time. The search starts from those of all slices added up, and from each slice's own.
 import { type History, SlicedModel } from "../../algorithms/slices/model.js";
-import { FIRST_COUPLINGS, fromSingletons, type Scale, improveHistory } from "../../algorithms/slices/search.js";
+import { FIRST_COUPLINGS, fromSingletons, improveHistory, type Scale } from "../../algorithms/slices/search.js";
 import { type SupraGraph, supraGraph } from "../../algorithms/slices/supra-graph.js";
 import { LAYERED_CORE } from "../../engine/cores/layered.js";
 import { partOf, Run } from "../../engine/run.js";

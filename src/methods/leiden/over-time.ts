@@ -30,7 +30,10 @@ export function overTime(graph: Graph, layers: Layers, options: LeidenOptions): 
     for (const coupling of [FIRST_COUPLINGS[0], BINDING_COUPLING]) {
       run.progress("slices", histories.length / 2);
       histories.push(
-        await improveHistory(model, await fromSingletons(model, resolution, coupling), { resolution, redundancy: () => 1 }),
+        await improveHistory(model, await fromSingletons(model, resolution, coupling), {
+          resolution,
+          redundancy: () => 1,
+        }),
       );
     }
     const best = histories[argMax(histories.map(({ saving, cost }) => saving - cost))];

@@ -18,7 +18,7 @@ export interface LoadedGraph {
   struct: Pointer;
   nodes: number;
   entries: number;
-  /** How a partition describes it: one of the kinds in assembly/models/sbm/level.ts. */
+  /** The model that describes it: one of the kinds in assembly/models/sbm/level.ts. */
   kind: number;
   /** For the network, if its weights are modelled. */
   scores?: Pointer;
@@ -36,7 +36,9 @@ export interface Model {
   classCount: number;
 }
 
-export const [DEGREE_CORRECTED, PLAIN, OF_BLOCKS] = [0, 1, 2];
+export const DEGREE_CORRECTED = 0;
+export const PLAIN = 1;
+export const OF_BLOCKS = 2;
 /** Entries read in one call of a move: few, so that jobs side by side seldom wait for each other. */
 export const SLICE_ENTRIES = 1 << 13;
 const MOST_TABULATED = 1 << 21;
@@ -121,7 +123,8 @@ export function* quotientOf(
   const step = Math.ceil((64 * SLICE_ENTRIES * blocks) / (fine.entries + 1));
   for (let from = 0; from < blocks; from += step) {
     const call = [fine.struct, labels, starts, members, tally, struct, from, Math.min(blocks, from + step)] as const;
-    // Jobs side by side keep in step, and a brief call would leave this one's thread idle for another's long one.
+    // Jobs run in lockstep, so a short call is made directly. Yielding it would leave this thread waiting on a longer
+    // one.
     if (fine.entries < 16 * SLICE_ENTRIES) arena.kernels.gatherBlocks(0, ...call);
     else yield [1, "gatherBlocks", ...call];
   }

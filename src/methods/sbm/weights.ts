@@ -11,7 +11,7 @@ import type { Network, PreparedNetwork } from "./network.js";
 
 /** A normal model would give a freak weight blocks of its own. This limit touches 0.3% of normal scores. */
 const LARGEST_SCORE = 3;
-/** Scores are multiples of its inverse, so that the core's sums are exact. */
+/** Scores are rounded to multiples of one over this, so that the core's sums are exact. */
 const SCORE_STEPS = 2 ** 16;
 /** The noise has at least this share of the variance. Where strengths explain every weight, the rest is only rounding. */
 const LEAST_NOISE = 0.01;
@@ -75,7 +75,7 @@ function* withoutStrengths(arena: Arena, network: Network, logs: Float64Array): 
   return arena.view(Float64Array, pointers.residuals, entries).map((residual) => (residual - level) / deviation);
 }
 
-/** For the starts: rows without directions, whose weights follow the scores. */
+/** Returns undirected rows whose weights follow the scores, for finding starting partitions. */
 function scoredRows({ directed, indptr, keys }: Network, scores: Float32Array, rows: SparseRows): SparseRows {
   const { exp } = portableMath();
   const weights = new Float64Array(rows.indices.length);

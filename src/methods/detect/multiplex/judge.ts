@@ -2,7 +2,7 @@
 // Communities must instead predict pairs that were hidden from the search.
 import { communitySizes } from "../../../algorithms/labels.js";
 import type { LayerWeight, MultiplexModel, SharedCandidate } from "../../../algorithms/multiplex/model.js";
-import { anneal, greedySweeps, dissolve } from "../../../algorithms/multiplex/sweeps.js";
+import { anneal, dissolve, greedySweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { sum } from "../../../linalg/matrix.js";
 import { ari } from "../../../metrics/agreement.js";
 import { noVerdict, type Verdict, verdictByAgreement } from "../../verdict.js";

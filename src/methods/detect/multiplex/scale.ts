@@ -1,7 +1,7 @@
 // The scale of a partition that signs or kinds of tie share.
 import { type MultiplexModel, type SharedCandidate, savingIn } from "../../../algorithms/multiplex/model.js";
 import { annealed, equalWeights, MOST_ROUNDS, ratioOf } from "../../../algorithms/multiplex/search.js";
-import { anneal, greedySweeps, dissolve, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
+import { anneal, dissolve, greedySweeps, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { BlockfitError } from "../../../errors.js";
 import { argMax } from "../../../linalg/matrix.js";
 import { bestOf } from "../select.js";
@@ -83,7 +83,10 @@ async function splitByPositiveEdges(model: MultiplexModel, coarse: SharedCandida
   );
   if (best.whole === coarse || ratio < WEAK_RATIO) return coarse;
   model.weigh(model.fittedLayerWeights(best.whole));
-  return model.score("leiden", await Sweeps.from(model, best.whole.labels, best.whole.k, (sweeps) => sweeps.greedySweeps()));
+  return model.score(
+    "leiden",
+    await Sweeps.from(model, best.whole.labels, best.whole.k, (sweeps) => sweeps.greedySweeps()),
+  );
 }
 
 export interface Choice {
