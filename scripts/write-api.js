@@ -11,12 +11,26 @@ const ENTRIES = {
   "blockfit/node": "node",
   "blockfit/io": "io",
   "blockfit/report": "report",
+  "blockfit/graphology": "graphology",
   "blockfit/bullmq": "bullmq",
 };
 const DESCRIPTIONS = new Map(Object.entries(blockfit).map(([name, value]) => [name, value.description]));
 const LONGEST_TYPE = 180;
 
-/** A file's declarations and re-exports. `text` gives a node's source on one line, and `doc` its comment. */
+const oneLine = (text) => text.replace(/\s+/g, " ").trim();
+
+/** A declaration's comment: its text on one line, its papers (`@see`) and its `@example`. */
+function commentOf({ leadingComments }) {
+  const [about, ...tags] = (leadingComments?.at(-1).value ?? "").replace(/^ *\* ?/gm, "").split(/^(?=@)/m);
+  const tagged = (name) => tags.filter((tag) => tag.startsWith(name)).map((tag) => tag.slice(name.length).trim());
+  return {
+    about: oneLine(about.replace(/\{@link (\w+)\}/g, "`$1`")),
+    papers: tagged("@see").map(oneLine),
+    example: tagged("@example")[0],
+  };
+}
+
+/** A file's declarations and re-exports. `text` gives a node's source on one line. */
 function readDeclarations(path) {
   const source = readFileSync(path, "utf8");
   const { body } = parse(source, { sourceType: "module", plugins: [["typescript", { dts: true }]] }).program;
@@ -26,25 +40,20 @@ function readDeclarations(path) {
       .replace(/\/\*\*[\s\S]*?\*\/|import\("[^"]*"\)\.|declare /g, "")
       .replace(/\s+/g, " ")
       .replace(/;( \}|$)/g, "$1");
-  const doc = ({ leadingComments }) =>
-    (leadingComments?.at(-1).value ?? "")
-      .replace(/^\s*\*+/gm, "")
-      .replace(/\{@link (\w+)\}/g, "`$1`")
-      .replace(/\s+/g, " ")
-      .trim();
-  return { path, body, text, doc };
+  return { path, body, text };
 }
 
 function exportsOf(entry) {
   const { path, body } = readDeclarations(`dist/types/${entry}.d.ts`);
   return body.flatMap(({ specifiers, source }) => {
     const file = readDeclarations(join(dirname(path), source.value.replace(/js$/, "d.ts")));
-    return specifiers.map(({ exported: { name } }) => {
+    return specifiers.map(({ local: { name } }) => {
       const statement = file.body.find(
         ({ declaration }) => (declaration?.declarations?.[0] ?? declaration)?.id.name === name,
       );
-      if (!file.doc(statement)) throw new Error(`${name} has no doc comment.`);
-      return { ...file, name, node: statement.declaration, about: file.doc(statement) };
+      const comment = commentOf(statement);
+      if (!comment.about) throw new Error(`${name} has no doc comment.`);
+      return { ...file, name, node: statement.declaration, ...comment };
     });
   });
 }
@@ -52,9 +61,18 @@ function exportsOf(entry) {
 const row = (cells) => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
 const table = (header, rows) => [header, header.map(() => "---"), ...rows].map(row).join("\n");
 const code = (text) => `\`${text}\``;
+const isType = ({ node }) => /TS(Interface|TypeAlias)/.test(node.type);
 const link = (name) => `[${code(name)}](#${name.toLowerCase()})`;
 
-function describeMethod({ name, about, node, text }) {
+/** The fence says `javascript` because test/api-examples.test.js runs these in one process; a `js` block gets its own. */
+function usageOf({ name, papers, example }) {
+  if (!example) throw new Error(`${name} has no @example in its doc comment.`);
+  const cited = papers.length > 0 ? `${papers.length > 1 ? "Papers" : "Paper"}: ${papers.join(". ")}.` : "";
+  return [`\`\`\`javascript\n${example}\n\`\`\``, cited];
+}
+
+function describeMethod(item) {
+  const { name, about, node, text } = item;
   const { options, jobs } = DESCRIPTIONS.get(name);
   const [data, , result] = node.declarations[0].id.typeAnnotation.typeAnnotation.typeParameters.params.map(text);
   const rows = Object.entries(options).map(([option, { check, help, default: usual = "" }]) => [
@@ -66,6 +84,7 @@ function describeMethod({ name, about, node, text }) {
   const signature = `${code(`${name}(data: ${data}, options)`)} resolves to ${link(result)}.`;
   return [
     `${signature} ${about}${jobs ? " It takes an `executor`." : ""}`,
+    ...usageOf(item),
     table(["Option", "Meaning", "Accepts", "Default"], rows),
   ];
 }
@@ -81,12 +100,14 @@ function inheritedBy({ path, body, node }) {
   return membersOf({ ...file, node: base.declaration });
 }
 
-function membersOf({ node, text, doc }) {
+function membersOf({ node, text }) {
   return node.body.body
     .filter(({ accessibility }) => accessibility !== "private")
     .map((member) => {
       const whole = text(member).replace("readonly ", "");
-      return `- ${code(whole.length > LONGEST_TYPE ? `${whole.slice(0, LONGEST_TYPE)} …` : whole)} ${doc(member)}`.trim();
+      const comment = commentOf(member);
+      const line = `- ${code(whole.length > LONGEST_TYPE ? `${whole.slice(0, LONGEST_TYPE)} …` : whole)} ${comment.about}`;
+      return { ...comment, line: line.trim(), name: `${node.id.name}.${member.key?.name}`, node: member };
     });
 }
 
@@ -94,13 +115,22 @@ function describeMembers(item) {
   const { about, node, text } = item;
   const bases = (node.extends ?? []).map(text).map(code).join(", ");
   const members = [...inheritedBy(item), ...membersOf(item)];
-  return [`${about}${bases && ` Extends ${bases}.`}`, members.join("\n")];
+  const methods = members.filter(({ node }) => node.type === "TSDeclareMethod" && node.kind === "method");
+  return [
+    `${about}${bases && ` Extends ${bases}.`}`,
+    members.map(({ line }) => line).join("\n"),
+    ...methods.flatMap(usageOf),
+  ];
 }
 
 function describe(item) {
   if (DESCRIPTIONS.get(item.name)) return describeMethod(item);
-  if (item.node.body?.body) return describeMembers(item);
-  return [`${code(item.text(item.node).replace(/^(function|const|type) /, ""))}`, item.about];
+  if (item.node.body?.body) return [...describeMembers(item), ...(item.example ? usageOf(item) : [])];
+  return [
+    `${code(item.text(item.node).replace(/^(function|const|type) /, ""))}`,
+    item.about,
+    ...(isType(item) ? [] : usageOf(item)),
+  ];
 }
 
 const seen = new Set();
@@ -110,7 +140,6 @@ const entries = Object.entries(ENTRIES).map(([title, entry]) => [
 ]);
 const all = entries.flatMap(([, items]) => items);
 const isMethod = ({ name }) => Boolean(DESCRIPTIONS.get(name));
-const isType = ({ node }) => /TS(Interface|TypeAlias)/.test(node.type);
 /** The tables of options say all that their interfaces do. */
 const optionTypes = all
   .filter(isMethod)
@@ -129,7 +158,8 @@ const sections = [
 const blocks = [
   "# API reference",
   `\`npm run docs\` writes this page from the source. Every method also takes ${link("RunOptions")}, is in \`blockfit/worker\` too, and
-has its options as [flags](cli.md) in kebab case. \`blockfit/io\` shares \`formatResult\` and \`parseResult\` with \`blockfit/node\`.`,
+has its options as [flags](cli.md) in kebab case. \`blockfit/io\` shares \`formatResult\` and \`parseResult\` with \`blockfit/node\`.
+In the examples, \`// =>\` shows the value of a line.`,
   ...sections.flatMap(([title, items]) => [
     `## ${title}`,
     ...items

@@ -8,7 +8,15 @@ export type ErrorCode =
   | "unsupported-runtime"
   | "worker-failed";
 
-/** The error that blockfit throws for bad input. Its message names the value and the remedy. */
+/**
+ * The error that blockfit throws for bad input. Its message names the value and the remedy.
+ *
+ * @example
+ * import { BlockfitError, detect } from "blockfit";
+ * const error = await detect([["a", "b"]], { k: 0 }).catch((error) => error);
+ * error instanceof BlockfitError; // => true
+ * error.code; // => "invalid-option"
+ */
 export class BlockfitError extends Error {
   override readonly name = "BlockfitError";
   readonly code: ErrorCode;

@@ -6,7 +6,15 @@ import type { DetectFit, DetectOptions } from "./methods/detect/types.js";
 import type { LeidenFit, LeidenOptions } from "./methods/leiden/types.js";
 import type { ResultFor, WithTwoMode } from "./methods/method.js";
 
-/** `leiden` without `await`, with the same options and result. It uses only the calling thread, and blocks it. */
+/**
+ * `leiden` without `await`, with the same options and result. It uses only the calling thread, and blocks it.
+ *
+ * @see Traag, Waltman and van Eck, "From Louvain to Leiden: guaranteeing well-connected communities"
+ * @example
+ * import { leidenSync, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * leidenSync(graph).sizes; // => [60, 40]
+ */
 export function leidenSync<Input extends GraphInput>(
   graph: Input,
   options?: LeidenOptions,
@@ -14,7 +22,16 @@ export function leidenSync<Input extends GraphInput>(
   return leiden<Input, false>(graph, options);
 }
 
-/** `detect` without `await`, with the same options and result. It uses only the calling thread, and blocks it. */
+/**
+ * `detect` without `await`, with the same options and result. It uses only the calling thread, and blocks it.
+ *
+ * @see Traag, Waltman and van Eck, "From Louvain to Leiden: guaranteeing well-connected communities"
+ * @see Zhang and Peixoto, "Statistical inference of assortative community structures"
+ * @example
+ * import { detectSync, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * detectSync(graph).sizes; // => [60, 40]
+ */
 export function detectSync<Input extends GraphInput, TwoMode extends boolean = false>(
   graph: Input,
   options?: WithTwoMode<DetectOptions, TwoMode>,

@@ -105,3 +105,14 @@ describe("said once, and without sides", () => {
     expect(stderr.match(/in several communities/g)).toHaveLength(1);
   });
 });
+
+test.each([
+  [[], /^More or fewer communities would not fit the data better\. The method was /m],
+  [["--method", "sbm"], /^Members of a community have similar links.* makes the graph [\d.]+% shorter to write down/m],
+  [["--method", "sbm", "-k", 2], /^Used the number of communities asked for\. Members/m],
+])("the summary with %j is in everyday words", (flags, sentence) => {
+  const edges = [...clique([..."abcdefghij"]), ...clique([..."klmnopqrst"]), ["a", "k"]];
+  const { stderr } = cli(["detect", tempFile(`source,target\n${edges.join("\n")}\n`), ...flags]);
+  expect(stderr).toMatch(sentence);
+  expect(stderr).not.toMatch(/block|nats|Chose/);
+});

@@ -14,6 +14,11 @@ function exportedNames(module: object): string[] {
 /**
  * For runtimes that refuse to compile bytes: makes every later call use this `WebAssembly.Module`, compiled from
  * `blockfit/core.wasm`. Fits then run on one thread, with the same results.
+ *
+ * @example
+ * import { useCore } from "blockfit";
+ * import core from "blockfit/core.wasm"; // However your runtime imports a WebAssembly.Module.
+ * useCore(core);
  */
 export function useCore(module: object): void {
   if (!exportedNames(module).includes(CORE_MARK))

@@ -20,7 +20,17 @@ export interface Explorer {
   destroy(): void;
 }
 
-/** Adds the report's explorer to an element of your own page, and fills the element's height if it has one. */
+/**
+ * Adds the report's explorer to an element of your own page, and fills the element's height if it has one.
+ *
+ * @example
+ * import { detect, simulateSbm } from "blockfit";
+ * import { explore } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * const explorer = await explore(document.querySelector("#network"), graph, fit);
+ * explorer.destroy(); // When the page no longer needs it.
+ */
 export async function explore(
   element: { readonly nodeType: number },
   graph: GraphInput,

@@ -35,6 +35,11 @@ export class Graph extends BuiltGraph {
   /**
    * From `[source, target, weight?]` or `{ source, target, weight? }` records. `nodes` come first and may be isolated.
    * The others follow in order of appearance, or in rising order if all are whole numbers.
+   *
+   * @example
+   * import { Graph } from "blockfit";
+   * const graph = Graph.fromEdges([["ann", "bo"], ["bo", "cy", 2.5]]);
+   * graph.ids; // => ["ann", "bo", "cy"]
    */
   static fromEdges<Edge extends EdgeInput>(
     edges: Iterable<Edge>,
@@ -44,24 +49,52 @@ export class Graph extends BuiltGraph {
     return new BuiltGraph(partsFromEdges(edges, withStamps(options)));
   }
 
-  /** From compressed sparse rows, as SciPy lays them out. */
+  /**
+   * From compressed sparse rows, as SciPy lays them out.
+   *
+   * @example
+   * import { Graph } from "blockfit";
+   * Graph.fromCsr({ indptr: [0, 1, 3, 4], indices: [1, 0, 2, 1] }).edgeCount; // => 2
+   */
   static fromCsr(matrix: CsrInput & { ids?: ArrayLike<NodeId> }, options: MatrixOptions = {}): Graph {
     checkOptions("Graph.fromCsr", options, matrixChecks());
     return new BuiltGraph(partsFromCsr(matrix, options.ids ?? matrix?.ids, options));
   }
 
-  /** From a square adjacency matrix, as an array of rows. */
+  /**
+   * From a square adjacency matrix, as an array of rows.
+   *
+   * @example
+   * import { Graph } from "blockfit";
+   * Graph.fromMatrix([[0, 1], [1, 0]], { ids: ["ann", "bo"] }).edgeCount; // => 1
+   */
   static fromMatrix(matrix: ArrayLike<ArrayLike<number | boolean>>, options: MatrixOptions = {}): Graph {
     checkOptions("Graph.fromMatrix", options, matrixChecks());
     return new BuiltGraph(partsFromMatrix(matrix, options.ids, options));
   }
 
-  /** From a graphology graph of any type, keeping its node attributes. */
+  /**
+   * From a graphology graph of any type, keeping its node attributes.
+   *
+   * @example
+   * import { Graph } from "blockfit";
+   * import Graphology from "graphology";
+   * const friends = new Graphology();
+   * friends.mergeEdge("ann", "bo");
+   * Graph.fromGraphology(friends).ids; // => ["ann", "bo"]
+   */
   static fromGraphology(graph: GraphologyLike, options: ObjectOptions = {}): Graph {
     return fromObject("Graph.fromGraphology", options, () => partsFromGraphology(graph, withStamps(options)));
   }
 
-  /** From `{ nodes, links }` as d3 and NetworkX write it, keeping node attributes. `value` also serves as a weight. */
+  /**
+   * From `{ nodes, links }` as d3 and NetworkX write it, keeping node attributes. `value` also serves as a weight.
+   *
+   * @example
+   * import { Graph } from "blockfit";
+   * const data = { nodes: [{ id: "ann" }, { id: "bo" }], links: [{ source: "ann", target: "bo" }] };
+   * Graph.fromNodeLink(data).edgeCount; // => 1
+   */
   static fromNodeLink(data: NodeLinkInput, options: ObjectOptions = {}): Graph {
     return fromObject("Graph.fromNodeLink", options, () => partsFromNodeLink(data, withStamps(options)));
   }

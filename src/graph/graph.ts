@@ -54,7 +54,13 @@ export class Graph implements SparseRows {
     this.layers = parts.layers;
   }
 
-  /** Each edge once, as `[source, target, weight]` with the nodes' ids. */
+  /**
+   * Each edge once, as `[source, target, weight]` with the nodes' ids.
+   *
+   * @example
+   * import { Graph } from "blockfit";
+   * [...Graph.fromEdges([["ann", "bo", 2]]).edges()]; // => [["ann", "bo", 2]]
+   */
   *edges(): Generator<[NodeId, NodeId, number]> {
     for (let node = 0; node < this.nodeCount; node++) {
       for (let entry = this.indptr[node]; entry < this.indptr[node + 1]; entry++) {

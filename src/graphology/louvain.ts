@@ -111,5 +111,18 @@ const detailed: Call<DetailedLouvainOutput> = (graph, options) => {
   };
 };
 
-/** Communities of a graphology graph by Leiden, with the calls and options of graphology-communities-louvain. */
+/**
+ * Communities of a graphology graph by Leiden, with the calls and options of graphology-communities-louvain.
+ *
+ * @see Traag, Waltman and van Eck, "From Louvain to Leiden: guaranteeing well-connected communities"
+ * @example
+ * import Graph from "graphology";
+ * import louvain from "blockfit/graphology";
+ * const graph = new Graph();
+ * graph.mergeEdge("ann", "bo");
+ * graph.mergeEdge("cy", "di");
+ * louvain(graph); // => { ann: 0, bo: 0, cy: 1, di: 1 }
+ * louvain.detailed(graph).modularity; // => 0.5
+ * louvain.assign(graph); // Sets each node's attribute `community`.
+ */
 export const louvain: Louvain = /* @__PURE__ */ Object.assign(communities, { assign, detailed });

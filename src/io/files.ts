@@ -77,7 +77,14 @@ export async function openFile(location: string | URL, options: GraphFileOptions
   }
 }
 
-/** Reads a graph from a file, or from standard input for the path `-`. Format and dialect are detected. */
+/**
+ * Reads a graph from a file, or from standard input for the path `-`. Format and dialect are detected.
+ *
+ * @example
+ * import { readGraph } from "blockfit/node";
+ * const graph = await readGraph("edges.csv", { nodes: "nodes.csv" });
+ * console.log(graph.nodeCount, graph.edgeCount, graph.warnings);
+ */
 export async function readGraph(path: string | URL, options: ReadGraphOptions = {}): Promise<Graph> {
   const nodes = satisfying("a file's path", (value) => typeof value === "string" || value instanceof URL);
   checkOptions("readGraph", options, { ...graphFileChecks(), nodes });
@@ -89,14 +96,32 @@ export async function readGraph(path: string | URL, options: ReadGraphOptions = 
   );
 }
 
-/** Reads node features for `ampBp` from a table, a Matrix Market file or a .npy array, in the graph's node order. */
+/**
+ * Reads node features for `ampBp` from a table, a Matrix Market file or a .npy array, in the graph's node order.
+ *
+ * @example
+ * import { detect } from "blockfit";
+ * import { readFeatures, readGraph } from "blockfit/node";
+ * const graph = await readGraph("edges.csv");
+ * const features = await readFeatures("features.csv", graph);
+ * console.log((await detect(graph, { features })).sizes);
+ */
 export async function readFeatures(path: string | URL, graph: Graph, options: TableOptions = {}): Promise<Features> {
   checkOptions("readFeatures", options, tableChecks());
   checkGraph(graph, "readFeatures");
   return featuresFromBytes(...(await openFile(path, options)), graph);
 }
 
-/** Writes the graph with its communities, as CSV, JSON, GraphML or GEXF by the name's ending. It never leaves half a file. */
+/**
+ * Writes the graph with its communities, as CSV, JSON, GraphML or GEXF by the name's ending. It never leaves half a
+ * file.
+ *
+ * @example
+ * import { detect } from "blockfit";
+ * import { readGraph, writeGraph } from "blockfit/node";
+ * const graph = await readGraph("edges.csv");
+ * await writeGraph("communities.gexf", graph, await detect(graph));
+ */
 export async function writeGraph(path: string, graph: Graph, fit: Fit): Promise<void> {
   await writeAtomically(path, graphPieces(graph, fit, formatOfName(path)));
 }

@@ -46,7 +46,14 @@ async function opened(
   return [source, new Uint8Array(await contents.arrayBuffer())];
 }
 
-/** Reads a graph from a file's contents. Format, compression, encoding and dialect are detected. */
+/**
+ * Reads a graph from a file's contents. Format, compression, encoding and dialect are detected.
+ *
+ * @example
+ * import { readGraph } from "blockfit/io";
+ * const graph = await readGraph("source,target\nann,bo\nbo,cy\n"); // Or a File from an <input>.
+ * graph.ids; // => ["ann", "bo", "cy"]
+ */
 export async function readGraph(contents: FileContents, options: GraphContentsOptions = {}): Promise<Graph> {
   checkOptions("readGraph", options, {
     ...graphFileChecks(),
@@ -61,7 +68,15 @@ export async function readGraph(contents: FileContents, options: GraphContentsOp
   );
 }
 
-/** Reads node features for `ampBp` from a table, Matrix Market or .npy contents, in the graph's node order. */
+/**
+ * Reads node features for `ampBp` from a table, Matrix Market or .npy contents, in the graph's node order.
+ *
+ * @example
+ * import { readFeatures, readGraph } from "blockfit/io";
+ * const graph = await readGraph("source,target\nann,bo\n");
+ * const features = await readFeatures("id,height,age\nbo,180,31\nann,165,45\n", graph);
+ * console.log(features); // Ann's row comes first, as in the graph.
+ */
 export async function readFeatures(
   contents: FileContents,
   graph: Graph,
@@ -72,7 +87,15 @@ export async function readFeatures(
   return featuresFromBytes(...(await opened(contents, "the features", options)), graph);
 }
 
-/** The text of a file that holds the graph with its communities attached. */
+/**
+ * The text of a file that holds the graph with its communities attached.
+ *
+ * @example
+ * import { detect } from "blockfit";
+ * import { formatGraph, readGraph } from "blockfit/io";
+ * const graph = await readGraph("source,target\nann,bo\n");
+ * formatGraph(graph, await detect(graph), "csv"); // => "id,community\nann,0\nbo,0\n"
+ */
 export function formatGraph(graph: Graph, fit: Fit, format: OutputFormat): string {
   return [...graphPieces(graph, fit, format)].join("");
 }

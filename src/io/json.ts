@@ -90,7 +90,16 @@ export function savedResult(result: Fit & Partial<Pick<RegressionFit, "effects" 
   };
 }
 
-/** A result as JSON text, in the documented schema. {@link parseResult} reads it back. */
+/**
+ * A result as JSON text, in the documented schema. {@link parseResult} reads it back.
+ *
+ * @example
+ * import { detect, simulateSbm } from "blockfit";
+ * import { formatResult } from "blockfit/node";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * JSON.parse(formatResult(fit)).k; // => 2
+ */
 export function formatResult(result: Fit): string {
   checkFit(result, "formatResult", "ids");
   return [...jsonPieces(savedResult(result))].join("");
@@ -113,7 +122,16 @@ const TYPED_FIELDS: Record<string, { from(values: number[]): unknown }> = {
   "scaling.scales": Float64Array,
 };
 
-/** Reads a result that `formatResult`, `--json` or `--out` wrote, in this release or any earlier one. */
+/**
+ * Reads a result that `formatResult`, `--json` or `--out` wrote, in this release or any earlier one.
+ *
+ * @example
+ * import { detect, simulateSbm } from "blockfit";
+ * import { formatResult, parseResult } from "blockfit/node";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const saved = formatResult(await detect(graph));
+ * parseResult(saved).sizes; // => [60, 40]
+ */
 export function parseResult<Result extends Fit = Fit>(text: string): Result {
   if (typeof text !== "string" && !ArrayBuffer.isView(text))
     throw new BlockfitError("invalid-data", `parseResult takes JSON text, but got ${show(text)}.`);

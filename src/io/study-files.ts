@@ -46,7 +46,14 @@ async function readFolder(folder: string, options: ReadNetworksOptions): Promise
   return stackMatrices(subjects, (index) => openFile(join(folder, names[index]), { ...options, format: "matrix" }));
 }
 
-/** Reads a long table (subject, source, target, weight), a .npy stack, or a folder of matrices named by subject. */
+/**
+ * Reads a long table (subject, source, target, weight), a .npy stack, or a folder of matrices named by subject.
+ *
+ * @example
+ * import { readNetworks } from "blockfit/node";
+ * const { networks, covariates } = await readNetworks("scans.csv", { subjects: "subjects.csv" });
+ * console.log(networks.nodes, [...covariates.keys()]);
+ */
 export async function readNetworks(path: string, options: ReadNetworksOptions = {}): Promise<StudyFiles> {
   checkOptions("readNetworks", options, {
     ...tableChecks(),

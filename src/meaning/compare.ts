@@ -114,7 +114,15 @@ function placedNodes(partition: Partition, which: string): Map<string, Placed> {
   return placed;
 }
 
-/** How far two partitions agree, which communities correspond, split or merge, and which nodes moved. Nodes are matched by id, and slices of time by name. */
+/**
+ * How far two partitions agree, which communities correspond, split or merge, and which nodes moved. Nodes are matched
+ * by id, and slices of time by name.
+ *
+ * @example
+ * import { compare } from "blockfit";
+ * const comparison = compare({ ann: 0, bo: 0, cy: 1, di: 1 }, { ann: 0, bo: 0, cy: 0, di: 1 });
+ * comparison.moved; // => [{ id: "cy", from: 1, to: 0 }]
+ */
 export function compare(a: Partition, b: Partition): Comparison {
   const [first, second] = [placedNodes(a, "first"), placedNodes(b, "second")];
   const pairs = [...first].flatMap(([key, own]) => {

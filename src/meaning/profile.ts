@@ -175,7 +175,15 @@ export function fittedGraph(input: GraphInput, fit: Fit, owner: string): Graph {
   return toGraph(input, owner, { twoMode: twoMode === true || undefined, negative: signed ? "signed" : undefined });
 }
 
-/** Describes each community of a fit by its central members, its links, and every node attribute that sets it apart. */
+/**
+ * Describes each community of a fit by its central members, its links, and every node attribute that sets it apart.
+ *
+ * @example
+ * import { detect, profile, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * for (const { name, size, members } of profile(graph, fit).profiles) console.log(name, size, members);
+ */
 export function profile(input: GraphInput, fit: Fit, options: ProfileOptions = {}): Profiles {
   checkOptions("profile", options, {
     members: integer(1),

@@ -37,36 +37,47 @@ const PLAIN_REASONS = new Map([
   ],
 ]);
 
+/** Other phrases in the explanations of `detect` and `sbm`, and what a newcomer is told instead. */
+const PLAIN_PHRASES: [string | RegExp, string][] = [
+  ["They come from the previous result", "The search began from the previous result"],
+  ["They come from ", "The method was "],
+  ["Each may hold nodes of both sides.", "A community may hold both kinds of node."],
+  ["The weights count by their logarithm.", "Heavier edges count for more, by the logarithm of their weight."],
+  [/^Used the [\d,]+ (?:communit\w+|blocks?) asked/, "Used the number of communities asked"],
+  [/^Found [\d,]+ blocks?, grouped/, "The communities are grouped"],
+  [/^Found [\d,]+ blocks?\. /, ""],
+  [
+    "A block's nodes link in the same way, not always to each other.",
+    "Members of a community have similar links, and need not link to each other.",
+  ],
+  [
+    /The description is (\S+ \w+) than with (?:a single block|one block for each side)\./,
+    "Knowing the communities makes the graph $1 to write down.",
+  ],
+  [
+    /^No division describes the graph more briefly .*? beyond chance\./,
+    "No division of the graph stands out from chance.",
+  ],
+  [
+    "has more edges into another community than is usual in its own, by too much for chance",
+    "has clearly more edges into another community than its fellow members have",
+  ],
+  ["weights differ between blocks", "weights differ between communities"],
+  ["no evidence of blocks", "no evidence of communities"],
+];
+
+function plainChoice(_: string, islands: string | undefined, reason: string): string {
+  const plain =
+    PLAIN_REASONS.get(reason) ?? reason.replace(/^maxK allows no more/, "the limit of maxK allows no more communities");
+  return islands
+    ? `They include ${islands}, with no link to the rest. Among the rest, ${plain}.`
+    : `${plain[0].toUpperCase()}${plain.slice(1)}.`;
+}
+
 /** A fit's explanation for a reader who has been told the number of communities, and apart from it the reason for any overlap. */
 export function explanationParts({ explanation = "", k }: Fit & { explanation?: string }): string[] {
-  return explanation
-    .replace(/^Chose [\d,]+ \w+(?:, besides ([\d,]+ islands?),)? because (.*?)\.(?= |$)/, (_, islands, reason) => {
-      const plain =
-        PLAIN_REASONS.get(reason) ??
-        reason.replace(/^maxK allows no more/, "the limit of maxK allows no more communities");
-      return islands
-        ? `They include ${islands}, with no link to the rest. Among the rest, ${plain}.`
-        : `${plain[0].toUpperCase()}${plain.slice(1)}.`;
-    })
-    .replace("They come from the previous result", "The search began from the previous result")
-    .replace("They come from ", "The method was ")
-    .replace("Each may hold nodes of both sides.", "Each may hold both kinds of node.")
-    .replace("The weights count by their logarithm.", "Heavier edges count for more, by the logarithm of their weight.")
+  return PLAIN_PHRASES.reduce((text, [phrase, plain]) => text.replace(phrase, plain), explanation)
+    .replace(/^Chose [\d,]+ \w+(?:, besides ([\d,]+ islands?),)? because (.*?)\.(?= |$)/, plainChoice)
     .replace(`Found ${counted(k, "community", "communities")} `, "Found them ")
-    .replace(`Used the ${counted(k, "community", "communities")} asked`, "Used the number of communities asked")
-    .replace(`Found ${counted(k, "block")}, grouped`, "The communities are grouped")
-    .replace(`Found ${counted(k, "block")}. `, "")
-    .replace(
-      "A block's nodes link in the same way, not always to each other.",
-      "Members of a community have similar links, and need not link to each other.",
-    )
-    .replace(
-      /The description is (.+?) shorter than with a single block\./,
-      "Knowing the communities makes the graph $1 shorter to write down.",
-    )
-    .replace(
-      "No division describes the graph more briefly than a single block, so it shows no structure beyond chance.",
-      "No division of the graph stands out from chance.",
-    )
     .split(/ (?:No node is|[\d,]+ nodes? (?:is|are)) in several communities: /);
 }

@@ -19,7 +19,14 @@ interface CytoscapeLike {
   edges(): { forEach(visit: (edge: { data(): unknown }) => void): void };
 }
 
-/** Each id's community, or -1 for a node that could not be placed. */
+/**
+ * Each id's community, or -1 for a node that could not be placed.
+ *
+ * @example
+ * import { communityOf, detect, Graph } from "blockfit";
+ * const graph = Graph.fromEdges([["a", "b"], ["b", "c"], ["c", "a"], ["x", "y"], ["y", "z"], ["z", "x"]]);
+ * communityOf(await detect(graph)).get("x"); // => 1
+ */
 export function communityOf<Id extends NodeId = NodeId>(fit: Fit<Id>): Map<Id, number> {
   checkFit(fit, "communityOf", "ids");
   return new Map(fit.ids.map((id, node) => [id, fit.labels[node]]));
@@ -82,7 +89,16 @@ function writersFor(target: unknown, attribute: string): Writers {
   return { writerOf, finish: () => update?.(attribute, updates) };
 }
 
-/** Writes each node's community onto a graphology, d3, vis-network or Cytoscape graph, as `community` unless another attribute is named. */
+/**
+ * Writes each node's community onto a graphology, d3, vis-network or Cytoscape graph, as `community` unless another
+ * attribute is named.
+ *
+ * @example
+ * import { assign, detect } from "blockfit";
+ * const data = { nodes: [{ id: "a" }, { id: "b" }], links: [{ source: "a", target: "b" }] };
+ * assign(data, await detect(data));
+ * data.nodes[0]; // => { id: "a", community: 0 }
+ */
 export function assign(graph: AssignTarget | GraphInput, fit: Fit, options: { attribute?: string } = {}): void {
   checkOptions("assign", options, { attribute: satisfying("text", (value) => typeof value === "string") });
   const { writerOf, finish } = writersFor(graph, options.attribute ?? "community");

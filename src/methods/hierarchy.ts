@@ -58,6 +58,11 @@ function layerOf({ layers = [] }: RicherFields, layer: number | string): LayerFi
  * Each community's ids, in the order of its number. Nodes without a community are left out, and a node with `overlaps`
  * is in each. `level` takes another of the fit's `levels`, from 0 for the coarsest. `layer` takes one of its `layers`,
  * by index or by name.
+ *
+ * @example
+ * import { communities, detect, Graph } from "blockfit";
+ * const graph = Graph.fromEdges([["a", "b"], ["b", "c"], ["c", "a"], ["x", "y"], ["y", "z"], ["z", "x"]]);
+ * communities(await detect(graph)); // => [["a", "b", "c"], ["x", "y", "z"]]
  */
 export function communities<Id extends NodeId = NodeId>(
   fit: Leveled<Id> & RicherFields,
@@ -83,7 +88,15 @@ export function communities<Id extends NodeId = NodeId>(
   return level === undefined ? membersOf(fit.ids, fit, fit.overlaps) : membersOf(fit.ids, levels[level]);
 }
 
-/** Every community of every level, coarse to fine, with the one that holds it. A fit without `levels` has one level. */
+/**
+ * Every community of every level, coarse to fine, with the one that holds it. A fit without `levels` has one level.
+ *
+ * @example
+ * import { detect, hierarchy, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * for (const { id, level, parent, members } of hierarchy(fit)) console.log(id, level, parent, members.length);
+ */
 export function hierarchy<Id extends NodeId = NodeId>(fit: Leveled<Id>): HierarchyEntry<Id>[] {
   checkFit(fit, "hierarchy", "ids");
   const levels = fit.levels ?? [fit];

@@ -4,7 +4,13 @@ import { sum } from "../linalg/matrix.js";
 import { type Contingency, contingency, type Labels } from "./contingency.js";
 import { bestMatching } from "./matching.js";
 
-/** The fewest nodes in the wrong community, over all one-to-one matchings. A found label of -1 is always wrong. */
+/**
+ * The fewest nodes in the wrong community, over all one-to-one matchings. A found label of -1 is always wrong.
+ *
+ * @example
+ * import { misclassified } from "blockfit";
+ * misclassified([0, 0, 1, 1], [1, 1, 0, 1]); // => 1
+ */
 export function misclassified(truth: Labels, found: Labels): number {
   const table = contingency(truth, found);
   const cells = table.cells.filter(
@@ -35,7 +41,14 @@ function isSamePartition({ cells, rowSizes, columnSizes }: Contingency): boolean
   return cells.length === rowSizes.length && cells.length === columnSizes.length;
 }
 
-/** Normalised mutual information, 2 I / (H1 + H2): 1 for the same partition, 0 for independent ones. */
+/**
+ * Normalised mutual information, 2 I / (H1 + H2): 1 for the same partition, 0 for independent ones.
+ *
+ * @see Danon, Díaz-Guilera, Duch and Arenas, "Comparing community structure identification"
+ * @example
+ * import { nmi } from "blockfit";
+ * nmi([0, 0, 1, 1], [0, 0, 1, 2]).toFixed(2); // => "0.80"
+ */
 export function nmi(first: Labels, second: Labels): number {
   const table = contingency(first, second);
   return isSamePartition(table) ? 1 : mutualInformation(table) / meanEntropy(table);
@@ -70,7 +83,14 @@ function expectedMutualInformation({ rowSizes, columnSizes, nodes }: Contingency
   return expected;
 }
 
-/** Mutual information adjusted for chance: 1 for the same partition, about 0 for random ones of any number. */
+/**
+ * Mutual information adjusted for chance: 1 for the same partition, about 0 for random ones of any number.
+ *
+ * @see Vinh, Epps and Bailey, "Information theoretic measures for clusterings comparison"
+ * @example
+ * import { ami } from "blockfit";
+ * ami([0, 0, 1, 1], ["b", "b", "a", "a"]).toFixed(2); // => "1.00"
+ */
 export function ami(first: Labels, second: Labels): number {
   const table = contingency(first, second);
   if (isSamePartition(table)) return 1;
@@ -78,7 +98,14 @@ export function ami(first: Labels, second: Labels): number {
   return (mutualInformation(table) - expected) / (meanEntropy(table) - expected);
 }
 
-/** The adjusted Rand index: 1 for the same partition, about 0 for random ones. */
+/**
+ * The adjusted Rand index: 1 for the same partition, about 0 for random ones.
+ *
+ * @see Hubert and Arabie, "Comparing partitions"
+ * @example
+ * import { ari } from "blockfit";
+ * ari([0, 0, 1, 1], [0, 0, 1, 2]).toFixed(2); // => "0.57"
+ */
 export function ari(first: Labels, second: Labels): number {
   const table = contingency(first, second);
   if (isSamePartition(table)) return 1;

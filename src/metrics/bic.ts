@@ -81,6 +81,12 @@ function correctedLogProbability(graph: Graph, labels: Int32Array, edges: Float6
  * The exact Bayesian information criterion of a partition under the stochastic block model, plain unless
  * `degreeCorrected`: -2 times the log probability of the graph and the labels, with the parameters integrated out.
  * Lower is better, and the two models can be compared. Weights are ignored.
+ *
+ * @see Shen, Amini, Josephs and Lin, "Bayesian community detection for networks with covariates"
+ * @example
+ * import { bic, simulateSbm } from "blockfit";
+ * const { graph, labels } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * bic(graph, labels) < bic(graph, labels.map(() => 0)); // => true
  */
 export function bic(graph: Graph, labels: Labels, options: { degreeCorrected?: boolean } = {}): number {
   checkOptions("bic", options, { degreeCorrected: flag });

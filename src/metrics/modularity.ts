@@ -18,7 +18,15 @@ export function encodeNodeLabels(
   );
 }
 
-/** Newman's modularity, with the graph's weights: the share of edges inside communities, less its chance value. */
+/**
+ * Newman's modularity, with the graph's weights: the share of edges inside communities, less its chance value.
+ *
+ * @see Newman and Girvan, "Finding and evaluating community structure in networks"
+ * @example
+ * import { Graph, modularity } from "blockfit";
+ * const graph = Graph.fromEdges([["a", "b"], ["b", "c"], ["c", "a"], ["x", "y"], ["y", "z"], ["z", "x"]]);
+ * modularity(graph, [0, 0, 0, 1, 1, 1]); // => 0.5
+ */
 export function modularity(graph: Graph, labels: Labels): number {
   const { codes, values } = encodeNodeLabels(graph, labels, "modularity");
   return modularityOf(graph, codes, values.length);

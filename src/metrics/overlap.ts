@@ -2,13 +2,27 @@ import { BlockfitError } from "../errors.js";
 import { misclassified } from "./agreement.js";
 import { encodeLabels, type Labels } from "./contingency.js";
 
-/** Accuracy under the best matching, rescaled so that guessing among equal groups gives 0 and a perfect match 1. */
+/**
+ * Accuracy under the best matching, rescaled so that guessing among equal groups gives 0 and a perfect match 1.
+ *
+ * @see Duranthon and Zdeborová, "Neural-prior stochastic block model"
+ * @example
+ * import { labelOverlap } from "blockfit";
+ * labelOverlap([0, 0, 1, 1], [1, 1, 0, 1]); // => 0.5
+ */
 export function labelOverlap(truth: Labels, found: Labels): number {
   const chance = 1 / Math.max(2, encodeLabels(truth).values.length);
   return (1 - misclassified(truth, found) / (truth.length || 1) - chance) / (1 - chance);
 }
 
-/** The absolute cosine of the angle between two weight vectors. */
+/**
+ * The absolute cosine of the angle between two weight vectors.
+ *
+ * @see Duranthon and Zdeborová, "Neural-prior stochastic block model"
+ * @example
+ * import { weightOverlap } from "blockfit";
+ * weightOverlap([1, 0], [-3, 4]).toFixed(1); // => "0.6"
+ */
 export function weightOverlap(truth: ArrayLike<number>, found: ArrayLike<number>): number {
   const dot = (x: ArrayLike<number>, y: ArrayLike<number>): number =>
     Array.from(x).reduce((total, value, i) => total + value * y[i], 0);

@@ -26,7 +26,15 @@ function markLine(x: Scale, y: Scale, at: number, stroke = DASHED.stroke): Conte
   return tag("line", { x1: x(at), x2: x(at), y1: y.range()[0], y2: y.range()[1], ...DASHED, stroke });
 }
 
-/** Lines over a shared pair of axes, as SVG. */
+/**
+ * Lines over a shared pair of axes, as SVG.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { lineChart } from "blockfit/report";
+ * const series = [{ points: [[1, 0], [2, 0.37], [3, 0.4], [4, 0.42]] }];
+ * await writeFile("chart.svg", lineChart({ title: "Fit", xLabel: "Communities", yLabel: "Modularity", series }));
+ */
 export function lineChart(chart: LineChart): string {
   const { marks = [], level } = chart;
   const series = chart.series.map((line, i) => ({ color: communityColor(i), ...line }));
@@ -182,7 +190,16 @@ const SHADES = 16;
 const HEAT_GROUND = "#fefefe";
 const OUTLINE_WIDTH = 0.7;
 
-/** Blue by the square root; or, if signed, purple for negative through white to orange for positive. */
+/**
+ * Blue by the square root; or, if signed, purple for negative through white to orange for positive.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { heatMap } from "blockfit/report";
+ * const labels = { title: "Links between teams", xLabel: "To", yLabel: "From" };
+ * const names = { x: ["Sales", "Legal"], y: ["Sales", "Legal"] };
+ * await writeFile("teams.svg", heatMap(labels, { cells: [[9, 2], [1, 6]], names }));
+ */
 export function heatMap(
   labels: Labelled,
   { cells, names, size = cells.length, boundaries = [], signed = false }: Heat,

@@ -15,7 +15,17 @@ const MOST_POINTS = 3000;
 const MOST_BARS = 100;
 const MOST_COLOURED = 12;
 
-/** The adjacency matrix with its nodes sorted by community, as SVG. Past 160 nodes, squares of it are averaged. */
+/**
+ * The adjacency matrix with its nodes sorted by community, as SVG. Past 160 nodes, squares of it are averaged.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { detect, simulateSbm } from "blockfit";
+ * import { adjacencySvg } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * await writeFile("matrix.svg", adjacencySvg(graph, fit));
+ */
 export function adjacencySvg(graph: Graph, fit: Fit): string {
   checkGraph(graph, "adjacencySvg");
   checkFit(fit, "adjacencySvg", "sizes");
@@ -28,7 +38,16 @@ export function adjacencySvg(graph: Graph, fit: Fit): string {
   });
 }
 
-/** The eigenvalues of a spectral fit, or of an estimate of k with its noise threshold, as SVG. */
+/**
+ * The eigenvalues of a spectral fit, or of an estimate of k with its noise threshold, as SVG.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { rsc, simulateSbm } from "blockfit";
+ * import { spectrumSvg } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * await writeFile("spectrum.svg", spectrumSvg(await rsc(graph, { k: 2 })));
+ */
 export function spectrumSvg(source: Pick<KEstimate, "eigenvalues"> & Partial<Pick<KEstimate, "threshold">>): string {
   if (!Array.isArray(source?.eigenvalues))
     throw new BlockfitError("invalid-data", "spectrumSvg takes a spectral fit or the result of estimateK.");
@@ -62,7 +81,16 @@ function tellingColumns({ columns, values }: Matrix, { labels, sizes }: Fit): nu
     .sort((a, b) => a - b);
 }
 
-/** A fit's embedding, coloured by community, as SVG. Past 3,000 nodes, an even sample is drawn. */
+/**
+ * A fit's embedding, coloured by community, as SVG. Past 3,000 nodes, an even sample is drawn.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { rsc, simulateSbm } from "blockfit";
+ * import { embeddingSvg } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * await writeFile("embedding.svg", embeddingSvg(await rsc(graph, { k: 2 })));
+ */
 export function embeddingSvg(fit: Fit & { embedding?: Matrix }): string {
   checkFit(fit, "embeddingSvg", "sizes");
   const { embedding, labels } = fit;

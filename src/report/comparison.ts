@@ -9,7 +9,16 @@ import { tag } from "./markup.js";
 
 const MOST_NAMED = 200;
 
-/** A whole HTML page about a comparison. It has no script and loads nothing. */
+/**
+ * A whole HTML page about a comparison. It has no script and loads nothing.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { compare } from "blockfit";
+ * import { comparisonHtml } from "blockfit/report";
+ * const comparison = compare({ ann: 0, bo: 0, cy: 1, di: 1 }, { ann: 0, bo: 0, cy: 0, di: 1 });
+ * await writeFile("changes.html", comparisonHtml(comparison, { names: ["May", "June"] }));
+ */
 export function comparisonHtml(comparison: Comparison, options: ComparisonOptions = {}): string {
   const svg = flowSvg(comparison, options);
   const { nodes, moved, crossed = moved, ami, ari, nmi, onlyInA, onlyInB, contingency } = comparison;

@@ -102,7 +102,16 @@ export interface ComparisonOptions {
   names?: readonly string[];
 }
 
-/** How the nodes of a comparison flow from the first partition's communities to the second's, as SVG. */
+/**
+ * How the nodes of a comparison flow from the first partition's communities to the second's, as SVG.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { compare } from "blockfit";
+ * import { flowSvg } from "blockfit/report";
+ * const comparison = compare({ ann: 0, bo: 0, cy: 1, di: 1 }, { ann: 0, bo: 0, cy: 0, di: 1 });
+ * await writeFile("flow.svg", flowSvg(comparison, { names: ["May", "June"] }));
+ */
 export function flowSvg(comparison: Comparison, { names = ["first", "second"] }: ComparisonOptions = {}): string {
   if (!Array.isArray(comparison?.contingency))
     throw new BlockfitError("invalid-data", "flowSvg takes the result of compare.");

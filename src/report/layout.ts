@@ -163,7 +163,18 @@ export function everyNodeLayout(graph: Graph, fit: Fit): NetworkLayout {
   return { shows: "nodes", dots, lines, caption: caption.filter(Boolean).join(" ") };
 }
 
-/** Positions for a network's nodes that keep each community together. Past 3,000 placed nodes they are for its communities, unless `everyNode` is set. */
+/**
+ * Positions for a network's nodes that keep each community together. Past 3,000 placed nodes they are for its
+ * communities, unless `everyNode` is set.
+ *
+ * @example
+ * import { detect, simulateSbm } from "blockfit";
+ * import { networkLayout } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * const { shows, dots } = networkLayout(graph, fit);
+ * [shows, dots.length]; // => ["nodes", 100]
+ */
 export function networkLayout(input: GraphInput, fit: Fit, options: LayoutOptions = {}): NetworkLayout {
   checkOptions("networkLayout", options, { everyNode: flag });
   const graph = fittedGraph(input, fit, "networkLayout");

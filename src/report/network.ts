@@ -198,7 +198,18 @@ export function portraitSvg(portrait: Portrait, withLegend: boolean): string {
   );
 }
 
-/** The network coloured by community, with the main names and a legend, as SVG. Past 3,000 nodes, its communities are drawn. */
+/**
+ * The network coloured by community, with the main names and a legend, as SVG. Past 3,000 nodes, its communities are
+ * drawn.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { detect, simulateSbm } from "blockfit";
+ * import { networkSvg } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * await writeFile("network.svg", networkSvg(graph, fit));
+ */
 export function networkSvg(graph: GraphInput, fit: Fit): string {
   return portraitSvg(portraitOf(fittedGraph(graph, fit, "networkSvg"), fit), true);
 }

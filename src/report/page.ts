@@ -69,7 +69,16 @@ function diagnostics(fit: AnyFit, graph: Graph | undefined): Figure[] {
   return "effects" in fit ? [...own, ...common] : [...common, ...own];
 }
 
-/** Every picture that suits the fit, but for that of the network itself, for a page of your own. */
+/**
+ * Every picture that suits the fit, but for that of the network itself, for a page of your own.
+ *
+ * @example
+ * import { detect, simulateSbm } from "blockfit";
+ * import { reportFigures } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * for (const { svg, caption } of reportFigures(fit, { graph })) console.log(caption, svg.length);
+ */
 export function reportFigures(fit: Fit, options: ReportOptions = {}): Figure[] {
   const graph = checkedGraph(fit, options);
   return [
@@ -79,7 +88,18 @@ export function reportFigures(fit: Fit, options: ReportOptions = {}): Figure[] {
   ];
 }
 
-/** The main picture, as an SVG document: the network with its legend, or over time or without a graph the fit's first figure. */
+/**
+ * The main picture, as an SVG document: the network with its legend, or over time or without a graph the fit's first
+ * figure.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { detect, simulateSbm } from "blockfit";
+ * import { reportSvg } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * await writeFile("picture.svg", reportSvg(fit, { graph }));
+ */
 export function reportSvg(fit: Fit, options: ReportOptions = {}): string {
   const graph = checkedGraph(fit, options);
   return `${graph && !("events" in fit && fit.events) ? portraitSvg(portraitOf(graph, fit, options.types), true) : reportFigures(fit)[0].svg}\n`;
@@ -104,7 +124,17 @@ function facts(fit: Fit, graph: Graph | undefined): Content {
   );
 }
 
-/** A whole HTML page about a fit. It loads nothing, and has no script unless it is `interactive`. */
+/**
+ * A whole HTML page about a fit. It loads nothing, and has no script unless it is `interactive`.
+ *
+ * @example
+ * import { writeFile } from "node:fs/promises";
+ * import { detect, simulateSbm } from "blockfit";
+ * import { reportHtml } from "blockfit/report";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * await writeFile("report.html", reportHtml(fit, { graph, title: "Two groups", interactive: true }));
+ */
 export function reportHtml(result: Fit, options: ReportOptions = {}): string {
   const [fit, graph] = [result as AnyFit, checkedGraph(result, options)];
   const portrait = graph && portraitOf(graph, fit, options.types);

@@ -17,7 +17,14 @@ const COLOURS = [
 /** For the many small communities that a picture does not tell apart. */
 export const OTHER_COLOR = "#c3c9cf";
 
-/** The colour that every picture gives a community. Twelve repeat in turn; an unplaced node is grey. */
+/**
+ * The colour that every picture gives a community. Twelve repeat in turn; an unplaced node is grey.
+ *
+ * @example
+ * import { communityColor } from "blockfit/report";
+ * const colors = [0, 1, 0].map((label) => communityColor(label));
+ * colors[0] === colors[2]; // => true
+ */
 export function communityColor(label: number): string {
   return label < 0 ? "#999999" : COLOURS[label % COLOURS.length];
 }

@@ -114,13 +114,29 @@ function simulate(options: SbmOptions, weightsOf: (nodes: number, random: Random
   return { graph: new Graph({ rows }), labels };
 }
 
-/** Draws a graph from the stochastic block model, in time linear in its edges. */
+/**
+ * Draws a graph from the stochastic block model, in time linear in its edges.
+ *
+ * @see Holland, Laskey and Leinhardt, "Stochastic blockmodels: first steps"
+ * @example
+ * import { simulateSbm } from "blockfit";
+ * const { graph, labels } = simulateSbm({ sizes: [60, 40], probabilities: [[0.3, 0.02], [0.02, 0.3]] });
+ * [graph.nodeCount, labels[0], labels[99]]; // => [100, 0, 1]
+ */
 export function simulateSbm(options: SbmOptions): Simulation {
   checkOptions("simulateSbm", options, { ...sbmChecks(), probabilities: listOf(listOf(real(0, 1))) });
   return simulate(options ?? {}, (nodes) => new Float64Array(nodes).fill(1));
 }
 
-/** Draws a graph from the degree-corrected block model, in time linear in its edges. Probabilities are capped at 1. */
+/**
+ * Draws a graph from the degree-corrected block model, in time linear in its edges. Probabilities are capped at 1.
+ *
+ * @see Karrer and Newman, "Stochastic blockmodels and community structure in networks"
+ * @example
+ * import { simulateDcsbm } from "blockfit";
+ * const { graph, labels } = simulateDcsbm({ nodes: 1000, k: 4, meanDegree: 12, exponent: 2.5 });
+ * console.log(graph.edgeCount, labels[0]);
+ */
 export function simulateDcsbm(options: DcsbmOptions): Simulation {
   checkOptions("simulateDcsbm", options, { ...sbmChecks(), degreeWeights: listOf(real(0)), exponent: real(2.01) });
   return simulate(options ?? {}, (nodes, random) => {

@@ -47,7 +47,15 @@ function drawColumns({ design, signal = 1 }: BcdcDesignOptions, labels: number[]
   ];
 }
 
-/** Draws one of the BCDC paper's designs. The covariates are the graph's attributes `x1`, `x2` and so on. */
+/**
+ * Draws one of the BCDC paper's designs. The covariates are the graph's attributes `x1`, `x2` and so on.
+ *
+ * @see Shen, Amini, Josephs and Lin, "Bayesian community detection for networks with covariates"
+ * @example
+ * import { simulateBcdc } from "blockfit";
+ * const { graph } = simulateBcdc({ design: "continuous", nodes: 150 });
+ * [...graph.attributes.keys()]; // => ["x1", "x2"]
+ */
 export function simulateBcdc(options: BcdcDesignOptions): Simulation {
   const checks = {
     design: required(oneOf(...Object.keys(SHARES))),

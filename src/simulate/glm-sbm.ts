@@ -35,7 +35,15 @@ export interface GlmSbmSimulation extends Simulation {
 
 const MAX_FEATURE_VALUES = 1e9;
 
-/** Draws features, labels from them, and a graph from the labels: a benchmark whose best possible accuracy is known. */
+/**
+ * Draws features, labels from them, and a graph from the labels: a benchmark whose best possible accuracy is known.
+ *
+ * @see Duranthon and Zdeborová, "Neural-prior stochastic block model"
+ * @example
+ * import { simulateGlmSbm } from "blockfit";
+ * const { features } = simulateGlmSbm({ nodes: 300, nodesPerFeature: 3 });
+ * [features.rows, features.columns]; // => [300, 100]
+ */
 export function simulateGlmSbm(options: GlmSbmOptions = {}): GlmSbmSimulation {
   const { nodes = 1000, nodesPerFeature = 3, meanDegree = 5, signal = 1, prior, knownShare = 0 } = options ?? {};
   const root = Math.sqrt(meanDegree);

@@ -56,7 +56,15 @@ function drawResponse(family: Family, mean: number, random: Random): number {
   return count;
 }
 
-/** Draws one network for each subject, from one of the regression paper's designs. */
+/**
+ * Draws one network for each subject, from one of the regression paper's designs.
+ *
+ * @see Zhang, Sun and Li, "Network response regression for modeling population of networks with covariates"
+ * @example
+ * import { simulateNetworks } from "blockfit";
+ * const { networks, covariates } = simulateNetworks({ nodes: 15, subjects: 80, covariateCount: 2 });
+ * [networks.nodes, covariates.x1.length]; // => [15, 80]
+ */
 export function simulateNetworks(options: NetworksDesignOptions = {}): NetworksSimulation {
   const sizes = { nodes: integer(4), subjects: integer(2), rank: integer(1, 200), covariateCount: integer(0, 1000) };
   const kinds = {

@@ -46,7 +46,17 @@ function coinMatrix(nodes: number, random: Random): Uint8Array[] {
   return rows;
 }
 
-/** Draws a block model whose log-odds also depend on pair covariates. */
+/**
+ * Draws a block model whose log-odds also depend on pair covariates.
+ *
+ * @see Roy, Atchadé and Michailidis, "Likelihood inference for large scale stochastic blockmodels with covariates based
+ * on a divide-and-conquer parallelizable algorithm with communication"
+ * @example
+ * import { simulateMcem } from "blockfit";
+ * const { graph, pairCovariates } = simulateMcem({ nodes: 200, effects: [1, -2] });
+ * Object.keys(pairCovariates); // => ["x1", "x2"]
+ * graph.nodeCount; // => 200
+ */
 export function simulateMcem(options: McemDesignOptions = {}): McemSimulation {
   const { design = "pairs", nodes = 1000, shares = [1, 1, 1], meanDegree = 8, outInRatio = 0.04 } = options ?? {};
   const checks = {

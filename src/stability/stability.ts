@@ -31,6 +31,14 @@ const THREADED_MILLISECONDS = 1500;
 /**
  * Fits again and again, each time without a random tenth of the edges, and scores how well the whole, each community
  * and each node hold. It takes the result of any method that finds communities.
+ *
+ * @see Hennig, "Cluster-wise assessment of cluster stability"
+ * @example
+ * import { detect, simulateSbm, stability } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * const { mean } = await stability(graph, fit, { refits: 5 });
+ * mean > 0.9; // => true
  */
 export async function stability(input: GraphInput, fit: Fit, options: StabilityOptions = {}): Promise<Stability> {
   const fitOptions = satisfying("an object", (value) => typeof value === "object" && value !== null);

@@ -12,6 +12,14 @@ export interface BullmqOptions {
 /**
  * An `executor` that sends a fit's jobs through Redis to `blockfit worker` processes. Each fit makes its own
  * connection, and removes its keys and disconnects when it ends.
+ *
+ * @example
+ * import { bsbm, simulateSbm } from "blockfit";
+ * import { bullmqExecutor } from "blockfit/bullmq";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const executor = bullmqExecutor("redis://localhost:6379");
+ * const fit = await bsbm(graph, { chains: 16, executor });
+ * console.log(fit.sizes);
  */
 export function bullmqExecutor(url: string, options: BullmqOptions = {}): Executor {
   checkOptions("bullmqExecutor", options, { timeout: real(0.1, 86_400) });

@@ -29,7 +29,16 @@ function chainOptions(): OptionsOf<BsbmOptions> {
   };
 }
 
-/** Bayesian community detection with covariates: learns the number of communities, and how sure each label is. */
+/**
+ * Bayesian community detection with covariates: learns the number of communities, and how sure each label is.
+ *
+ * @see Shen, Amini, Josephs and Lin, "Bayesian community detection for networks with covariates"
+ * @example
+ * import { bcdc, simulateBcdc } from "blockfit";
+ * const { graph } = simulateBcdc({ design: "continuous", probability: 0.3, signal: 2 });
+ * const fit = await bcdc(graph, { covariates: ["x1", "x2"], sweeps: 100 });
+ * console.log(fit.sizes, fit.kPosterior);
+ */
 export const bcdc = /* @__PURE__ */ graphMethod(
   "bcdc",
   () => ({
@@ -48,7 +57,16 @@ export const bcdc = /* @__PURE__ */ graphMethod(
   (graph: Graph, options: BcdcOptions) => samplePosterior("bcdc", graph, options),
 );
 
-/** The Bayesian stochastic block model: {@link bcdc} without covariates. */
+/**
+ * The Bayesian stochastic block model: {@link bcdc} without covariates.
+ *
+ * @see Shen, Amini, Josephs and Lin, "Bayesian community detection for networks with covariates"
+ * @example
+ * import { bsbm, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await bsbm(graph, { sweeps: 100 });
+ * console.log(fit.sizes, fit.kPosterior);
+ */
 export const bsbm = /* @__PURE__ */ graphMethod(
   "bsbm",
   () => ({

@@ -37,7 +37,18 @@ function linearScorer({ unitRows, weights, intercepts }: Classifier): Scorer {
   };
 }
 
-/** Places new nodes by their features alone, with the probability that the fit would give each that label, which is above that of its being right. It takes any fit that was given features. */
+/**
+ * Places new nodes by their features alone, with the probability that the fit would give each that label, which is
+ * above that of its being right. It takes any fit that was given features.
+ *
+ * @example
+ * import { ampBp, classify, simulateGlmSbm } from "blockfit";
+ * const { graph, features } = simulateGlmSbm({ nodes: 300, nodesPerFeature: 30, signal: 1.8 });
+ * const fit = await ampBp(graph, { features });
+ * const newNode = Array(features.columns).fill(0.1);
+ * const { labels, confidence } = classify(fit, [newNode]);
+ * console.log(labels[0], confidence[0]);
+ */
 export function classify(
   fit: AmpBpFit | DetectFit,
   features: Features,

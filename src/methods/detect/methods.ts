@@ -31,9 +31,19 @@ export async function judgeLayered(model: MultiplexModel, sizes: number[], found
 const mostCommunities = (): Option => option(integer(1), "number", "the most communities to return");
 
 /**
- * Finds communities with no option needed: it gathers partitions at every scale, takes the one that fits the graph
- * best for its complexity, and nests coarser and finer levels around it. Covariates, features and known labels are used if given, and so are
- * directions and the sides of a two-mode graph.
+ * Finds communities with no option needed: it gathers partitions at every scale, takes the one that fits the graph best
+ * for its complexity, and nests coarser and finer levels around it. Covariates, features and known labels are used if
+ * given, and so are directions and the sides of a two-mode graph.
+ *
+ * @see Traag, Waltman and van Eck, "From Louvain to Leiden: guaranteeing well-connected communities"
+ * @see Zhang and Peixoto, "Statistical inference of assortative community structures"
+ * @see For `overlap`: Ball, Karrer and Newman, "Efficient and principled method for detecting communities in networks"
+ * @example
+ * import { detect, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await detect(graph);
+ * fit.sizes; // => [60, 40]
+ * fit.verdict; // => "clear"
  */
 export const detect: GraphMethod<GraphInput, DetectOptions, DetectFit> = /* @__PURE__ */ graphMethod(
   "detect",
@@ -57,7 +67,18 @@ export const detect: GraphMethod<GraphInput, DetectOptions, DetectFit> = /* @__P
   detectCommunities,
 );
 
-/** Estimates the number of communities from the links alone, and returns the evidence. */
+/**
+ * Estimates the number of communities from the links alone, and returns the evidence.
+ *
+ * @see Zhang and Peixoto, "Statistical inference of assortative community structures"
+ * @see Saade, Krzakala and Zdeborová, "Spectral clustering of graphs with the Bethe Hessian"
+ * @example
+ * import { estimateK, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const { k, explanation } = await estimateK(graph);
+ * k; // => 2
+ * console.log(explanation);
+ */
 export const estimateK = /* @__PURE__ */ graphMethod(
   "estimateK",
   () => ({

@@ -5,6 +5,11 @@ import { findEigenpairs } from "./eigs.js";
 /**
  * The leading eigenpairs of a symmetric matrix, repeated eigenvalues included. The matrix is a graph's adjacency,
  * compressed rows, an array of rows, or an operator.
+ *
+ * @example
+ * import { eigs } from "blockfit";
+ * const { values } = await eigs([[2, 1], [1, 2]], { k: 1 });
+ * values[0].toFixed(3); // => "3.000"
  */
 export const eigs = /* @__PURE__ */ method(
   "eigs",

@@ -5,7 +5,16 @@ import { edgeOptions, steeringOptions, verdictOption } from "../shared-options.j
 import { fitLeiden } from "./leiden.js";
 import type { LeidenFit, LeidenOptions } from "./types.js";
 
-/** Finds connected communities that maximise modularity, or the constant Potts model, at one resolution. */
+/**
+ * Finds connected communities that maximise modularity, or the constant Potts model, at one resolution.
+ *
+ * @see Traag, Waltman and van Eck, "From Louvain to Leiden: guaranteeing well-connected communities"
+ * @example
+ * import { leiden, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await leiden(graph, { resolution: 1 });
+ * fit.sizes; // => [60, 40]
+ */
 export const leiden: GraphMethod<GraphInput, LeidenOptions, LeidenFit> = /* @__PURE__ */ graphMethod(
   "leiden",
   () => ({

@@ -5,7 +5,17 @@ import { mcemJobs } from "./job-checks.js";
 import { fitMcem } from "./mcem.js";
 import { ALGORITHMS, PAIR_RULES, STANDARD_ERRORS } from "./types.js";
 
-/** The block model with pair covariates, by Monte Carlo EM: the communities that remain, and each covariate's effect. */
+/**
+ * The block model with pair covariates, by Monte Carlo EM: the communities that remain, and each covariate's effect.
+ *
+ * @see Roy, Atchadé and Michailidis, "Likelihood inference for large scale stochastic blockmodels with covariates based
+ * on a divide-and-conquer parallelizable algorithm with communication"
+ * @example
+ * import { mcem, simulateMcem } from "blockfit";
+ * const { graph } = simulateMcem({ design: "nodes", nodes: 150, meanDegree: 15 });
+ * const fit = await mcem(graph, { k: 3, covariates: ["group"] });
+ * console.log(fit.sizes, fit.beta[0].estimate);
+ */
 export const mcem = /* @__PURE__ */ graphMethod(
   "mcem",
   () => ({

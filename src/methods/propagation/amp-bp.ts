@@ -247,7 +247,14 @@ export async function fitAmpBp(graph: Graph, options: AmpBpOptions): Promise<Amp
   );
 }
 
-/** The signal-to-noise ratio above which AMP-BP finds the groups without known labels, for nodes per feature. */
+/**
+ * The signal-to-noise ratio above which AMP-BP finds the groups without known labels, for nodes per feature.
+ *
+ * @see Duranthon and Zdeborová, "Neural-prior stochastic block model"
+ * @example
+ * import { ampBpThreshold } from "blockfit";
+ * ampBpThreshold(10) < ampBpThreshold(3); // => true
+ */
 export function ampBpThreshold(nodesPerFeature: number): number {
   required(real(0))(nodesPerFeature, "nodesPerFeature");
   return 1 / Math.sqrt(1 + (4 * nodesPerFeature) / (Math.PI * Math.PI));

@@ -29,7 +29,17 @@ function propagationOptions(usualK: string): OptionsOf<PropagationOptions> {
   };
 }
 
-/** Belief propagation for the sparse block model: each node's marginal, with parameters given or learned by EM. */
+/**
+ * Belief propagation for the sparse block model: each node's marginal, with parameters given or learned by EM.
+ *
+ * @see Decelle, Krzakala, Moore and Zdeborová, "Asymptotic analysis of the stochastic block model for modular networks
+ * and its algorithmic applications"
+ * @example
+ * import { bp, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await bp(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const bp = /* @__PURE__ */ graphMethod(
   "bp",
   () => ({
@@ -47,7 +57,16 @@ export const bp = /* @__PURE__ */ graphMethod(
   fitBp,
 );
 
-/** AMP-BP: two communities from a graph and node features, where a linear classifier of the features made the labels. */
+/**
+ * AMP-BP: two communities from a graph and node features, where a linear classifier of the features made the labels.
+ *
+ * @see Duranthon and Zdeborová, "Neural-prior stochastic block model"
+ * @example
+ * import { ampBp, simulateGlmSbm } from "blockfit";
+ * const { graph, features } = simulateGlmSbm({ nodes: 300, nodesPerFeature: 30, signal: 1.8 });
+ * const fit = await ampBp(graph, { features });
+ * fit.k; // => 2
+ */
 export const ampBp = /* @__PURE__ */ graphMethod(
   "ampBp",
   () => ({

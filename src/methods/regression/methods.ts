@@ -5,7 +5,16 @@ import { regressionJobs } from "./job-checks.js";
 import { fitRegression } from "./regress.js";
 import { FAMILIES } from "./types.js";
 
-/** Regresses one network for each subject on the subjects' covariates: a low-rank intercept plus sparse slopes. */
+/**
+ * Regresses one network for each subject on the subjects' covariates: a low-rank intercept plus sparse slopes.
+ *
+ * @see Zhang, Sun and Li, "Network response regression for modeling population of networks with covariates"
+ * @example
+ * import { regressNetworks, simulateNetworks } from "blockfit";
+ * const { networks, covariates } = simulateNetworks({ nodes: 15, subjects: 80, covariateCount: 2 });
+ * const fit = await regressNetworks(networks, { covariates, fdr: 0.05 });
+ * for (const { source, target, covariate, estimate } of fit.effects) console.log(source, target, covariate, estimate);
+ */
 export const regressNetworks = /* @__PURE__ */ method(
   "regressNetworks",
   () => ({

@@ -145,7 +145,17 @@ export async function fitRegression(networks: Networks, options: RegressionOptio
   });
 }
 
-/** The expected network of a subject with these covariates: probabilities, counts or means, with a zero diagonal. */
+/**
+ * The expected network of a subject with these covariates: probabilities, counts or means, with a zero diagonal.
+ *
+ * @see Zhang, Sun and Li, "Network response regression for modeling population of networks with covariates"
+ * @example
+ * import { predictNetwork, regressNetworks, simulateNetworks } from "blockfit";
+ * const { networks, covariates } = simulateNetworks({ nodes: 15, subjects: 80, covariateCount: 2 });
+ * const fit = await regressNetworks(networks, { covariates, rank: 2 });
+ * const expected = predictNetwork(fit, { x1: 1, x2: 0 });
+ * console.log(expected[0][1]); // The probability of a link between nodes 0 and 1.
+ */
 export function predictNetwork(fit: RegressionFit, subject: Readonly<Record<string, unknown>> = {}): number[][] {
   if (!fit?.intercept)
     throw new BlockfitError("invalid-data", `predictNetwork takes a result of regressNetworks, but got ${show(fit)}.`);

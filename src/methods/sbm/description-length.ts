@@ -47,6 +47,13 @@ function hierarchyOf(graph: Graph, prepared: PreparedNetwork, finestFirst: reado
 /**
  * How many nats the block model needs to describe the graph by these labels, of any method. Shorter is better. Isolated
  * nodes are left out, and a label on both sides of a two-mode graph makes a block on each.
+ *
+ * @see Peixoto, "Nonparametric Bayesian inference of the microcanonical stochastic block model"
+ * @example
+ * import { descriptionLength, simulateSbm } from "blockfit";
+ * const { graph, labels } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const undivided = await descriptionLength(graph, labels.map(() => 0));
+ * (await descriptionLength(graph, labels)) < undivided; // => true
  */
 export async function descriptionLength(
   graph: Graph,

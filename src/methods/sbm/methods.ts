@@ -19,6 +19,14 @@ export type { SbmFit } from "./types.js";
 /**
  * Fits the nested block model, which finds cores, flows, roles and hierarchy as well as communities. It needs no number
  * of blocks, and uses a graph's directions, sides and weights.
+ *
+ * @see Peixoto, "Nonparametric Bayesian inference of the microcanonical stochastic block model"
+ * @see Peixoto, "Efficient Monte Carlo and greedy heuristic for the inference of stochastic block models"
+ * @example
+ * import { sbm, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await sbm(graph);
+ * fit.sizes; // => [60, 40]
  */
 export const sbm = /* @__PURE__ */ graphMethod(
   "sbm",

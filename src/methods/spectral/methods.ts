@@ -36,7 +36,16 @@ const gamma = (): Option => option(real(1e-3, 10), "number", "how fast long walk
 const weightOrRule: Check = (value, name) =>
   (typeof value === "string" ? oneOf("likelihood", "cost") : real(0))(value, name);
 
-/** Dual-regularised spectral clustering: k + 1 eigenvectors, weighted by their eigenvalues, in rows of unit length. */
+/**
+ * Dual-regularised spectral clustering: k + 1 eigenvectors, weighted by their eigenvalues, in rows of unit length.
+ *
+ * @see Qing and Wang, "Dual regularized Laplacian spectral clustering methods on community detection"
+ * @example
+ * import { drsc, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await drsc(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const drsc = /* @__PURE__ */ graphMethod(
   "drsc",
   () => ({
@@ -47,14 +56,32 @@ export const drsc = /* @__PURE__ */ graphMethod(
   fitDrsc,
 );
 
-/** Dual-regularised SCORE: k + 1 weighted eigenvectors, each divided entry by entry by the first. */
+/**
+ * Dual-regularised SCORE: k + 1 weighted eigenvectors, each divided entry by entry by the first.
+ *
+ * @see Qing and Wang, "Dual regularized Laplacian spectral clustering methods on community detection"
+ * @example
+ * import { drscore, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await drscore(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const drscore = /* @__PURE__ */ graphMethod(
   "drscore",
   () => ({ summary: "Dual-regularised ratios of eigenvectors.", finds: "communities", options: dualOptions() }),
   fitDrscore,
 );
 
-/** Dual-regularised SLIM: k + 2 weighted eigenvectors of the symmetrised sum over walks, in rows of unit length. */
+/**
+ * Dual-regularised SLIM: k + 2 weighted eigenvectors of the symmetrised sum over walks, in rows of unit length.
+ *
+ * @see Qing and Wang, "Dual regularized Laplacian spectral clustering methods on community detection"
+ * @example
+ * import { drslim, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await drslim(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const drslim = /* @__PURE__ */ graphMethod(
   "drslim",
   () => ({
@@ -65,28 +92,65 @@ export const drslim = /* @__PURE__ */ graphMethod(
   fitDrslim,
 );
 
-/** Regularised spectral clustering (Qin and Rohe). `tau` defaults to the mean degree. */
+/**
+ * Regularised spectral clustering. `tau` defaults to the mean degree.
+ *
+ * @see Qin and Rohe, "Regularized spectral clustering under the degree-corrected stochastic blockmodel"
+ * @example
+ * import { rsc, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await rsc(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const rsc = /* @__PURE__ */ graphMethod(
   "rsc",
   () => ({ summary: "Regularised spectral clustering.", finds: "communities", options: regularizedOptions() }),
   fitRsc,
 );
 
-/** Spectral clustering on ratios of the adjacency matrix's eigenvectors (Jin), clipped at log n. */
+/**
+ * Spectral clustering on ratios of the adjacency matrix's eigenvectors, clipped at log n.
+ *
+ * @see Jin, "Fast community detection by SCORE"
+ * @example
+ * import { score, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await score(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const score = /* @__PURE__ */ graphMethod(
   "score",
   () => ({ summary: "Ratios of eigenvectors.", finds: "communities", options: spectralOptions() }),
   fitScore,
 );
 
-/** SCORE+ (Jin, Ke and Luo). `tau` defaults to a tenth of the largest degree. */
+/**
+ * SCORE+. `tau` defaults to a tenth of the largest degree.
+ *
+ * @see Jin, Ke and Luo, "SCORE+ for network community detection"
+ * @example
+ * import { scorePlus, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await scorePlus(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const scorePlus = /* @__PURE__ */ graphMethod(
   "scorePlus",
   () => ({ summary: "Regularised ratios of eigenvectors.", finds: "communities", options: regularizedOptions() }),
   fitScorePlus,
 );
 
-/** The symmetrised Laplacian inverse matrix method (Jing, Li, Ying and Yu). */
+/**
+ * The symmetrised Laplacian inverse matrix method.
+ *
+ * @see Jing, Li, Ying and Yu, "Community detection in sparse networks using the symmetrized Laplacian inverse matrix
+ * (SLIM)"
+ * @example
+ * import { simulateSbm, slim } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const fit = await slim(graph, { k: 2 });
+ * fit.sizes; // => [60, 40]
+ */
 export const slim = /* @__PURE__ */ graphMethod(
   "slim",
   () => ({
@@ -97,7 +161,16 @@ export const slim = /* @__PURE__ */ graphMethod(
   fitSlim,
 );
 
-/** OCCAM: overlapping memberships from k-medians on the adjacency matrix's eigenvectors. `tau` is added to row lengths. */
+/**
+ * OCCAM: overlapping memberships from k-medians on the adjacency matrix's eigenvectors. `tau` is added to row lengths.
+ *
+ * @see Zhang, Levina and Zhu, "Detecting overlapping communities in networks using spectral methods"
+ * @example
+ * import { occam, simulateSbm } from "blockfit";
+ * const { graph } = simulateSbm({ sizes: [60, 40], meanDegree: 20 });
+ * const { memberships } = await occam(graph, { k: 2 });
+ * console.log(memberships.values.slice(0, 2)); // How strongly the first node belongs to each.
+ */
 export const occam = /* @__PURE__ */ graphMethod(
   "occam",
   () => ({
@@ -108,7 +181,16 @@ export const occam = /* @__PURE__ */ graphMethod(
   fitOccam,
 );
 
-/** Covariate-assisted spectral clustering: eigenvectors of the regularised Laplacian plus a multiple of X X'. */
+/**
+ * Covariate-assisted spectral clustering: eigenvectors of the regularised Laplacian plus a multiple of X X'.
+ *
+ * @see Binkiewicz, Vogelstein and Rohe, "Covariate-assisted spectral clustering"
+ * @example
+ * import { casc, simulateBcdc } from "blockfit";
+ * const { graph } = simulateBcdc({ design: "continuous", probability: 0.3, signal: 2 });
+ * const fit = await casc(graph, { k: 2, covariates: ["x1", "x2"] });
+ * console.log(fit.sizes);
+ */
 export const casc = /* @__PURE__ */ graphMethod(
   "casc",
   () => ({
