@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 /** The tags of a method's comment, with the example importing the method from blockfit/worker. */
 function workerTags(name, source) {
   const comment = source
-    .slice(0, source.indexOf(`export const ${name} `))
+    .slice(0, source.search(new RegExp(`export const ${name}\\b`)))
     .split("/**")
     .at(-1);
   return comment.slice(comment.indexOf(" * @")).replace(/ \* import \{ (.*) \} from "blockfit";\n/, (_, names) => {

@@ -46,7 +46,14 @@ test("--previous takes a saved result or a table, and the summary lists the leve
   expect(cli(["detect", edges, "--previous", file("id,community\n0,red\n")]).stderr).toMatch(
     /"red", which is not a whole number/,
   );
-  expect(cli(["detect", edges, "--resolution", 8]).stderr).toContain("larger communities: --level 0 gives 3\n");
+  expect(cli(["detect", edges, "--resolution", 8]).stderr).toContain("also have divisions into 3\n");
+});
+
+test("the summary's advice on --level gives the count that it promises", () => {
+  const twoPairs = ".6,.15,.01,.01;.15,.6,.01,.01;.01,.01,.6,.15;.01,.01,.15,.6";
+  const nested = file(cli(["simulate", "sbm", "--sizes", "30,30,30,30", "--probabilities", twoPairs]).stdout);
+  const [, level, k] = cli(["detect", nested]).stderr.match(/communities: --level (\d) gives (\d+)/);
+  expect(cli(["detect", nested, "--level", level]).stderr).toContain(`detect: ${k} communities`);
 });
 
 test("--json has the promised fields, and --out writes the same", () => {

@@ -97,7 +97,7 @@ async function detect(path: string, flags: DetectFlags, command: Command): Promi
   else if (out === undefined) await print(graphPieces(graph, result, "csv", columns));
 
   sayWarnings(readableWarnings(fit).map(withFlags));
-  say(...describeFit(method, graph, fit));
+  say(...describeFit(method, graph, fit, given));
   if (stable) say(...describeStability(stable));
   if (profiled) say(...describeProfiles(profiled));
   if (score)

@@ -49,15 +49,16 @@ function describeLayers({ layers, events }: RicherFields): string[] {
   ];
 }
 
-/** The other levels, as the flags that would give them. */
-function describeLevels({
-  k,
-  levels = [],
-  level: shown,
-}: Fit & Pick<Partial<DetectFit>, "levels" | "level">): string[] {
+/** The other levels, as the flags that would give them. A run whose scale was set another way numbers them differently. */
+function describeLevels(
+  { k, levels = [], level: shown }: Fit & Pick<Partial<DetectFit>, "levels" | "level">,
+  scaleSet: boolean,
+): string[] {
   const others = levels
     .map(({ k }, level) => ({ k, level }))
     .filter(({ level }) => levels.length > 1 && level !== shown);
+  if (scaleSet && others.length > 0)
+    return [`--json and --report also have divisions into ${others.map(({ k }) => k).join(" or ")}`];
   const line = (wish: string, chosen: typeof others): string[] =>
     chosen.length > 0
       ? [`for ${wish} communities: ${chosen.map(({ k, level }) => `--level ${level} gives ${k}`).join(", ")}`]
@@ -102,6 +103,7 @@ export function describeFit(
       | "descriptionLength"
       | "oneBlockLength"
     >,
+  given: object,
 ): string[] {
   const communities = counted(fit.k, "community", "communities");
   const [explanation, overlapReason] = explanationParts(fit);
@@ -115,7 +117,12 @@ export function describeFit(
   if (fit.overlaps) lines.push([describeOverlap(fit.overlaps), overlapReason].filter(Boolean).join(": "));
   const signs = describeSigns(graph, fit);
   if (signs) lines.push(signs);
-  lines.push(...describeLevels(fit));
+  lines.push(
+    ...describeLevels(
+      fit,
+      ["k", "maxK", "resolution", "previous"].some((name) => name in given),
+    ),
+  );
   if (fit.descriptionLength !== undefined && fit.method !== "detect")
     lines.push(
       `description length ${fit.descriptionLength.toFixed(1)}, against ${fit.oneBlockLength?.toFixed(1)} with no communities (lower is a better fit)`,
