@@ -6,9 +6,9 @@ import type { Labels } from "../../metrics/contingency.js";
 import { encodeNodeLabels } from "../../metrics/modularity.js";
 import { checkedLater, checkOptions, flag, listOf, oneOf } from "../../options.js";
 import { plainGraph } from "../method.js";
-import { applyAndScore as changed, withUpperLevels as crowned, scoreBestWeighting as measured } from "./agglomerate.js";
+import { applyAndScore, scoreBestWeighting, withUpperLevels } from "./agglomerate.js";
 import { blockCount, type Hierarchy, type Scored, shorter } from "./hierarchy.js";
-import { searchContextFor as benchFor } from "./job.js";
+import { searchContextFor } from "./job.js";
 import { constantLength, loadModel } from "./model.js";
 import { type PreparedNetwork, prepareNetwork, WEIGHT_MODELS } from "./network.js";
 import { polishUpperLevels } from "./polish.js";
@@ -76,14 +76,14 @@ export async function descriptionLength(
   return Run.start(MODELS_CORE, options, 0, async (run) => {
     const { network } = await run.scoped(() => run.steps(withScores(run.arena, prepared, degreeCorrected)));
     const model = loadModel(run.arena, { network, degreeCorrected, nested });
-    const bench = benchFor(run, model, run.nextSeed());
-    let best: Scored = await run.steps(changed(bench, model.graph, levels));
+    const context = searchContextFor(run, model, run.nextSeed());
+    let best: Scored = await run.steps(applyAndScore(context, model.graph, levels));
     for (let search = 0; nested && !above && search < SEARCHES; search++) {
       run.progress("grouping blocks", search / SEARCHES);
-      const start = shorter(best, await run.steps(crowned(bench, model.graph, levels[0])));
-      best = shorter(start, await run.steps(polishUpperLevels(bench, start.levels)));
+      const start = shorter(best, await run.steps(withUpperLevels(context, model.graph, levels[0])));
+      best = shorter(start, await run.steps(polishUpperLevels(context, start.levels)));
     }
-    if (model.graph.scores) best = await run.steps(measured(bench, best.levels));
+    if (model.graph.scores) best = await run.steps(scoreBestWeighting(context, best.levels));
     return best.length + constantLength(run.arena, model);
   });
 }
