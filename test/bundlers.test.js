@@ -149,8 +149,8 @@ describeInChromium("the packed package", (open) => {
 
 test.each([
   ["leiden", 31],
-  ["drsc", 52],
-  ["detect", 74],
+  ["drsc", 53],
+  ["detect", 75],
 ])("a page that imports %s first loads under %i kB gzipped", async (name, limit) => {
   const input = file(`import { ${name} } from "blockfit"; globalThis.used = ${name};`, `${name}.js`);
   const { output } = await viteBuild({ write: false, chunkSizeWarningLimit: 2000, rollupOptions: { input } });

@@ -46,7 +46,7 @@ test("--previous takes a saved result or a table, and the summary lists the leve
   expect(cli(["detect", edges, "--previous", file("id,community\n0,red\n")]).stderr).toMatch(
     /"red", which is not a whole number/,
   );
-  expect(cli(["detect", edges, "--resolution", 8]).stderr).toContain("also have divisions into 3\n");
+  expect(cli(["detect", edges, "--resolution", 8]).stderr).toContain("other levels, of 3 communities, are in --json");
 });
 
 test("the summary's advice on --level gives the count that it promises", () => {

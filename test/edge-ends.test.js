@@ -202,3 +202,8 @@ test("JSON saved under another form is read, or its fault is named", async () =>
   await expect(readGraph(new File([""], "edges.jsonl"))).rejects.toThrow(/no data/);
   await expect(readGraph(`\`\`\`json\n${array}\n\`\`\`\n`)).rejects.toThrow(/JSON is not valid/);
 });
+
+test("the hint about ignored numbers passes over a column of row numbers", async () => {
+  const { warnings } = await readGraph(table("No.,source,target,Scenes", (u, v, t) => [t + 1, u, v, 1 + (t % 7)]));
+  expect(warnings.filter((text) => text.includes("were ignored"))).toEqual([expect.stringContaining('"Scenes"')]);
+});

@@ -170,3 +170,12 @@ test("--report writes the page, down to a graph of one edge", () => {
     /\.html, or \.svg/,
   );
 });
+
+test("stability and dropped weights are stated before the diagnostics", async () => {
+  const fit = await lib.detect(lib.simulateDcsbm({ nodes: 200, k: 2, meanDegree: 12 }).graph);
+  const stability = { mean: 0.81, communities: [0.91, 0.71], nodes: new Float32Array(200) };
+  const [opening] = reportHtml({ ...fit, stability, explanation: "The weights were left out." }).split(
+    'class="diagnostics"',
+  );
+  expect(opening).toMatch(/0\.81 of 1, and 0\.71 for the least stable[\s\S]*left the weights out/);
+});

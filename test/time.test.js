@@ -111,6 +111,13 @@ describe.each(Object.entries({ detect, leiden }))("%s", (_, method) => {
   });
 });
 
+test("slices with fewer edges than nodes get a warning that names window", async () => {
+  const truth = range(30).fill(blocks(50, 50));
+  const warned = async (degree) => (await detect(draw(truth, degree, 0.1), over)).warnings.join();
+  expect(await warned(0.5)).toMatch(/slices are thin.*window/);
+  expect(await warned(4)).not.toMatch(/thin/);
+});
+
 test("random slices are none, and so is one random graph that every slice repeats", async () => {
   const frozen = plantedEdges(generator(1), range(300).fill(0), 8, 1);
   for (const edges of [draw(range(6).fill(range(300).fill(0)), 6, 1), asRecords(range(8).fill(frozen))])

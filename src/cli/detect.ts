@@ -115,10 +115,11 @@ const COMMON_HELP: ShortHelp = {
     "--stability": "test whether the communities survive losing edges",
     "--k": "the number of communities (default: estimated)",
     "--level": "take coarser or finer communities; 0 is the coarsest",
-    "--covariates": "node columns that may help, such as age,office",
+    "--source": "with --target: the columns of an edge's two ends",
     "--weight": GRAPH_FLAGS["--weight"],
     "--directed": GRAPH_FLAGS["--directed"],
     "--two-mode": GRAPH_FLAGS["--two-mode"],
+    "--time": "each edge's date column; slice it with --window 1month",
     "--method": "use one particular method, such as leiden or sbm",
   },
   examples: [

@@ -58,7 +58,7 @@ function describeLevels(
     .map(({ k }, level) => ({ k, level }))
     .filter(({ level }) => levels.length > 1 && level !== shown);
   if (scaleSet && others.length > 0)
-    return [`--json and --report also have divisions into ${others.map(({ k }) => k).join(" or ")}`];
+    return [`other levels, of ${others.map(({ k }) => k).join(" or ")} communities, are in --json and --report`];
   const line = (wish: string, chosen: typeof others): string[] =>
     chosen.length > 0
       ? [`for ${wish} communities: ${chosen.map(({ k, level }) => `--level ${level} gives ${k}`).join(", ")}`]

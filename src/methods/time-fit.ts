@@ -22,6 +22,15 @@ export function checkRoomOverTime({ nodeCount }: Graph, { names }: Layers): void
   );
 }
 
+/** With fewer edges than nodes, a slice is mostly trees, which show no communities of their own. */
+function warnOfThinSlices(run: Run, { sources, names }: Layers, { bySlice }: SupraGraph): void {
+  if (names.length < 2 || sources.length >= bySlice.length) return;
+  const degree = ((2 * sources.length) / bySlice.length).toFixed(1);
+  run.warn(
+    `The slices are thin: a node in one has ${degree} edges on average. Changes can be missed, and births and deaths may be chance. Set a longer ${setting("window")}.`,
+  );
+}
+
 /** The community that each node is in most often. Of two that tie, it is the later. */
 function usualLabels({ firsts }: SupraGraph, order: Int32Array, steps: Int32Array, k: number): Int32Array {
   const labels = new Int32Array(order.length).fill(-1);
@@ -90,6 +99,7 @@ export function timeFit(
   const labels = usualLabels(supra, order, steps, numbers);
   const k = renumber(labels, steps, numbers);
   const unplaced = isolatedNodes(graph);
+  warnOfThinSlices(run, edges, supra);
   const { fit } = finishFit(run, graph, { method, k, labels, converged: true, unplaced, numbered: true });
 
   const slices = edges.names.map(() => new Int32Array(order.length).fill(-1));

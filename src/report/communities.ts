@@ -130,7 +130,7 @@ export function cardsSection(portrait: Portrait): Content {
     tag(
       "p",
       { class: "note" },
-      `Central members have most links inside their community. ${hasTraits ? "Traits are listed only if chance is unlikely to explain them, strongest first." : "No node attribute sets a community apart; a node table would be searched for one."}`,
+      `Central members have most links inside their community. ${hasTraits ? "Traits are listed only if chance is unlikely to explain them, strongest first." : "No node attribute sets a community apart. Add a table of nodes to describe them by its columns."}`,
     ),
     tag(
       "div",

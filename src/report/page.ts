@@ -6,7 +6,7 @@ import type { GraphInput } from "../graph/input.js";
 import { fittedGraph } from "../meaning/profile.js";
 import { explanationParts, readableWarnings } from "../meaning/readable.js";
 import { allEdges } from "../meaning/richer-words.js";
-import { checkFit, type Fit } from "../methods/fit.js";
+import { checkFit, type Fit, type Stability } from "../methods/fit.js";
 import { checkedLater, checkOptions, flag, oneOf, recordOf, satisfying } from "../options.js";
 import { commonFigures, structureFigures } from "./common-figures.js";
 import { cardsSection, nameList, networkSection, summaryOf } from "./communities.js";
@@ -105,6 +105,22 @@ export function reportSvg(fit: Fit, options: ReportOptions = {}): string {
   return `${graph && !("events" in fit && fit.events) ? portraitSvg(portraitOf(graph, fit, options.types), true) : reportFigures(fit)[0].svg}\n`;
 }
 
+/** What qualifies the verdict and the shares of links, and so cannot wait for the diagnostics. */
+function cautions({ explanation, stability }: Fit & { explanation?: string; stability?: Stability }): string[] {
+  const notes: string[] = [];
+  if (stability) {
+    const lowest = stability.communities.reduce((least, score) => Math.min(least, score), 1);
+    notes.push(
+      `Stability, when some edges are left out, is ${stability.mean.toFixed(2)} of 1, and ${lowest.toFixed(2)} for the least stable community.`,
+    );
+  }
+  if (explanation?.includes("weights were left out"))
+    notes.push(
+      "The links alone showed communities more clearly, so the fit left the weights out. The shares of links on this page count them.",
+    );
+  return notes;
+}
+
 function facts(fit: Fit, graph: Graph | undefined): Content {
   const numbers: [string, unknown][] = [
     ["communities", "effects" in fit ? fit.k : undefined],
@@ -161,6 +177,7 @@ export function reportHtml(result: Fit, options: ReportOptions = {}): string {
       "effects" in fit ? regressionSummary(fit) : summaryOf(fit, graph && allEdges(graph), portrait),
     ),
     portrait && !("effects" in fit) && nameList(portrait),
+    cautions(fit).map((text) => tag("p", { class: "note" }, text)),
     warningList(readableWarnings(fit)),
     explorer?.content ?? still,
     sections.map(sectionMarkup),

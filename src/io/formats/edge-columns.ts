@@ -5,7 +5,7 @@ import { range } from "../../linalg/matrix.js";
 import { isMissing, looksNumeric } from "../numbers.js";
 import type { Row } from "../rows.js";
 import { findColumn, nameKey, type Table } from "../table.js";
-import { acceptEnds, chooseEnds, JUDGED_ROWS, looksLikeTimes } from "./edge-ends.js";
+import { acceptEnds, chooseEnds, JUDGED_ROWS, looksLikeTimes, ROW_NUMBER_NAME } from "./edge-ends.js";
 import { namedEnds, namesTime, pairedNames, withoutNeo4jType } from "./end-names.js";
 
 export { namedEnds };
@@ -220,7 +220,7 @@ export function edgeColumns(table: Table, reserved: readonly string[] = []): Edg
   const couldWeigh = unused.find(
     (column) =>
       isNumeric(column) &&
-      nameKey(plainNames?.[column] ?? "") !== "id" &&
+      !(plainNames && ROW_NUMBER_NAME.test(nameKey(plainNames[column] ?? ""))) &&
       (names ? !namesTime(names[column]) : column > source),
   );
   if (weight < 0 && wanted !== null && !times && couldWeigh !== undefined)

@@ -20,7 +20,7 @@ const CLEAR_OVERLAP = 0.4;
 const WHOLE = /^-?(\d+(\.0+)?|[1-9]\d{0,2}([,'\s]\d{3})+)$/;
 const DATE_OR_CLOCK =
   /^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?\/\d\d?\/\d\d|\d\d?:\d\d(:\d\d)?)($|[T .]\d)/;
-const ROW_NUMBER_NAME = /^(|no?|id|index|row|unnamed0|edge(id)?)$/;
+export const ROW_NUMBER_NAME = /^(|no?|id|index|row|unnamed0|edge(id)?)$/;
 
 interface Column {
   index: number;

@@ -102,7 +102,7 @@ export async function overTime(graph: Graph, layers: Layers, options: DetectOpti
     }
     const second = structured && (await searchAgain(model, history, resolution));
     const found = `Found ${communities(fit.k)} in ${counted(layers.names.length, "slice")} of time.`;
-    const coupled = ` A node changes community only where that brings ${history.coupling.toPrecision(2)} more edges of mean weight inside, a figure chosen from the data.`;
+    const coupled = ` To change community, a node must gain about ${history.coupling.toPrecision(2)} edges by it. That coupling was estimated from the data.`;
     return {
       ...fit,
       coupling: structured ? fit.coupling : 0,
