@@ -7,7 +7,7 @@ import { moduleOf } from "../src/engine/core.ts";
 import { MODELS_CORE } from "../src/engine/cores/models.ts";
 import { SPECTRAL_CORE } from "../src/engine/cores/spectral.ts";
 import { Run } from "../src/engine/run.ts";
-import { Graph } from "../src/graph/graph.ts";
+import { Graph } from "../src/graph/constructors.ts";
 import { VectorSpace } from "../src/linalg/space.ts";
 import { SparseMatrix } from "../src/linalg/sparse.ts";
 import { runScript } from "./support/files.js";

@@ -36,11 +36,22 @@ describe("the worker, with a large input", () => {
   });
 
   test("builds no graph on the calling thread", async () => {
-    const builders = ["fromEdges", "fromGraphology"].map((name) => vi.spyOn(lib.Graph, name));
-    await Promise.all([worker.leiden(pairs()), worker.leiden(asGraphology())]);
-    expect(builders.map(({ mock }) => mock.calls.length)).toEqual([0, 0]);
-    await worker.leiden(pairs().slice(0, 9));
-    expect(builders[0]).toHaveBeenCalledOnce();
+    // Building a graph takes a WebAssembly memory of its own.
+    const { Memory } = WebAssembly;
+    let built = 0;
+    const construct = (target, values) => {
+      built++;
+      return new target(...values);
+    };
+    WebAssembly.Memory = new Proxy(Memory, { construct });
+    try {
+      await Promise.all([worker.leiden(pairs()), worker.leiden(asGraphology())]);
+      expect(built).toBe(0);
+      await worker.leiden(pairs().slice(0, 9));
+      expect(built).toBe(1);
+    } finally {
+      WebAssembly.Memory = Memory;
+    }
   });
 
   test("fits the input as it was at the call", async () => {
