@@ -129,9 +129,11 @@ function lyingFlat(dots: readonly { x: number; y: number }[]): Pick<ExplorerData
       mean(({ x, y }) => (x - centreX) ** 2 - (y - centreY) ** 2),
     ) / 2;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  // Nodes lie about ten units apart. Finer digits than these would not show, and do not compress.
+  const rounded = (value: number): number => Math.round(4 * value) / 4;
   return {
-    x: Float32Array.from(dots, ({ x, y }) => x * cos + y * sin),
-    y: Float32Array.from(dots, ({ x, y }) => y * cos - x * sin),
+    x: Float32Array.from(dots, ({ x, y }) => rounded(x * cos + y * sin)),
+    y: Float32Array.from(dots, ({ x, y }) => rounded(y * cos - x * sin)),
   };
 }
 
