@@ -9,6 +9,16 @@ export interface Rung extends Candidate {
   resolution: number;
 }
 
+/** The ladder's steps are half octaves, so that it meets 1 exactly. */
+export function resolutionAt(step: number): number {
+  return 2 ** (step >> 1) * (step & 1 ? Math.SQRT2 : 1);
+}
+
+/** The number of steps from a rung with k communities down to the next. */
+export function strideBelow(resolution: number, k: number): number {
+  return k <= MANY_COMMUNITIES || resolution < 1.5 ? 1 : resolution > FINE_RESOLUTION ? 4 : 2;
+}
+
 /** Above the resolution n / degree, even two linked nodes stay apart. This returns a power of 2 well below that. */
 export function finestResolution({ partition: { nodes }, graph }: PlantedModel): number {
   return Math.max(2, 2 ** (30 - Math.clz32((nodes * nodes) / graph.indices.length)));
@@ -26,8 +36,6 @@ export async function descendLadder(model: PlantedModel, lowest: number): Promis
   const { partition } = model;
   const { run, volume, nodes } = partition;
   const rungs: Rung[] = [];
-  // Resolutions are counted in half octaves, so that the ladder meets 1 exactly.
-  const resolutionAt = (step: number): number => 2 ** (step >> 1) * (step & 1 ? Math.SQRT2 : 1);
   let step = 2 * (31 - Math.clz32(finestResolution(model)));
   let rung = await atPenalty(model, resolutionAt(step) / volume, 1);
   for (let moves = 0; rung.k > 1; rung = model.score(["leiden"])) {
@@ -35,7 +43,7 @@ export async function descendLadder(model: PlantedModel, lowest: number): Promis
     rungs.push({ ...rung, resolution });
     run.progress("resolutions", (Math.clz32(rung.k) - Math.clz32(nodes)) / (32 - Math.clz32(nodes)));
     if (moves > NEGLIGIBLE_MOVES * nodes) await partition.quotient();
-    const stride = rung.k <= MANY_COMMUNITIES || resolution < 1.5 ? 1 : resolution > FINE_RESOLUTION ? 4 : 2;
+    const stride = strideBelow(resolution, rung.k);
     do {
       step -= stride;
       if (resolutionAt(step) < lowest) return rungs;

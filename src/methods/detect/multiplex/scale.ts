@@ -4,17 +4,9 @@ import { annealed, equalWeights, MOST_ROUNDS, ratioOf } from "../../../algorithm
 import { anneal, dissolve, greedySweeps, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { BlockfitError } from "../../../errors.js";
 import { argMax } from "../../../linalg/matrix.js";
+import { resolutionAt, strideBelow } from "../candidates.js";
 import { bestOf } from "../select.js";
-import {
-  COARSEST_RESOLUTION,
-  FINE_RESOLUTION,
-  MANY_COMMUNITIES,
-  RUNG_PASSES,
-  redundancyAt,
-  STRAY_SIZE,
-  TIE_TOLERANCE,
-  WEAK_RATIO,
-} from "../tuning.js";
+import { COARSEST_RESOLUTION, RUNG_PASSES, redundancyAt, STRAY_SIZE, TIE_TOLERANCE, WEAK_RATIO } from "../tuning.js";
 
 const gainOf = ({ saving, cost }: SharedCandidate, redundancy = 1): number => saving - redundancy * cost;
 
@@ -22,14 +14,13 @@ const gainOf = ({ saving, cost }: SharedCandidate, redundancy = 1): number => sa
 async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promise<SharedCandidate[]> {
   const { partition, ties } = model;
   const finest = Math.max(1, 30 - Math.clz32((partition.nodes * partition.nodes) / ties.indices.length));
-  const resolutionAt = (step: number): number => 2 ** (step >> 1) * (step & 1 ? Math.SQRT2 : 1);
   let step = 2 * (finest + 1);
   model.weigh(model.layerWeightsAt(sizes, resolutionAt(step)));
   await model.leiden(1);
   const rungs = [model.score("leiden")];
   for (let { k } = rungs[0]; k > fewest; k = rungs[rungs.length - 1].k) {
     const resolution = resolutionAt(step);
-    step -= k <= MANY_COMMUNITIES || resolution < 1.5 ? 1 : resolution > FINE_RESOLUTION ? 4 : 2;
+    step -= strideBelow(resolution, k);
     if (resolutionAt(step) < COARSEST_RESOLUTION) break;
     partition.run.progress("resolutions", 1 - (step + 2) / (2 * finest + 4));
     model.price(model.layerWeightsAt(sizes, resolutionAt(step)));
