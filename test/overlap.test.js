@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { detect, detectSync, Graph, hierarchy, modularity } from "blockfit";
+import { ari, detect, detectSync, Graph, hierarchy, modularity } from "blockfit";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import {
@@ -123,6 +123,45 @@ test.each([
   const graph = simpleGraph(plantedEdges(generator(k), labels, 24, mixing, tail));
   for (const given of [graph, Graph.fromEdges([...graph.edges()].map(([a, b]) => [a, b, 1 + ((a * b + a) % 7)]))])
     expect(sharedIn(await detect(given, { overlap })).length / 1500).toBeLessThan(0.01);
+});
+
+/** Three groups of 200, and six near-cliques of 10 that have a few edges to each other. */
+function withSmallGroups(seed) {
+  const random = generator(seed);
+  const groups = range(660).map((node) => (node < 600 ? Math.floor(node / 200) : Math.floor(node / 10) - 57));
+  const chance = (a, b) => {
+    if (groups[a] === groups[b]) return a < 600 ? 0.15 : 0.9;
+    return a < 600 !== b < 600 ? 0.0005 : a < 600 ? 0.01 : 0.02;
+  };
+  const edges = pairsWhere(660, (a, b) => random() < chance(a, b));
+  return { graph: Graph.fromEdges(edges, { nodes: range(660) }), groups };
+}
+
+test.each([1, 2, 3])("small dense groups beside large ones stay apart, on seed %i", async (seed) => {
+  const { graph, groups } = withSmallGroups(seed);
+  const fit = await detect(graph, { overlap });
+  expect(ari(fit.labels, groups)).toBe(1);
+  expect(fit.evidence.k).toBe(9);
+  expect(fit.explanation).toMatch(/loose unions/);
+  expectConsistent(graph, fit);
+});
+
+test("dividing loose communities respects the limits, a given scale and a previous result", async () => {
+  const { graph } = withSmallGroups(1);
+  const fit = await detect(graph, { overlap });
+  expect(detectSync(graph, { overlap })).toEqual(fit);
+  expect((await detect(graph, { overlap, seed: 9, previous: fit })).labels).toEqual(fit.labels);
+  expectConsistent(graph, await detect(graph, { overlap, minSize: 15 }), 15);
+  expect((await detect(graph, { overlap, maxK: 6 })).k).toBe(6);
+  for (const scale of [{ k: 4 }, { resolution: 0.5 }])
+    expect((await detect(graph, { overlap, ...scale })).k).toBe((await detect(graph, scale)).k);
+});
+
+test.each([3, 4, 6])("random communities of mean degree %i are not divided", async (degree) => {
+  const labels = range(2000).map((node) => node % 10);
+  const fit = await detect(simpleGraph(plantedEdges(generator(degree), labels, degree, 0.03)), { overlap });
+  expect(fit.evidence.rule).toBe("compression");
+  expect(fit.steps).not.toContain("subdivision");
 });
 
 test("Valjean is in several communities, in any order of the nodes and any unit", async () => {

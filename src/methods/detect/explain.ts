@@ -86,11 +86,13 @@ export function weighEvidence(
   sizes: number[],
   foundCounts: number[],
   maxK: number,
+  subdivided: boolean,
 ): KEstimate {
   const scattered = 2 * sizes[0] <= sum(sizes);
   const islands = scattered ? 0 : foundCounts.filter((k, component) => component > 0 && k === 1).length;
   const found = sum(foundCounts) - islands;
   let [rule, because] = REASONS[main.reason];
+  if (subdivided) because = "those that fit the data best included loose unions of denser groups, which were divided";
   if (scattered && found === sizes.length)
     [rule, because] = ["components", "the graph falls into that many components"];
   const doubt = warningAbout(main, graph.edgeCount, sizes.length === 1 ? "the graph" : "the largest component");

@@ -25,6 +25,8 @@ export interface Request {
   penalty?: number;
   minSize: number;
   maxSize: number;
+  /** Whether communities that are loose unions of dense groups are divided. */
+  cohesive: boolean;
   /** The nodes' previous communities, or -1. */
   earlier?: Int32Array;
 }
@@ -167,6 +169,13 @@ export async function refine(
     // Sample the posterior, which gives the confidence and may correct some labels.
     let [chosen, confidence] =
       start.k === 1 ? [start] : await run.within(0.7, 0.9, () => relabelByMarginals(model, start, selection, request));
+
+    // For overlap, divide the communities that fall apart.
+    if (request.cohesive && selection?.reason === "compression") {
+      const { subdivide } = await import("./subdivide.js");
+      const divided = await run.within(0.9, 1, () => subdivide(model, chosen, minSize));
+      if (divided !== chosen) [chosen, confidence] = [divided, undefined];
+    }
 
     // Prefer to stay close to the previous result, if there is one.
     const earlier = request.earlier?.some((label) => label >= 0) ? request.earlier : undefined;

@@ -67,6 +67,7 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
         penalty: counts || !resolution ? undefined : resolution / graph.indices.length,
         minSize,
         maxSize,
+        cohesive: Boolean(options.overlap) && !counts && !resolution,
         earlier: earlier && component.nodes.map((node) => earlier[node]),
       }),
     );
@@ -81,7 +82,9 @@ export async function runStages(run: Run, graph: Graph, options: DetectOptions, 
     );
   // The evidence is for the graph's own scale, whatever scale was asked for.
   const own = resolution || maxSize < Infinity ? selections.map((each) => each?.chosen.k ?? 1) : foundCounts;
-  const evidence = k || !selections[0] ? undefined : weighEvidence(run, graph, selections[0], sizes, own, maxK);
+  const subdivided = divisions.some(({ levels, level }) => levels[level].steps.includes("subdivision"));
+  const evidence =
+    k || !selections[0] ? undefined : weighEvidence(run, graph, selections[0], sizes, own, maxK, subdivided);
 
   // If k is given or maxK is exceeded, divide each component into its share of that number.
   if (k || sum(foundCounts) > maxK)

@@ -56,6 +56,8 @@ export const THREADED_BELIEFS = 20_000;
 export const MOST_REWIRED_EDGES = 10_000;
 /** A partition that cuts no more than this share of the edges is useful, even if chance could give it. */
 export const FEW_CUTS = 0.25;
+/** A partition that saves less than this many times its cost is near the noise, where Leiden finds too many communities. */
+export const WEAK_RATIO = 1.5;
 /** With fewer edges than this, no test can tell even plain communities from chance, and the warning says so. */
 export const FEW_EDGES = 100;
 
@@ -103,8 +105,6 @@ export const FOLDS = 10;
 export const LEAST_Z_SCORE = 4;
 /** More hidden pairs than this would only show communities too faint to use. */
 export const MOST_HIDDEN_PAIRS = 5000;
-/** A partition that saves less than this many times its cost is near the noise, where Leiden finds too many communities. */
-export const WEAK_RATIO = 1.5;
 /**
  * Communities under this share of the mean size are dissolved unless they shorten the description. Most are nodes with
  * negative edges to every group.
