@@ -104,6 +104,31 @@ describe("signs", () => {
     expect(scoreOf(truth, await detect(edges, SIGNED))).toBeCloseTo(1, 6);
   });
 
+  test("many small groups are found, beside nodes that have only foes or no edges", async () => {
+    const random = generator(9);
+    const truth = groupsOf(800, 80);
+    const friends = sampled(random, truth, 8, 600).map(([i, j]) => [i, j, 1]);
+    const foes = sampled(random, truth, 4, 0).map(([i, j]) => [i, j, -1]);
+    const edges = [...friends, ...foes].filter(([i, j, sign]) => i % 97 > 0 && j % 97 > 0 && (sign < 0 || i > 3));
+    const fit = await detect(Graph.fromEdges(edges, { ...SIGNED, nodes: range(800) }));
+    expect(fit.verdict).toBe("clear");
+    expect(scoreOf(truth, fit)).toBeGreaterThan(0.95);
+    const reordered = await detect(
+      Graph.fromEdges(edges.toReversed(), { ...SIGNED, nodes: shuffled(range(800), random) }),
+    );
+    expect(byId(reordered, reordered.confidence)).toEqual(byId(fit, fit.confidence));
+  });
+
+  test("random signs seldom pass for communities, on sparse graphs or complete ones", async () => {
+    const random = generator(10);
+    let passed = 0;
+    for (let trial = 0; trial < 40; trial++) {
+      const edges = signedEdges(random, groupsOf(30, 2), trial % 2 ? 8 : 30, 0.5);
+      passed += Number((await detect(edges, SIGNED)).verdict !== "none");
+    }
+    expect(passed).toBeLessThanOrEqual(2);
+  });
+
   test("isolated nodes get -1, and components stay apart", async () => {
     const camps = (first) => cliqueEdges(12, first).map(([i, j]) => [i, j, i % 2 === j % 2 ? 1 : -1]);
     const graph = Graph.fromEdges([...camps(0), ...camps(12), [24, 25, 1]], { ...SIGNED, nodes: range(27) });

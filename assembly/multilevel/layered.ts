@@ -116,6 +116,44 @@ function lowestPrice(level: Level, totals: LayerTotals, node: i32): f64 {
   return price;
 }
 
+/** The weight inside a node's community less the positive weight outside, which is the most that another can offer. */
+function leadInside(level: Level, node: i32, own: i32): f64 {
+  const labels = level.labels;
+  const offset = level.weights - level.indices;
+  const end = at<i32>(level.indices, firstEntry(level, node + 1));
+  let lead: f32 = 0;
+  for (let entry = at<i32>(level.indices, firstEntry(level, node)); entry < end; entry += 4) {
+    const bits = load<i32>(entry + offset);
+    const outside = -i32(get<i32>(labels, load<i32>(entry)) !== own);
+    lead += reinterpret<f32>((bits & ~(outside & (bits >> 31))) | (outside << 31));
+  }
+  return lead;
+}
+
+/** With two layers, as for signs, a community's masses are one vector. Pricing it costs less than asking whether to. */
+function isPair(totals: LayerTotals): bool {
+  return totals.layers === 2 && totals.capacity === 0;
+}
+
+/** What a node pays for each unit of a community's mass in each of two layers. */
+// @inline
+function pairRates(level: Level, totals: LayerTotals, node: i32): v128 {
+  const masses = massesOf(level);
+  const first = get<i32>(masses.indptr, node);
+  const last = get<i32>(masses.indptr, node + 1) - 1;
+  if (last < first) return f64x2.splat(0);
+  const head = get<f64>(masses.values, first);
+  const tail = last > first ? get<f64>(masses.values, last) : 0;
+  const own = get<i32>(masses.layers, first) ? f64x2(tail, head) : f64x2(head, tail);
+  return f64x2.mul(v128.load(totals.prices), own);
+}
+
+// @inline
+function pairPrice(slots: usize, rates: v128, label: i32): f64 {
+  const prices = f64x2.mul(rates, v128.load(at<f64>(slots, 2 * label)));
+  return f64x2.extract_lane(prices, 0) + f64x2.extract_lane(prices, 1);
+}
+
 /** Visits nodes until `budget` entries are read. With `keepCount`, no community comes or goes. */
 export function moveLayered(
   level: Level,
@@ -125,6 +163,9 @@ export function moveLayered(
   keepCount: bool,
   budget: i32,
 ): void {
+  const tally = work.tally;
+  const touched = work.touched;
+  const slots = totals.slots;
   for (let left = budget; left > 0 && work.waiting > 0; ) {
     const node = nextWaiting(level, work);
     put<u8>(work.queued, node, 0);
@@ -132,23 +173,27 @@ export function moveLayered(
     const own = get<i32>(level.labels, node);
     const alone = get<i32>(work.members, own) === 1;
     if (alone && keepCount) continue;
-    const count = tallyEdges(level, node, level.labels, work, 0);
-    const inside = <f64>get<f32>(work.tally, own);
     const price = alone ? 0 : resolution * layeredPrice(level, totals, node, own, true);
+    const lowest = resolution * lowestPrice(level, totals, node);
+    if (!alone && leadInside(level, node, own) > price - lowest) continue;
+    const count = tallyEdges(level, node, level.labels, work, 0);
+    const inside = <f64>get<f32>(tally, own);
     let top = inside - price + ROUNDING * (abs(inside) + abs(price));
     let best = own;
     if (top < 0 && !alone && !keepCount) {
       top = 0;
       best = APART;
     }
-    const lowest = resolution * lowestPrice(level, totals, node);
+    const pair = isPair(totals);
+    const rates = pair ? pairRates(level, totals, node) : f64x2.splat(0);
     for (let i = 0; i < count; i++) {
-      const label = get<i32>(work.touched, i);
-      const offered = <f64>get<f32>(work.tally, label);
-      put<f32>(work.tally, label, 0);
-      if (label === own || offered - lowest <= top) continue;
-      const gain = offered - ROUNDING * abs(offered) - resolution * layeredPrice(level, totals, node, label, false);
-      if (gain <= top) continue;
+      const label = get<i32>(touched, i);
+      const offered = <f64>get<f32>(tally, label);
+      put<f32>(tally, label, 0);
+      if (!pair && (label === own || offered - lowest <= top)) continue;
+      const asked = pair ? pairPrice(slots, rates, label) : layeredPrice(level, totals, node, label, false);
+      const gain = offered - ROUNDING * abs(offered) - resolution * asked;
+      if (gain <= top || label === own) continue;
       top = gain;
       best = label;
     }
@@ -175,13 +220,17 @@ export function growLayeredParts(
     let top: f64 = 0;
     let best = node;
     const lowest = resolution * lowestPrice(level, totals, node);
+    const pair = isPair(totals);
+    const rates = pair ? pairRates(level, totals, node) : f64x2.splat(0);
     for (let i = 0, count = tallyEdges(level, node, parts, work, 0); i < count; i++) {
       const part = get<i32>(work.touched, i);
       const offered = <f64>get<f32>(work.tally, part);
       put<f32>(work.tally, part, 0);
-      if (offered - lowest <= top || get<i32>(level.labels, part) !== own) continue;
-      const gain = offered - resolution * layeredPrice(level, totals, node, part, false);
-      if (gain <= top) continue;
+      const within = i32(get<i32>(level.labels, part) === own);
+      if (!pair && (offered - lowest <= top || !within)) continue;
+      const asked = pair ? pairPrice(totals.slots, rates, part) : layeredPrice(level, totals, node, part, false);
+      const gain = offered - resolution * asked;
+      if (!(i32(gain > top) & within)) continue;
       top = gain;
       best = part;
     }

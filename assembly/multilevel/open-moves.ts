@@ -2,7 +2,7 @@
 // the best place for a node with enemies is often a community that holds none of them.
 import { selectStream, uniform } from "../math/random";
 import { exp } from "../math/scalar";
-import { add, get, put } from "../memory";
+import { add, at, get, put } from "../memory";
 import { LayerTotals, massesOf } from "./layered";
 import { firstEntry, Level } from "./level";
 
@@ -56,19 +56,27 @@ function weighOptions(level: Level, model: LayerTotals, state: OpenMoves, node: 
   let open = get<i32>(state.firstOpen, get<i32>(state.components, node));
   for (; open >= 0; open = get<i32>(state.nextOpen, open))
     if (get<i32>(state.sizes, open) > 0) count = offer(state, node, open, count);
-  for (let entry = firstEntry(level, node), end = firstEntry(level, node + 1); entry < end; entry++) {
-    const label = get<i32>(state.labels, get<i32>(level.indices, entry));
+  const labels = state.labels;
+  const seenBy = state.seenBy;
+  const gains = state.gains;
+  const offset = level.weights - level.indices;
+  const end = at<i32>(level.indices, firstEntry(level, node + 1));
+  for (let entry = at<i32>(level.indices, firstEntry(level, node)); entry < end; entry += 4) {
+    const label = get<i32>(labels, load<i32>(entry));
     if (label < 0) continue;
-    count = offer(state, node, label, count);
-    add<f64>(state.gains, label, get<f32>(level.weights, entry));
+    if (get<i32>(seenBy, label) !== node) count = offer(state, node, label, count);
+    add<f64>(gains, label, load<f32>(entry + offset));
   }
   const masses = massesOf(level);
-  for (let at = get<i32>(masses.indptr, node); at < get<i32>(masses.indptr, node + 1); at++) {
-    const layer = get<i32>(masses.layers, at);
-    const price = get<f64>(model.prices, layer) * get<f64>(masses.values, at);
+  const options = state.options;
+  const stride = model.layers;
+  for (let held = get<i32>(masses.indptr, node); held < get<i32>(masses.indptr, node + 1); held++) {
+    const layer = get<i32>(masses.layers, held);
+    const price = get<f64>(model.prices, layer) * get<f64>(masses.values, held);
+    const totals = at<f64>(state.totals, layer);
     for (let i = 0; i < count; i++) {
-      const label = get<i32>(state.options, i);
-      add<f64>(state.gains, label, -price * get<f64>(state.totals, label * model.layers + layer));
+      const label = get<i32>(options, i);
+      add<f64>(gains, label, -price * get<f64>(totals, label * stride));
     }
   }
   return count;

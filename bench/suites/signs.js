@@ -36,7 +36,7 @@ export default async function suite({ quick }) {
         i > 0 ? "" : `${edges} edges`,
         name,
         duration(seconds),
-        peer ? times(seconds / results[2].seconds) : "",
+        peer ? times(results[2].seconds / seconds) : "",
         `${Math.round(megabytes)} MB`,
         new Set(labels).size,
         quality(labels).toFixed(4),

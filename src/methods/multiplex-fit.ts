@@ -5,11 +5,12 @@ import { type EdgeList, gatherSigns, gatherTies, type Ties } from "../algorithms
 import { LAYERED_CORE } from "../engine/cores/layered.js";
 import { Run, type RunOptions } from "../engine/run.js";
 import { counted, showSome } from "../errors.js";
+import type { NodeId } from "../graph/collector.js";
 import type { SparseRows } from "../graph/csr.js";
 import type { Graph } from "../graph/graph.js";
 import { nodesById } from "../graph/id-order.js";
 import type { Layers } from "../graph/layers.js";
-import { range, sum } from "../linalg/matrix.js";
+import { sum } from "../linalg/matrix.js";
 import { modularityOf } from "../metrics/modularity.js";
 import { checkPlaced, type Fit, finishFit } from "./fit.js";
 import type { LayerFit } from "./richer.js";
@@ -50,25 +51,30 @@ export function withModel<Result>(
 
 /** Communities under `minSize` are whole components by now, and get -1. Those past the `most` largest join the largest. */
 export function fitOf(
-  run: Run,
+  model: MultiplexModel,
   graph: Graph,
-  ties: Ties,
   found: Pick<SharedCandidate, "k" | "labels">,
   { method, minSize = 1, most = Infinity }: { method: string; minSize?: number; most?: number },
 ): Fit {
+  const { ties } = model;
+  const { run } = model.partition;
   const own = found.labels.slice();
   const { sizes } = renumberBySize(own, found.k);
   const labels = new Int32Array(graph.nodeCount).fill(-2);
-  for (const [place, node] of ties.nodes.entries())
-    labels[node] = sizes[own[place]] < minSize ? -1 : own[place] < most ? own[place] : 0;
-  const unplaced = range(graph.nodeCount).filter((node) => labels[node] === -2);
-  const dropped = graph.ids.filter((_, node) => labels[node] === -1);
+  for (let place = 0; place < own.length; place++)
+    labels[ties.nodes[place]] = sizes[own[place]] < minSize ? -1 : own[place] < most ? own[place] : 0;
+  const unplaced: number[] = [];
+  const dropped: NodeId[] = [];
+  for (let node = 0; node < labels.length; node++) {
+    if (labels[node] === -2) unplaced.push(node);
+    else if (labels[node] === -1) dropped.push(graph.ids[node]);
+  }
   if (dropped.length === own.length) checkPlaced(run, graph, labels, minSize);
   if (dropped.length > 0)
     run.warn(
       `${counted(dropped.length, "node")} in components of fewer than ${minSize} got the label -1: ${showSome(dropped)}.`,
     );
-  const components = communitySizes(ties.components, own.length).filter(Boolean).length;
+  const components = communitySizes(model.components, own.length).filter(Boolean).length;
   const mixed = sum(sizes.slice(most).filter((size) => size >= minSize));
   const separate = `The graph has ${components} separate components`;
   if (mixed > 0)

@@ -48,7 +48,7 @@ export class LayeredMultilevel extends Multilevel {
     const { arena } = run;
     const { indptr, indices, weights, masses, prices } = rows;
     arena.ensureRoom(24 * indices.length + 142 * indptr.length + 84 * masses.indices.length);
-    const singles = weights ? Float32Array.from(weights) : new Float32Array(indices.length).fill(1);
+    const singles = weights ? new Float32Array(weights) : new Float32Array(indices.length).fill(1);
     const base = arena.struct(Level, {
       nodes: indptr.length - 1,
       indptr: await run.upload(Int32Array, indptr),

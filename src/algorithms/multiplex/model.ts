@@ -1,11 +1,14 @@
 // A planted partition that several layers share, each with its own rates inside and between communities (Pamfil,
 // Howison, Lambiotte and Porter, "Relating modularity maximization and stochastic block models in multilayer networks").
+import type { Pointer } from "../../engine/arena.js";
+import { Csr, Level, TieRows } from "../../engine/generated/structs.js";
 import { portableMath } from "../../engine/math.js";
 import type { Run } from "../../engine/run.js";
+import { findComponents } from "../../graph/components.js";
 import { sum } from "../../linalg/matrix.js";
 import { communitySizes } from "../labels.js";
 import { LayeredMultilevel } from "../multilevel/layered.js";
-import { divergence } from "../planted/model.js";
+import { divergence, partitionCost } from "../planted/model.js";
 import type { TieLayer, Ties } from "./ties.js";
 
 /** A layer that tells nothing keeps this share of the greatest weight, to place the nodes that have no other edges. */
@@ -39,26 +42,18 @@ export interface SharedCandidate {
   cost: number;
 }
 
-/** `totals` is scratch that is 0 for each community, before and after. */
-function sharesOf(layer: TieLayer, indices: Int32Array, labels: Int32Array, totals: Float64Array): Shares {
-  const { nodes, indptr, entries, counts, masses, volume } = layer;
-  let inside = 0;
+/** The share of a layer's weight that chance would put inside communities. `totals` is 0 for each, before and after. */
+function chanceOf({ nodes, masses }: TieLayer, labels: Int32Array, totals: Float64Array): number {
   let together = 0;
   let pairs = 0;
   for (let row = 0, before = 0; row < nodes.length; before += masses[row++]) {
-    const node = nodes[row];
-    const own = labels[node];
-    for (let at = indptr[row], end = indptr[row + 1]; at < end; at++) {
-      const other = indices[entries[at]];
-      if (other > node) break;
-      inside += +(labels[other] === own) * counts[at];
-    }
+    const own = labels[nodes[row]];
     together += masses[row] * totals[own];
     pairs += masses[row] * before;
     totals[own] += masses[row];
   }
   for (let row = 0; row < nodes.length; row++) totals[labels[nodes[row]]] = 0;
-  return { inside: Math.min(1, (2 * inside) / volume), chance: Math.min(1, together / pairs) };
+  return Math.min(1, together / pairs);
 }
 
 /** In nats. It is 0 where the layer's edges go against its sign. */
@@ -69,26 +64,43 @@ export function savingIn({ sign, volume }: TieLayer, { inside, chance }: Shares)
 
 /** Layers in the multilevel optimiser, and the model's scores for their partitions. */
 export class MultiplexModel {
+  /** Each node's connected component. */
+  readonly components: Int32Array;
+  /** Each layer's `TieRows`. */
+  private readonly tieRows: Pointer[];
+
   private constructor(
     readonly ties: Ties,
     readonly partition: LayeredMultilevel,
-  ) {}
+  ) {
+    const { run, base, nodes } = partition;
+    const { arena } = run;
+    const [indptr, indices] = [Level.indptr, Level.indices].map((field) => arena.field(field, base));
+    const { labels } = findComponents(arena, arena.struct(Csr, { rows: nodes, indptr, indices }), nodes);
+    this.components = arena.read(Int32Array, labels, nodes);
+    this.tieRows = ties.layers.map((layer) =>
+      arena.struct(TieRows, {
+        rows: layer.nodes.length,
+        nodes: arena.write(Int32Array, layer.nodes),
+        indptr: arena.write(Int32Array, layer.indptr),
+        entries: arena.write(Int32Array, layer.entries),
+        counts: layer.counts ? arena.write(Float64Array, layer.counts) : 0,
+      }),
+    );
+  }
 
   static async create(run: Run, ties: Ties): Promise<MultiplexModel> {
     const { indptr, indices, masses, layers } = ties;
-    const weights = new Float64Array(indices.length).fill(1);
-    const rows = { indptr, indices, weights, masses, prices: new Float64Array(layers.length) };
+    const rows = { indptr, indices, masses, prices: new Float64Array(layers.length) };
     return new MultiplexModel(ties, await LayeredMultilevel.fromLayers(run, rows, true));
   }
 
   /** Sets the quality that the optimiser raises at resolution 1. */
   weigh(layerWeights: readonly LayerWeight[]): void {
-    const { weights } = this.partition;
+    const { run, base, weights } = this.partition;
     weights.fill(0);
-    for (const [index, { entries, counts }] of this.ties.layers.entries()) {
-      const { weight } = layerWeights[index];
-      for (let at = 0; at < entries.length; at++) weights[entries[at]] += weight * counts[at];
-    }
+    for (const [index, { unit }] of this.ties.layers.entries())
+      run.kernels.addTies(base, this.tieRows[index], unit * layerWeights[index].weight);
     this.price(layerWeights);
   }
 
@@ -145,14 +157,16 @@ export class MultiplexModel {
     if (given) partition.labels.set(given);
     const k = partition.compact();
     const labels = partition.labels.slice();
+    if (k === 1)
+      return { k, labels, search, shares: ties.layers.map(() => ({ inside: 1, chance: 1 })), saving: 0, cost: 0 };
     const totals = new Float64Array(k);
-    const shares = ties.layers.map((layer) => sharesOf(layer, ties.indices, labels, totals));
-    if (k === 1) return { k, labels, search, shares, saving: 0, cost: 0 };
-    // As for one layer: the number of communities, their sizes, and their members up to the communities' names.
-    const nodes = labels.length;
-    let cost = log(nodes) + logGamma(nodes) - logGamma(k) - logGamma(nodes - k + 1);
-    cost += logGamma(nodes + 1) - logGamma(k + 1);
-    for (const size of communitySizes(labels, k)) if (size > 1) cost -= logGamma(size + 1);
+    const shares = ties.layers.map((layer, index) => {
+      const inside = layer.unit * partition.run.kernels.tiesInside(partition.base, this.tieRows[index]);
+      return { inside: Math.min(1, inside / layer.volume), chance: chanceOf(layer, labels, totals) };
+    });
+    let orderings = 0;
+    for (const size of communitySizes(labels, k)) if (size > 1) orderings += logGamma(size + 1);
+    let cost = partitionCost(labels.length, k, orderings);
     let saving = 0;
     for (const [index, layer] of ties.layers.entries()) {
       const saved = savingIn(layer, shares[index]);

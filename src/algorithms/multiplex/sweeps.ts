@@ -3,7 +3,7 @@ import type { Pointer } from "../../engine/arena.js";
 import { OpenMoves } from "../../engine/generated/structs.js";
 import { portableMath } from "../../engine/math.js";
 import { BlockfitError } from "../../errors.js";
-import { range } from "../../linalg/matrix.js";
+import { range, sum } from "../../linalg/matrix.js";
 import { communitySizes } from "../labels.js";
 import { SLICE_ENTRIES } from "../multilevel/multilevel.js";
 import type { MultiplexModel } from "./model.js";
@@ -26,7 +26,7 @@ export class Sweeps {
     start: Int32Array,
     private readonly k: number,
   ) {
-    const { layers, components } = model.ties;
+    const { components, ties } = model;
     const { run, base, totals } = model.partition;
     const { arena } = run;
     const sizes = communitySizes(start, k);
@@ -43,7 +43,7 @@ export class Sweeps {
     this.state = arena.struct(OpenMoves, {
       labels: arena.write(Int32Array, start),
       sizes: arena.allocate(4 * k),
-      totals: arena.allocate(8 * k * layers.length),
+      totals: arena.allocate(8 * k * ties.layers.length),
       components: arena.write(Int32Array, components),
       firstOpen: arena.write(Int32Array, firstOpen),
       nextOpen: arena.write(Int32Array, nextOpen),
@@ -126,12 +126,12 @@ export async function greedySweeps(model: MultiplexModel): Promise<void> {
  * at least one community, so more than `most` may remain, or some under `least`.
  */
 export async function dissolve(model: MultiplexModel, most: number, least = 1): Promise<void> {
-  const { partition, ties } = model;
+  const { partition, components } = model;
   for (let k = partition.compact(); ; ) {
     const labels = partition.labels.slice();
     const sizes = communitySizes(labels, k);
     const homes = new Int32Array(k);
-    for (let node = 0; node < labels.length; node++) homes[labels[node]] = ties.components[node];
+    for (let node = 0; node < labels.length; node++) homes[labels[node]] = components[node];
 
     // Any community may be dissolved except the largest in each component.
     const housed = new Set<number>();
@@ -141,7 +141,10 @@ export async function dissolve(model: MultiplexModel, most: number, least = 1): 
     const due = Math.max(spare.filter((label) => sizes[label] < least).length, Math.min(spare.length, k - most));
     if (due === 0) return;
     // Half at a time, the smallest first, so that the pieces of a true community can gather before the next round.
-    const gone = new Set(spare.slice(-Math.ceil(due / 2)));
+    // If all of them together would still be too small to stay, they go at once.
+    const bar = due > k - most ? least : (sizes[spare[spare.length - due - 1]] ?? 0);
+    const tooFew = sum(spare.slice(-due).map((label) => sizes[label])) < bar;
+    const gone = new Set(spare.slice(tooFew ? -due : -Math.ceil(due / 2)));
     const start = labels.map((label) => (gone.has(label) ? -1 : label));
     const moved = await Sweeps.from(model, start, k, (sweeps) => sweeps.greedySweeps(least));
     partition.labels.set(moved);
@@ -155,7 +158,7 @@ export async function dissolve(model: MultiplexModel, most: number, least = 1): 
  * passing for modularity"), and cools from there.
  */
 export async function anneal(model: MultiplexModel, k: number): Promise<void> {
-  const { partition, ties } = model;
+  const { partition, components } = model;
   const { run, nodes, weights } = partition;
   let [squares, fourths] = [0, 0];
   for (let entry = 0; entry < weights.length; entry++) {
@@ -167,13 +170,13 @@ export async function anneal(model: MultiplexModel, k: number): Promise<void> {
   const size = Math.sqrt(fourths / squares);
   const degree = (squares * squares) / fourths / nodes;
   const inverseTemperature = portableMath().log(1 + k / (Math.sqrt(Math.max(2, degree)) - 1)) / size || 1;
-  const sizes = communitySizes(ties.components, nodes);
+  const sizes = communitySizes(components, nodes);
 
   // Give each component its own k labels, assign them at random, and cool.
   const firsts = new Int32Array(nodes + 1);
   for (let node = 0; node < nodes; node++) firsts[node + 1] = firsts[node] + Math.min(k, sizes[node]);
   run.kernels.selectStream(run.nextSeed(), 0);
-  const start = ties.components.map((root) => firsts[root] + run.kernels.below(Math.min(k, sizes[root])));
+  const start = components.map((home) => firsts[home] + run.kernels.below(Math.min(k, sizes[home])));
   const labels = await Sweeps.from(model, start, firsts[nodes], async (sweeps) => {
     for (let done = 0; done < ANNEALING_SWEEPS; done++)
       await sweeps.sweep(inverseTemperature * (1 + done / ANNEALING_SWEEPS), 1);

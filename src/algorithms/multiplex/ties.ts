@@ -1,9 +1,8 @@
 // Several kinds of tie on one set of nodes, laid out so that their weighted sum is quick to form. The two signs are two kinds.
-import { degreeOf, type SparseRows } from "../../graph/csr.js";
+import type { SparseRows } from "../../graph/csr.js";
 import { rowsOf } from "../../graph/id-order.js";
 import { sum } from "../../linalg/matrix.js";
-import { UnionFind } from "../multilevel/merge.js";
-import { asCounts } from "../planted/counts.js";
+import { asCounts, type CountedRows } from "../planted/counts.js";
 
 /** Each pair once. */
 export interface EdgeList {
@@ -20,22 +19,22 @@ export interface TieLayer {
   indptr: Int32Array;
   /** Each edge's place among the entries of all layers together. */
   entries: Int32Array;
-  counts: Float64Array;
+  /** An edge counts for `unit`, times its number in `counts` if the edges differ. */
+  counts?: Float64Array;
+  unit: number;
   masses: Float64Array;
   volume: number;
 }
 
-type BareLayer = Omit<TieLayer, "masses" | "volume">;
+type BareLayer = Omit<TieLayer, "unit" | "masses" | "volume">;
 
-/** The rows hold each pair that is linked in any layer. */
+/** The rows hold each pair that is linked in any layer, in no set order. */
 export interface Ties extends SparseRows {
   /** The graph's number for each node here. Isolated nodes are left out. */
   nodes: Int32Array;
   layers: TieLayer[];
   /** A row for each node: its layers, and its mass in each. */
   masses: Required<SparseRows>;
-  /** Each node's connected component, by the number of one of its nodes. */
-  components: Int32Array;
 }
 
 /** Where each key's run starts once the keys are sorted. */
@@ -91,14 +90,24 @@ function sorted(records: ReturnType<typeof scatter>, nodes: Int32Array): ReturnT
   return { indptr, indices, weights, layers };
 }
 
-/** Replaces a layer's weights by counts whose variance is their mean. `places` is scratch, with room for every node. */
-function makeCounts({ nodes, indptr, entries, counts }: BareLayer, indices: Int32Array, places: Int32Array): void {
+/** A layer's weights as counts whose variance is their mean. `places` is scratch, with room for every node. */
+function countsOf(layer: BareLayer, indices: Int32Array, places: Int32Array): Pick<TieLayer, "counts" | "unit"> {
+  const { nodes, indptr, entries, counts } = layer;
   for (let row = 0; row < nodes.length; row++) places[nodes[row]] = row;
   const own = new Int32Array(entries.length);
   for (let at = 0; at < own.length; at++) own[at] = places[indices[entries[at]]];
   const { weights, dispersion } = asCounts({ indptr, indices: own, weights: counts });
-  if (weights) counts.set(weights);
-  else counts.fill(1 / dispersion);
+  return { counts: weights, unit: 1 / dispersion };
+}
+
+function massesOf({ indptr, counts }: BareLayer, unit: number): Float64Array {
+  const masses = new Float64Array(indptr.length - 1);
+  for (let row = 0; row < masses.length; row++) {
+    let mass = counts ? 0 : indptr[row + 1] - indptr[row];
+    if (counts) for (let at = indptr[row]; at < indptr[row + 1]; at++) mass += counts[at];
+    masses[row] = unit * mass;
+  }
+  return masses;
 }
 
 function massRows(layers: readonly TieLayer[], nodeCount: number): Required<SparseRows> {
@@ -118,29 +127,27 @@ function massRows(layers: readonly TieLayer[], nodeCount: number): Required<Spar
   return { indptr, indices, weights };
 }
 
-function componentsOf({ indptr, indices }: SparseRows): Int32Array {
-  const unions = new UnionFind(indptr.length - 1);
-  for (let node = 0; node + 1 < indptr.length; node++) {
-    for (let entry = indptr[node]; entry < indptr[node + 1] && indices[entry] < node; entry++) {
-      const own = unions.find(node);
-      const other = unions.find(indices[entry]);
-      unions.attach(Math.max(own, other), Math.min(own, other));
-    }
+/** A layer as a graph of its own, on all the nodes. */
+export function rowsOfLayer({ indices, nodes }: Ties, layer: TieLayer): CountedRows {
+  const { entries, counts, unit } = layer;
+  const indptr = new Int32Array(nodes.length + 1);
+  for (let node = 0, row = 0; node < nodes.length; node++) {
+    if (layer.nodes[row] === node) row++;
+    indptr[node + 1] = layer.indptr[row];
   }
-  return new Int32Array(indptr.length - 1).map((_, node) => unions.find(node));
+  const own = new Int32Array(entries.length);
+  for (let at = 0; at < own.length; at++) own[at] = indices[entries[at]];
+  return { indptr, indices: own, weights: counts, dispersion: 1 / unit };
 }
 
 function tiesOf({ indptr, indices }: SparseRows, nodes: Int32Array, bare: BareLayer[], counted: boolean): Ties {
   const places = new Int32Array(nodes.length);
   const layers = bare.map((layer): TieLayer => {
-    if (counted) makeCounts(layer, indices, places);
-    const masses = new Float64Array(layer.nodes.length);
-    for (let row = 0; row < masses.length; row++)
-      for (let at = layer.indptr[row]; at < layer.indptr[row + 1]; at++) masses[row] += layer.counts[at];
-    return { ...layer, masses, volume: sum(masses) };
+    const own = { ...layer, unit: 1, ...(counted && countsOf(layer, indices, places)) };
+    const masses = massesOf(own, own.unit);
+    return { ...own, masses, volume: sum(masses) };
   });
-  const components = componentsOf({ indptr, indices });
-  return { indptr, indices, nodes, layers, masses: massRows(layers, nodes.length), components };
+  return { indptr, indices, nodes, layers, masses: massRows(layers, nodes.length) };
 }
 
 /** Every list has an edge. The nodes are numbered as in `order`. Unless `counted`, the weights are kept as they are. */
@@ -148,7 +155,7 @@ export function gatherTies(lists: readonly EdgeList[], order: Int32Array, counte
   const scattered = scatter(lists, order.length);
   const nodes = order.filter((node) => scattered.indptr[node + 1] > scattered.indptr[node]);
   const records = sorted(scattered, nodes);
-  const layers = lists.map(({ sources }): BareLayer => {
+  const layers = lists.map(({ sources }): Required<BareLayer> => {
     const rows = Math.min(nodes.length, 2 * sources.length);
     return {
       sign: 1,
@@ -180,34 +187,52 @@ export function gatherTies(lists: readonly EdgeList[], order: Int32Array, counte
   return tiesOf({ indptr, indices: neighbours.subarray(0, indptr[nodes.length]) }, nodes, trimmed, counted);
 }
 
-/** As `gatherTies`, for the positive and the negative pairs of one graph. Their rows are sorted, so no more sorting is due. */
-export function gatherSigns(positive: SparseRows, negative: SparseRows, order: Int32Array, counted: boolean): Ties {
-  const nodes = order.filter((node) => degreeOf(positive, node) + degreeOf(negative, node) > 0);
-  const sides = [positive, negative].map((rows) => rowsOf(rows, nodes));
-  const [friends, foes] = sides;
-  const indptr = friends.indptr.map((start, node) => start + foes.indptr[node]);
-  const indices = new Int32Array(indptr[nodes.length]);
-  const places = sides.map((side) => new Int32Array(side.indices.length));
-  const [friendPlaces, foePlaces] = places;
-  for (let node = 0, entry = 0, friend = 0, foe = 0; node < nodes.length; node++) {
-    const [friendsEnd, foesEnd] = [friends.indptr[node + 1], foes.indptr[node + 1]];
-    for (; entry < friendsEnd + foesEnd; entry++) {
-      if (foe === foesEnd || (friend < friendsEnd && friends.indices[friend] < foes.indices[foe])) {
-        indices[entry] = friends.indices[friend];
-        friendPlaces[friend++] = entry;
-      } else {
-        indices[entry] = foes.indices[foe];
-        foePlaces[foe++] = entry;
-      }
+/** Writes one sign's edges into the joint rows, at each node's cursor. `places` are the nodes' numbers there. */
+function placeSign(
+  side: SparseRows,
+  sign: 1 | -1,
+  places: Int32Array,
+  cursors: Int32Array,
+  joint: Int32Array,
+): BareLayer {
+  const { indptr, indices, weights } = side;
+  const nodes = new Int32Array(places.length);
+  const ends = new Int32Array(places.length + 1);
+  const entries = new Int32Array(indices.length);
+  let rows = 0;
+  for (let node = 0, at = 0; node < places.length; node++) {
+    const end = indptr[node + 1];
+    if (at === end) continue;
+    let entry = cursors[places[node]];
+    for (; at < end; at++) {
+      joint[entry] = places[indices[at]];
+      entries[at] = entry++;
     }
+    cursors[places[node]] = entry;
+    nodes[rows] = places[node];
+    ends[++rows] = end;
   }
-  const layers = sides.map((side, index): BareLayer => {
-    const own = nodes.map((_, node) => node).filter((node) => degreeOf(side, node) > 0);
-    const starts = new Int32Array(own.length + 1);
-    for (let row = 0; row < own.length; row++) starts[row + 1] = side.indptr[own[row] + 1];
-    const counts = side.weights?.slice() ?? new Float64Array(side.indices.length).fill(1);
-    return { sign: index === 0 ? 1 : -1, nodes: own, indptr: starts, entries: places[index], counts };
-  });
+  return { sign, nodes: nodes.subarray(0, rows), indptr: ends.subarray(0, rows + 1), entries, counts: weights };
+}
+
+/** As `gatherTies`, for the two signs of one graph. No pair has both, so a row is a node's friends and then its foes. */
+export function gatherSigns(positive: SparseRows, negative: SparseRows, order: Int32Array, counted: boolean): Ties {
+  const [friends, foes] = [positive, negative].map((rows) => rowsOf(rows, order));
+  const places = new Int32Array(order.length);
+  const linked = new Int32Array(order.length);
+  const starts = new Int32Array(order.length + 1);
+  let count = 0;
+  for (let node = 0; node < order.length; node++) {
+    const end = friends.indptr[node + 1] + foes.indptr[node + 1];
+    if (end === starts[count]) continue;
+    places[node] = count;
+    linked[count] = order[node];
+    starts[++count] = end;
+  }
+  const [nodes, indptr] = [linked.subarray(0, count), starts.subarray(0, count + 1)];
+  const indices = new Int32Array(indptr[count]);
+  const cursors = indptr.slice();
+  const layers = [placeSign(friends, 1, places, cursors, indices), placeSign(foes, -1, places, cursors, indices)];
   return tiesOf(
     { indptr, indices },
     nodes,

@@ -55,6 +55,17 @@ export function divergence(share: number, expected: number): number {
   return share > 0 && expected > 0 ? share * portableMath().log(share / expected) : 0;
 }
 
+/**
+ * The nats that describe the number of communities, their sizes, and their members in any order of labels. `orderings`
+ * is the sum of the log factorials of the sizes.
+ */
+export function partitionCost(nodes: number, k: number, orderings: number): number {
+  const { log, logGamma } = portableMath();
+  const sizes = logGamma(nodes) - logGamma(k) - logGamma(nodes - k + 1);
+  const members = logGamma(nodes + 1) - orderings - logGamma(k + 1);
+  return log(nodes) + sizes + members;
+}
+
 /** A grouping of a candidate's communities. */
 export interface Merge extends Pick<Candidate, "k" | "inside" | "chance"> {
   groups: Int32Array;
@@ -92,7 +103,6 @@ export class PlantedModel {
   /** Scores the current partition, after replacing it with `labels` if they are given. */
   score(steps: string[], labels?: Int32Array): Candidate {
     const { partition, edges } = this;
-    const { log, logGamma } = portableMath();
     const { nodes, volume } = partition;
     if (labels) partition.labels.set(labels);
     const k = partition.compact();
@@ -102,11 +112,8 @@ export class PlantedModel {
     // The graph has no loops, so chance makes none.
     const chance = Math.max(0, total.products - total.self) / (volume * volume - total.self);
     const saving = edges * (divergence(inside, chance) + divergence(1 - inside, 1 - chance));
-    // The cost describes the number of communities, their sizes, their members (in any order of labels) and the inner
-    // rate.
-    const sizes = logGamma(nodes) - logGamma(k) - logGamma(nodes - k + 1);
-    const members = logGamma(nodes + 1) - total.orderings - logGamma(k + 1);
-    const cost = log(nodes) + sizes + members + 0.5 * log(1 + edges);
+    // The inner rate must be described too.
+    const cost = partitionCost(nodes, k, total.orderings) + 0.5 * portableMath().log(1 + edges);
     const modularity = inside - total.products / (volume * volume);
     return { k, labels: partition.labels.slice(), steps, inside, chance, modularity, pairs: total.pairs, saving, cost };
   }

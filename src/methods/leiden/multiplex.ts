@@ -31,7 +31,7 @@ export async function optimiseShared(
     await dissolve(model, Infinity, minSize);
     found = model.score(found.search);
   }
-  const fit = fitOf(model.partition.run, graph, model.ties, found, { method: "leiden", minSize });
+  const fit = fitOf(model, graph, found, { method: "leiden", minSize });
   return { fit: { ...fit, objective: "modularity", resolution }, found };
 }
 

@@ -11,7 +11,7 @@ import { noVerdict } from "../../verdict.js";
 import { communities } from "../explain.js";
 import { FEW_CUTS, FEW_EDGES, KEPT_SAVING } from "../tuning.js";
 import type { DetectFit, DetectOptions } from "../types.js";
-import { judgeShared, predictsHeldOut } from "./judge.js";
+import { judgeShared, standsOut } from "./judge.js";
 import { chooseScale, undivided, withCount } from "./scale.js";
 
 /** The options that the model has no use for. */
@@ -47,11 +47,11 @@ export async function fitShared(
   const { run } = model.partition;
   checkRoomFor(graph, k ?? 1, graph.nodeCount - ties.nodes.length);
 
-  // Estimate the layers' weights, choose a scale, and test on held-out pairs whether the communities are real.
+  // Estimate the layers' weights, choose a scale, and test whether the communities are real.
   const start = await run.within(0, 0.3, () => weighLayers(model));
   const choice = await run.within(0.3, 0.7, () => chooseScale(model, start));
   const { chosen, redundancy } = choice;
-  const real = await predictsHeldOut(model, chosen);
+  const real = await standsOut(model, chosen);
   const sizes = real ? model.contrasts(chosen) : start;
   run.progress("confidence", 0.8);
 
@@ -88,7 +88,7 @@ export async function fitShared(
   // Add the confidence and the verdict.
   const chances = await confidenceIn(model, found);
   const verdict = await judgeShared(model, found, real);
-  const fit = fitOf(run, graph, ties, found, { method: "detect", minSize, most: k ?? maxK });
+  const fit = fitOf(model, graph, found, { method: "detect", minSize, most: k ?? maxK });
   const confidence = new Float32Array(graph.nodeCount);
   for (const [place, node] of ties.nodes.entries()) if (fit.labels[node] >= 0) confidence[node] = chances[place];
   const whole = undivided(model);

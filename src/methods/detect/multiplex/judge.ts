@@ -1,18 +1,23 @@
-// The verdict for signs and kinds of tie. Layers may repeat each other, so a short description proves nothing here.
-// Communities must instead predict pairs that were hidden from the search.
+// The verdict for signs and kinds of tie. Layers may repeat each other, so a short description of them all
+// proves nothing. Communities must compress one layer alone, or else predict pairs that were hidden from the search.
 import { communitySizes } from "../../../algorithms/labels.js";
-import type { LayerWeight, MultiplexModel, SharedCandidate } from "../../../algorithms/multiplex/model.js";
+import {
+  type LayerWeight,
+  type MultiplexModel,
+  type SharedCandidate,
+  savingIn,
+} from "../../../algorithms/multiplex/model.js";
 import { anneal, dissolve, greedySweeps } from "../../../algorithms/multiplex/sweeps.js";
 import { sum } from "../../../linalg/matrix.js";
 import { ari } from "../../../metrics/agreement.js";
 import { noVerdict, type Verdict, verdictByAgreement } from "../../verdict.js";
-import { FOLDS, LEAST_Z_SCORE, MOST_HIDDEN_PAIRS, MOST_SEARCHES, SEARCHED_ENTRIES } from "../tuning.js";
+import { FOLDS, LEAST_Z_SCORE, MOST_HIDDEN_PAIRS, MOST_SEARCHES, SEARCHED_ENTRIES, WEAK_RATIO } from "../tuning.js";
 import { chooseScale } from "./scale.js";
 
 /** Repeats the search that found the candidate, from a new start and with the current layer weights. */
 async function searchAgain(model: MultiplexModel, like: SharedCandidate): Promise<void> {
   if (like.search === "leiden") return model.leiden(1);
-  const { components } = model.ties;
+  const { components } = model;
   const counts = new Int32Array(like.k);
   for (let node = 0; node < components.length; node++) counts[like.labels[node]] = components[node];
   await anneal(
@@ -37,11 +42,12 @@ function pooledLayerWeights(model: MultiplexModel, candidate: SharedCandidate): 
 /** For each entry, the fold of its pair. A pair is hidden in all layers at once. */
 function drawFolds({ ties: { indptr, indices }, partition: { run } }: MultiplexModel): Uint8Array {
   const folds = new Uint8Array(indices.length);
-  const cursors = indptr.slice();
-  run.kernels.selectStream(run.nextSeed(), 0);
+  const { deriveSeed } = run.kernels;
+  const seed = run.nextSeed();
   for (let node = 0; node + 1 < indptr.length; node++)
-    for (let entry = cursors[node]; entry < indptr[node + 1]; entry++)
-      folds[entry] = folds[cursors[indices[entry]]++] = run.kernels.below(FOLDS);
+    for (let entry = indptr[node]; entry < indptr[node + 1]; entry++)
+      folds[entry] =
+        deriveSeed(deriveSeed(seed, Math.min(node, indices[entry])), Math.max(node, indices[entry])) % FOLDS;
   return folds;
 }
 
@@ -55,7 +61,7 @@ function surplusOf(
 ): [surplus: number, variance: number] {
   const spreads = new Float32Array(folds.length);
   let surplus = 0;
-  for (const [index, { nodes, indptr, entries, counts }] of ties.layers.entries()) {
+  for (const [index, { nodes, indptr, entries, counts, unit }] of ties.layers.entries()) {
     const { chance } = shares[index];
     const { weight } = layerWeights[index];
     const spread = weight * Math.sqrt(chance * (1 - chance));
@@ -63,8 +69,9 @@ function surplusOf(
       for (let at = indptr[row]; at < indptr[row + 1]; at++) {
         const entry = entries[at];
         if (folds[entry] !== fold || ties.indices[entry] > nodes[row]) continue;
-        surplus += weight * counts[at] * (+(labels[ties.indices[entry]] === labels[nodes[row]]) - chance);
-        spreads[entry] += spread * counts[at];
+        const count = unit * (counts?.[at] ?? 1);
+        surplus += weight * count * (+(labels[ties.indices[entry]] === labels[nodes[row]]) - chance);
+        spreads[entry] += spread * count;
       }
     }
   }
@@ -74,8 +81,7 @@ function surplusOf(
 }
 
 /** Whether communities like the candidate's, found without some pairs, tell where those pairs' edges are. */
-export async function predictsHeldOut(model: MultiplexModel, candidate: SharedCandidate): Promise<boolean> {
-  if (candidate.saving === 0) return false;
+async function predictsHeldOut(model: MultiplexModel, candidate: SharedCandidate): Promise<boolean> {
   const layerWeights = pooledLayerWeights(model, candidate);
   const folds = drawFolds(model);
   let [surplus, variance] = [0, 0];
@@ -92,6 +98,14 @@ export async function predictsHeldOut(model: MultiplexModel, candidate: SharedCa
     if (variance > 0 && surplus > LEAST_Z_SCORE * Math.sqrt(variance)) return true;
   }
   return false;
+}
+
+/** Whether the candidate shows that the graph has communities beyond chance. */
+export async function standsOut(model: MultiplexModel, candidate: SharedCandidate): Promise<boolean> {
+  const { saving, shares, cost } = candidate;
+  if (saving === 0) return false;
+  if (model.ties.layers.some((layer, index) => savingIn(layer, shares[index]) > WEAK_RATIO * cost)) return true;
+  return predictsHeldOut(model, candidate);
 }
 
 /** `real` is whether the graph has communities beyond chance. */
@@ -111,6 +125,6 @@ export async function judgeShared(model: MultiplexModel, candidate: SharedCandid
 
 /** The verdict on another method's partition. `sizes` are the sizes of the layers' weights. */
 export async function judgeGiven(model: MultiplexModel, sizes: number[], found: SharedCandidate): Promise<Verdict> {
-  const real = await predictsHeldOut(model, (await chooseScale(model, sizes)).chosen);
+  const real = await standsOut(model, (await chooseScale(model, sizes)).chosen);
   return judgeShared(model, model.score(found.search, found.labels), real);
 }

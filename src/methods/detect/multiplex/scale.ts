@@ -1,35 +1,92 @@
 // The scale of a partition that signs or kinds of tie share.
+import { communitySizes } from "../../../algorithms/labels.js";
+import type { Multilevel } from "../../../algorithms/multilevel/multilevel.js";
 import { type MultiplexModel, type SharedCandidate, savingIn } from "../../../algorithms/multiplex/model.js";
-import { annealed, equalWeights, MOST_ROUNDS, ratioOf } from "../../../algorithms/multiplex/search.js";
+import { annealed, MOST_ROUNDS, ratioOf } from "../../../algorithms/multiplex/search.js";
 import { anneal, dissolve, greedySweeps, OPEN_COMMUNITIES, Sweeps } from "../../../algorithms/multiplex/sweeps.js";
+import { rowsOfLayer } from "../../../algorithms/multiplex/ties.js";
+import { isAssortative, PlantedModel } from "../../../algorithms/planted/model.js";
 import { BlockfitError } from "../../../errors.js";
 import { argMax } from "../../../linalg/matrix.js";
 import { resolutionAt, strideBelow } from "../candidates.js";
 import { bestOf } from "../select.js";
-import { COARSEST_RESOLUTION, RUNG_PASSES, redundancyAt, STRAY_SIZE, TIE_TOLERANCE, WEAK_RATIO } from "../tuning.js";
+import {
+  COARSEST_RESOLUTION,
+  FINE_RESOLUTION,
+  NEGLIGIBLE_MOVES,
+  RUNG_PASSES,
+  redundancyAt,
+  STRAY_SIZE,
+  TIE_TOLERANCE,
+  WEAK_RATIO,
+} from "../tuning.js";
 
 const gainOf = ({ saving, cost }: SharedCandidate, redundancy = 1): number => saving - redundancy * cost;
 
-/** From fine to coarse, as for one layer. Each rung merges the last one's communities, and then lets single nodes move. */
-async function ladder(model: MultiplexModel, sizes: number[], fewest = 1): Promise<SharedCandidate[]> {
-  const { partition, ties } = model;
-  const finest = Math.max(1, 30 - Math.clz32((partition.nodes * partition.nodes) / ties.indices.length));
-  let step = 2 * (finest + 1);
-  model.weigh(model.layerWeightsAt(sizes, resolutionAt(step)));
-  await model.leiden(1);
-  const rungs = [model.score("leiden")];
-  for (let { k } = rungs[0]; k > fewest; k = rungs[rungs.length - 1].k) {
-    const resolution = resolutionAt(step);
-    step -= strideBelow(resolution, k);
+/** What the choice of a scale needs to know of a partition, and the step of the ladder that gave it. */
+type Rung = Pick<SharedCandidate, "k" | "labels" | "saving" | "cost"> & { step: number };
+
+/** Above the resolution n / degree, even two linked nodes stay apart. */
+function finestStep({ ties }: MultiplexModel): number {
+  return 2 * Math.max(2, 31 - Math.clz32((ties.nodes.length * ties.nodes.length) / ties.indices.length));
+}
+
+/**
+ * From fine to coarse, as for one layer, starting with the partition at hand. Each rung merges the last one's
+ * communities, and then lets single nodes move. `penaltyAt` readies the optimiser for a resolution.
+ */
+async function descend<Scored extends { k: number }>(
+  partition: Multilevel,
+  first: number,
+  penaltyAt: (resolution: number) => number,
+  score: () => Scored,
+): Promise<(Scored & { step: number })[]> {
+  const rungs = [{ ...score(), step: first }];
+  for (let moves = Infinity, { k, step } = rungs[0]; k > 1; k = rungs[rungs.length - 1].k) {
+    step -= strideBelow(resolutionAt(step), k);
     if (resolutionAt(step) < COARSEST_RESOLUTION) break;
-    partition.run.progress("resolutions", 1 - (step + 2) / (2 * finest + 4));
-    model.price(model.layerWeightsAt(sizes, resolutionAt(step)));
-    await partition.quotient();
-    await partition.mergeCommunities(1);
-    await partition.moveNodes(1, { passes: RUNG_PASSES });
-    rungs.push(model.score("leiden"));
+    partition.run.progress("resolutions", 1 - (step + 2) / (first + 2));
+    const penalty = penaltyAt(resolutionAt(step));
+    if (moves > NEGLIGIBLE_MOVES * partition.nodes) await partition.quotient();
+    await partition.mergeCommunities(penalty);
+    moves = await partition.moveNodes(penalty, { passes: RUNG_PASSES });
+    rungs.push({ ...score(), step });
   }
   return rungs;
+}
+
+/** The ladder of a signed graph's positive edges alone, by the faster optimiser for one layer. */
+async function positiveLadder(model: MultiplexModel): Promise<Rung[]> {
+  const { ties } = model;
+  const [positive, negative] = ties.layers;
+  if (!negative || negative.sign > 0) return [];
+  const { run } = model.partition;
+  return run.scoped(async () => {
+    const alone = await PlantedModel.create(run, rowsOfLayer(ties, positive));
+    const { partition } = alone;
+    const penaltyAt = (resolution: number): number => resolution / partition.volume;
+    await partition.iterate(penaltyAt(resolutionAt(finestStep(model))));
+    return (await descend(partition, finestStep(model), penaltyAt, () => alone.score([]))).filter(isAssortative);
+  });
+}
+
+/**
+ * The ladder of all layers. Chance puts few negative edges inside small communities, so keeping them out tells little,
+ * and the fine rungs are taken from the `positive` ones.
+ */
+async function ladder(model: MultiplexModel, sizes: number[], positive: readonly Rung[]): Promise<SharedCandidate[]> {
+  const fine = positive.filter(({ step }) => resolutionAt(step) > FINE_RESOLUTION);
+  const start = fine.pop();
+  const finest = fine.map(({ labels }) => model.score("leiden", labels));
+  const first = start?.step ?? finestStep(model);
+  model.weigh(model.layerWeightsAt(sizes, resolutionAt(first)));
+  if (start) model.partition.labels.set(start.labels);
+  else await model.leiden(1);
+  const penaltyAt = (resolution: number): number => {
+    model.price(model.layerWeightsAt(sizes, resolution));
+    return 1;
+  };
+  return [...finest, ...(await descend(model.partition, first, penaltyAt, () => model.score("leiden")))];
 }
 
 /** Alternates moves and the rates that they imply, while that shortens the description. */
@@ -43,7 +100,7 @@ async function improve(model: MultiplexModel, start: SharedCandidate, redundancy
     const next = model.score(best.search);
     const gain = gainOf(next, redundancy) - gainOf(best, redundancy);
     if (gain > 0 && next.k > 1) best = next;
-    if (gain <= TIE_TOLERANCE * redundancy * best.cost) break;
+    if (gain <= TIE_TOLERANCE * best.saving) break;
   }
   return best;
 }
@@ -53,9 +110,11 @@ async function withoutStrays(
   found: SharedCandidate,
   redundancy: number,
 ): Promise<SharedCandidate> {
+  const least = Math.max(2, (STRAY_SIZE * found.labels.length) / found.k);
+  if (communitySizes(found.labels, found.k).every((size) => size >= least)) return found;
   model.weigh(model.fittedLayerWeights(found));
   model.partition.labels.set(found.labels);
-  await dissolve(model, Infinity, Math.max(2, (STRAY_SIZE * found.labels.length) / found.k));
+  await dissolve(model, Infinity, least);
   const kept = model.score(found.search);
   return kept.k > 1 && gainOf(kept, redundancy) > gainOf(found, redundancy) ? kept : found;
 }
@@ -64,20 +123,18 @@ async function withoutStrays(
  * Negative edges fit best when groups are merged into a few camps, but two groups are not one just because no negative
  * edge parts them. This tests whether the positive edges alone clearly show more communities.
  */
-async function splitByPositiveEdges(model: MultiplexModel, coarse: SharedCandidate): Promise<SharedCandidate> {
-  const [positive, negative] = model.ties.layers;
-  if (!negative || negative.sign > 0) return coarse;
-  const finer = (await ladder(model, [equalWeights(model)[0], 0], coarse.k)).filter(({ k }) => k > coarse.k);
-  if (finer.length === 0 || savingIn(positive, coarse.shares[0]) === 0) return coarse;
-  const { best, ratio } = bestOf(
-    [coarse, ...finer].map((whole) => ({ whole, saving: savingIn(positive, whole.shares[0]), cost: whole.cost })),
-  );
-  if (best.whole === coarse || ratio < WEAK_RATIO) return coarse;
-  model.weigh(model.fittedLayerWeights(best.whole));
-  return model.score(
-    "leiden",
-    await Sweeps.from(model, best.whole.labels, best.whole.k, (sweeps) => sweeps.greedySweeps()),
-  );
+async function splitByPositiveEdges(
+  model: MultiplexModel,
+  coarse: SharedCandidate,
+  rungs: readonly Rung[],
+): Promise<SharedCandidate> {
+  const finer = rungs.filter((rung) => rung.k > coarse.k);
+  const own = { ...coarse, saving: savingIn(model.ties.layers[0], coarse.shares[0]) };
+  if (finer.length === 0 || own.saving === 0) return coarse;
+  const { best, ratio } = bestOf([own, ...finer]);
+  if (best === own || ratio < WEAK_RATIO) return coarse;
+  model.weigh(model.fittedLayerWeights(model.score("leiden", best.labels)));
+  return model.score("leiden", await Sweeps.from(model, best.labels, best.k, (sweeps) => sweeps.greedySweeps()));
 }
 
 export interface Choice {
@@ -90,7 +147,9 @@ export interface Choice {
 /** The partition that detect's criterion picks among all scales, whether or not it stands out from chance. */
 export async function chooseScale(model: MultiplexModel, sizes: number[]): Promise<Choice> {
   // Collect candidates from the ladder. If all are weak, add some from annealing, which does better near the noise.
-  const candidates = await ladder(model, sizes);
+  const { run } = model.partition;
+  const positive = await run.within(0, 0.5, () => positiveLadder(model));
+  const candidates = await run.within(positive.length > 0 ? 0.5 : 0, 1, () => ladder(model, sizes, positive));
   if (candidates.every((rung) => ratioOf(rung) < WEAK_RATIO)) {
     model.price(model.layerWeightsAt(sizes, 1));
     candidates.push(...(await annealed(model, ratioOf)));
@@ -102,13 +161,13 @@ export async function chooseScale(model: MultiplexModel, sizes: number[]): Promi
   const { best, ratio } = bestOf(saving);
   const redundancy = redundancyAt(ratio);
   const improved = await withoutStrays(model, await improve(model, best, redundancy), redundancy);
-  const chosen = ratio < WEAK_RATIO ? improved : await splitByPositiveEdges(model, improved);
+  const chosen = ratio < WEAK_RATIO ? improved : await splitByPositiveEdges(model, improved, positive);
   return { chosen, redundancy: Math.max(1, redundancy), candidates };
 }
 
 /** A community for each component. */
 export function undivided(model: MultiplexModel): SharedCandidate {
-  return model.score("leiden", model.ties.components);
+  return model.score("leiden", model.components);
 }
 
 /** The likeliest partition into k that the candidates lead to. */
