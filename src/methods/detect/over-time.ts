@@ -17,7 +17,7 @@ import { noVerdict, verdictByAgreement } from "../verdict.js";
 import { communities } from "./explain.js";
 import { detectFromGraph } from "./from-links.js";
 import { bestOf } from "./select.js";
-import { redundancyAt } from "./tuning.js";
+import { redundancyAt, SAME_HISTORY } from "./tuning.js";
 import type { DetectFit, DetectOptions } from "./types.js";
 
 const UNUSED = [
@@ -77,12 +77,19 @@ export async function overTime(graph: Graph, layers: Layers, options: DetectOpti
     const model = await SlicedModel.create(run, supra);
     const scale: Scale = { resolution, redundancy: ({ saving, cost }) => Math.max(1, redundancyAt(saving / cost)) };
 
-    // Search from communities that never change, and from singletons at each starting coupling.
+    // Search from communities that never change, and from singletons at each starting coupling. A search that finds
+    // the first history again is the last, and serves for the verdict.
     const constant = constantHistory(model, order, flat.labels);
     const histories = [await improveHistory(model, constant, scale)];
+    let agreement: number | undefined;
     for (const coupling of FIRST_COUPLINGS) {
       run.progress("slices", histories.length / (FIRST_COUPLINGS.length + 2));
-      histories.push(await improveHistory(model, await fromSingletons(model, resolution ?? 1, coupling), scale));
+      const next = await improveHistory(model, await fromSingletons(model, resolution ?? 1, coupling), scale);
+      histories.push(next);
+      const shared = next.saving > next.cost ? agreementBySlice(supra, histories[0], next) : 0;
+      if (shared < SAME_HISTORY) continue;
+      agreement = shared;
+      break;
     }
 
     // Choose the best history. An edge that recurs in every slice is one piece of evidence, so the saving is
@@ -100,13 +107,13 @@ export async function overTime(graph: Graph, layers: Layers, options: DetectOpti
       const path = steps.subarray(supra.firsts[place], supra.firsts[place + 1]);
       confidence[order[place]] = sum(path) / path.length || 0;
     }
-    const second = structured && (await searchAgain(model, history, resolution));
+    if (structured) agreement ??= agreementBySlice(supra, history, await searchAgain(model, history, resolution));
     const found = `Found ${communities(fit.k)} in ${counted(layers.names.length, "slice")} of time.`;
     const coupled = ` To change community, a node must gain about ${history.coupling.toPrecision(2)} edges by it. That coupling was estimated from the data.`;
     return {
       ...fit,
       coupling: structured ? fit.coupling : 0,
-      ...(second && fit.k > 1 ? verdictByAgreement(agreementBySlice(supra, history, second)) : noVerdict(fit.k)),
+      ...(structured && fit.k > 1 ? verdictByAgreement(agreement ?? 0) : noVerdict(fit.k)),
       steps: ["leiden"],
       explanation: found + (structured && layers.names.length > 1 ? coupled : ""),
       confidence,

@@ -93,7 +93,7 @@ export const SEARCH_MERGES = 0.75;
 /** As many levels as a picture or a tree of summaries can use. */
 export const MOST_LEVELS = 8;
 
-// The rest are for signed and multiplex graphs.
+// The rest are for signs, layers and time.
 
 /**
  * If the marginal labels keep less than this share of the optimum's saving, the chain has drifted and they are dropped.
@@ -110,3 +110,5 @@ export const MOST_HIDDEN_PAIRS = 5000;
  * negative edges to every group.
  */
 export const STRAY_SIZE = 0.1;
+/** The adjusted Rand index at which two searches over time have found the same. About one node in fifty then differs. */
+export const SAME_HISTORY = 0.95;
