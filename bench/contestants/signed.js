@@ -1,5 +1,5 @@
-import * as blockfit from "blockfit";
-import { compete, readRows, settings } from "../lib/contestant.js";
+import { compete, importBuilt, readRows, settings } from "../lib/contestant.js";
 
+const blockfit = await importBuilt("index.js");
 const graph = blockfit.Graph.fromCsr(readRows(), { negative: "signed" });
 await compete(async () => ({ labels: (await blockfit[settings.method](graph)).labels }));

@@ -1,6 +1,6 @@
 // detect and leiden on signed graphs, against leidenalg's signed modularity.
 import { ami, Graph, modularity, simulateDcsbm } from "blockfit";
-import { contest, javascript, python } from "../lib/contest.js";
+import { contest, python, withBaseline } from "../lib/contest.js";
 import { duration, printTable, times } from "../lib/table.js";
 
 const [GROUPS, DEGREE, FLIPPED] = [8, 20, 0.1];
@@ -29,14 +29,14 @@ export default async function suite({ quick }) {
   for (const edges of quick ? [3e4] : [1e5, 1e6]) {
     const { rows, truth, quality } = signedGraph(edges);
     const peer = python("leidenalg", "signed_leiden", ["leidenalg", "numpy"], { repeats: 1 });
-    const ours = ["detect", "leiden"].map((method) => javascript(method, "signed", { method }));
+    const ours = ["detect", "leiden"].flatMap((method) => withBaseline(method, "signed", { method }));
     const results = await contest([...ours, peer], rows, { repeats: edges < 1e6 ? 3 : 1 });
     for (const [i, { name, seconds, megabytes, labels }] of results.entries())
       table.push([
         i > 0 ? "" : `${edges} edges`,
         name,
         duration(seconds),
-        peer ? times(results[2].seconds / seconds) : "",
+        peer ? times(results.at(-1).seconds / seconds) : "",
         `${Math.round(megabytes)} MB`,
         new Set(labels).size,
         quality(labels).toFixed(4),
