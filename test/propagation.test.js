@@ -245,6 +245,58 @@ describe("ampBp", () => {
     expect([...second.weights.means]).toEqual([...first.weights.means].map((mean) => expect.closeTo(mean, 3)));
   });
 
+  describe("on rows of unequal length", () => {
+    const { graph, labels, features, affinities } = simulateGlmSbm({ nodes: 1500, nodesPerFeature: 10, signal: 1.2 });
+    const { rows, columns, values } = features;
+    const stretched = (factorOf) => {
+      const random = generator(3);
+      const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+      const factors = range(rows).map((row) => factorOf(row, normal()));
+      return { rows, columns, values: values.map((value, at) => value * factors[Math.floor(at / columns)]) };
+    };
+    const right = (fit) => 1 - misclassified(labels, fit.labels) / rows;
+    const logNormal = (_, normal) => Math.exp(2 * normal);
+
+    test("a row's length changes nothing in the model without noise", async () => {
+      const options = { affinities, standardize: false };
+      const even = await ampBp(graph, { features, ...options });
+      const uneven = await ampBp(graph, { features: stretched(logNormal), ...options });
+      expect([...uneven.confidence]).toEqual([...even.confidence].map((value) => expect.closeTo(value, 2)));
+    });
+
+    test.for([
+      ["slightly uneven", (_, normal) => Math.exp(0.5 * normal), 0.015],
+      ["log-normal", logNormal, 0.015],
+      ["a tenth short", (row) => (row % 10 ? 1 : 0.01), 0.015],
+      ["a few long", (row) => (row % 100 ? 1 : 100), 0.015],
+      ["a fifth empty", (row) => (row % 5 ? 1 : 0), 0.06],
+    ])("confidence is the share of right labels: %s", async ([, factorOf, mostLost]) => {
+      const best = right(await ampBp(graph, { features, affinities }));
+      for (const options of [{ affinities }, {}]) {
+        const fit = await ampBp(graph, { features: stretched(factorOf), ...options });
+        expect(fit).toMatchObject({ converged: true, informative: true });
+        expect(right(fit)).toBeGreaterThan(best - mostLost);
+        expect(Math.abs(sum(fit.confidence) / rows - right(fit))).toBeLessThan(0.02);
+      }
+    });
+
+    test("sparse rows are centred and scaled as dense ones are", async () => {
+      const dense = stretched(logNormal);
+      const indices = Int32Array.from(values, (_, at) => at % columns);
+      const sparse = { columns, values: dense.values, indices, indptr: range(rows + 1).map((row) => row * columns) };
+      const scalingOf = async (given) => (await ampBp(graph, { features: given, maxIterations: 1 })).scaling;
+      const [first, second] = [await scalingOf(dense), await scalingOf(sparse)];
+      for (const field of ["centres", "scales"])
+        expect([...second[field]]).toEqual([...first[field]].map((value) => expect.closeTo(value, 6)));
+    });
+
+    test("a skewed feature keeps its mean as its centre", async () => {
+      const skewed = range(rows).map((row) => [(row % 4 ? 0 : 8) + values[row]]);
+      const { scaling } = await ampBp(graph, { features: skewed, maxIterations: 1 });
+      expect(scaling.centres[0]).toBeCloseTo(sum(skewed.flat()) / rows, 5);
+    });
+  });
+
   const reshapings = {
     "normal features": (value) => value,
     "heavy-tailed columns": (value, _, column) => (column % 10 ? value : value / (1.00001 - Math.cos(1e4 * value))),
@@ -260,14 +312,12 @@ describe("ampBp", () => {
         values[at] = reshapings[kind](values[at], Math.floor(at / columns), at % columns);
       const indptr = range(rows + 1).map((row) => row * columns);
       const sparse = { columns, values, indptr, indices: new Int32Array(values.length).map((_, at) => at % columns) };
-      // Short rows keep the messages from settling at any precision, so only the first steps can be compared.
-      const [maxIterations, agreement] = kind === "short rows" ? [3, 0.99] : [100, 0.995];
-      const options = { affinities, maxIterations };
+      const options = { affinities, maxIterations: 100 };
       const [packed, full] = [
         await ampBp(graph, { features, ...options }),
         await ampBp(graph, { features: sparse, ...options }),
       ];
-      expect(labelOverlap(packed.labels, full.labels)).toBeGreaterThan(agreement);
+      expect(labelOverlap(packed.labels, full.labels)).toBeGreaterThan(0.995);
       const gaps = [...packed.weights.means].map(
         (mean, column) => Math.abs(mean) - Math.abs(full.weights.means[column]),
       );

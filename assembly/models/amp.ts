@@ -4,6 +4,7 @@ import { Csr, rowStart } from "../graph/csr";
 import { addPacked, PACKED_ROWS, packedDots, packRows, packVector, STEPS, scaleAndPeak } from "../linalg/packed";
 import { addCombination, dots } from "../linalg/vectors";
 import { LOG_ROOT_TWO_PI, millsRatio, probitLogOdds } from "../math/gaussian";
+import { mulAdd, sumLanes } from "../math/lanes";
 import { normal, selectStream } from "../math/random";
 import { softplus } from "../math/scalar";
 import { add, at, clear, get, put, threadSlot } from "../memory";
@@ -46,7 +47,7 @@ class Glm {
   /** Per row: the paper's g. */
   responses: usize;
   chunkRows: i32;
-  /** Per chunk: F' g in singles, `stride` bytes; then the sums of g, of g^2 and of dg / domega, and 8 spare doubles. */
+  /** Per chunk: F' g in singles, `stride` bytes; then the sums of g, g^2, dg / domega and g^2 |F|^2, and 8 spare doubles. */
   partials: usize;
 }
 
@@ -88,6 +89,8 @@ function respond(glm: Glm, beliefs: Beliefs, row: i32, product: f64, sums: usize
   add<f64>(sums, 0, response);
   add<f64>(sums, 1, fresh * fresh);
   add<f64>(sums, 2, -fresh * (omega / spread + fresh));
+  // A response grows as its row shrinks, so it adds to the weights' precision only in proportion to the squared length.
+  add<f64>(sums, 3, fresh * fresh * get<f64>(glm.lengths, row));
   return response;
 }
 
@@ -158,11 +161,11 @@ export function publishWeights(glm: Glm, intercept: f64): void {
   if (glm.rounding > TOLERATED_ROUNDING * glm.meanVariance) glm.fine = 1;
 }
 
-/** The weights' update. Leaves in `out` the three sums over rows, then the squared change and size of the means. */
+/** The weights' update. Leaves in `out` the four sums over rows, then the squared change and size of the means. */
 export function updateWeights(glm: Glm, chunks: i32, rademacher: bool, out: usize): void {
-  clear<f64>(out, 5);
-  for (let i = 0; i < 3 * chunks; i++) add<f64>(out, i % 3, get<f64>(partialsOf(glm, i / 3) + glm.stride, i % 3));
-  const precision = get<f64>(out, 1) / glm.columns;
+  clear<f64>(out, 6);
+  for (let i = 0; i < 4 * chunks; i++) add<f64>(out, i % 4, get<f64>(partialsOf(glm, i / 4) + glm.stride, i % 4));
+  const precision = get<f64>(out, 3) / glm.columns;
   for (let column = 0; column < glm.columns; column++) {
     let product = -get<f64>(glm.centres, column) * get<f64>(out, 0);
     for (let chunk = 0; chunk < chunks; chunk++) product += get<f32>(partialsOf(glm, chunk), column);
@@ -171,8 +174,8 @@ export function updateWeights(glm: Glm, chunks: i32, rademacher: bool, out: usiz
     const variance = weightVariance(precision, mean, rademacher);
     put<f64>(glm.means, column, mean + glm.damping * (previous - mean));
     put<f64>(glm.variances, column, variance + glm.damping * (get<f64>(glm.variances, column) - variance));
-    add<f64>(out, 3, (mean - previous) * (mean - previous));
-    add<f64>(out, 4, mean * mean);
+    add<f64>(out, 4, (mean - previous) * (mean - previous));
+    add<f64>(out, 5, mean * mean);
   }
 }
 
@@ -204,16 +207,31 @@ function centredPair(features: usize, centres: usize, pair: i32): v128 {
   return f64x2.sub(f64x2.promote_low_f32x4(v128.load64_zero(at<f64>(features, pair))), get<v128>(centres, pair));
 }
 
-/** Adds rows from..to to each column's sum and sum of squares, measured from its centre. */
-export function sumColumns(_chunk: i32, glm: Glm, from: i32, to: i32, sums: usize): void {
+/** Adds rows from..to, times their weights, to each column's sum and sum of squares, measured from its centre. */
+export function sumColumns(_chunk: i32, glm: Glm, from: i32, to: i32, weights: usize, sums: usize): void {
   for (let row = from; row < to; row++) {
+    const weight = f64x2.splat(get<f64>(weights, row));
     const features = glm.dense + <usize>row * glm.stride;
     for (let pair = 0, pairs = (glm.columns + 1) >> 1, centres = glm.centres; pair < pairs; pair++) {
-      const values = centredPair(features, centres, pair);
+      const values = f64x2.mul(centredPair(features, centres, pair), weight);
       const squares = f64x2.mul(values, values);
       put<v128>(sums, 2 * pair, f64x2.add(get<v128>(sums, 2 * pair), v128.shuffle<f64>(values, squares, 0, 2)));
       put<v128>(sums, 2 * pair + 1, f64x2.add(get<v128>(sums, 2 * pair + 1), v128.shuffle<f64>(values, squares, 1, 3)));
     }
+  }
+}
+
+/** The squared length that each dense row has once it is centred and scaled. */
+export function measureRows(chunk: i32, glm: Glm): void {
+  const pairs = (glm.columns + 1) >> 1;
+  for (let row = chunk * glm.chunkRows, end = min(glm.rows, row + glm.chunkRows); row < end; row++) {
+    const features = glm.dense + <usize>row * glm.stride;
+    let squares = f64x2.splat(0);
+    for (let pair = 0, centres = glm.centres, scales = glm.scales; pair < pairs; pair++) {
+      const values = f64x2.mul(centredPair(features, centres, pair), get<v128>(scales, pair));
+      squares = mulAdd<f64>(squares, values, values);
+    }
+    put<f64>(glm.lengths, row, sumLanes<f64>(squares));
   }
 }
 
@@ -226,15 +244,12 @@ export function rescaleRows(chunk: i32, glm: Glm): void {
   memory.fill(partialsOf(glm, chunk), 0, glm.stride);
   for (let row = chunk * glm.chunkRows, end = min(glm.rows, row + glm.chunkRows); row < end; row++) {
     const features = glm.dense + <usize>row * glm.stride;
-    let squared: f64 = 0;
     for (let pair = 0, centres = glm.centres, scales = glm.scales; pair < pairs; pair++) {
       const values = f64x2.mul(centredPair(features, centres, pair), get<v128>(scales, pair));
       v128.store64_lane(at<f64>(features, pair), f32x4.demote_f64x2_zero(values), 0);
-      const squares = f64x2.mul(values, values);
-      squared = squared + f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1);
     }
-    put<f64>(glm.lengths, row, squared);
-    if (glm.packed) scaleAndPeak(features, glm.stride, inverse(Math.sqrt(squared)), partialsOf(glm, chunk));
+    if (glm.packed)
+      scaleAndPeak(features, glm.stride, inverse(Math.sqrt(get<f64>(glm.lengths, row))), partialsOf(glm, chunk));
   }
 }
 

@@ -6,6 +6,7 @@ export {
   chooseSteps,
   drawFeatureRow,
   featureEvidence,
+  measureRows,
   outputResponse,
   packFeatures,
   passFeatures,

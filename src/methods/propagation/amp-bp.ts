@@ -25,7 +25,8 @@ import {
   type PropagationOptions,
   UNINFORMATIVE,
 } from "./common.js";
-import { type FeatureScaling, loadFeatures } from "./features.js";
+import { type LoadedFeatures, loadFeatures } from "./features.js";
+import type { FeatureScaling } from "./scaling.js";
 
 /** The options of {@link ampBp}. */
 export interface AmpBpOptions extends PropagationOptions {
@@ -98,7 +99,7 @@ async function iterate(
   run: Run,
   graph: Graph,
   state: BeliefState,
-  { glm, chunks, halfRows }: { glm: Pointer; chunks: number; halfRows: number },
+  { glm, chunks, halfRows, typical }: LoadedFeatures,
   options: AmpBpOptions,
   affinities: number[][],
 ): Promise<Outcome> {
@@ -107,7 +108,7 @@ async function iterate(
   const learning = !options.affinities;
   const learnsIntercept = options.intercept ?? (learning && options.known !== undefined);
   const [rows, columns] = [arena.field(Glm.rows, glm), arena.field(Glm.columns, glm)];
-  const sums = arena.allocate(40);
+  const sums = arena.allocate(48);
   state.start({ affinities, shares: [0.5, 0.5] });
   state.rows("external").fill(0);
   state.rows("cavities").fill(0);
@@ -119,7 +120,7 @@ async function iterate(
   const [changes, polarisations]: number[][] = [[], []];
   let [intercept, noise, damping, formed] = [
     0,
-    options.noise ?? (learning ? 0.02 : 0),
+    options.noise ?? (learning ? 0.02 * typical : 0),
     options.damping ?? (learning || columns < FEW_FEATURES ? LEAST_DAMPING : 0),
     false,
   ];
@@ -129,7 +130,7 @@ async function iterate(
     kernels.publishWeights(glm, intercept);
     const sweep = await sweepWithFeatures(run, state, glm, chunks, halfRows);
     kernels.updateWeights(glm, chunks, options.prior === "rademacher", sums);
-    const [responses, squares, slopes, moved, size] = arena.view(Float64Array, sums, 5);
+    const [responses, squares, slopes, , moved, size] = arena.view(Float64Array, sums, 6);
     if (!Number.isFinite(moved))
       throw new BlockfitError("invalid-data", "AMP diverged on these features. Standardise them, or raise damping.");
     changes.push(sweep.change);
@@ -164,7 +165,10 @@ async function iterate(
     if (learnsIntercept) intercept += (0.5 * (1 - damping) * responses) / squares;
     // At the right noise, the responses' mean square equals their mean slope.
     if (learning && options.noise === undefined)
-      noise = Math.min(100, Math.max(1e-4, noise * kernels.exp(Math.max(-0.2, Math.min(0.2, 1 + slopes / squares)))));
+      noise = Math.min(
+        100 * typical,
+        Math.max(1e-4 * typical, noise * kernels.exp(Math.max(-0.2, Math.min(0.2, 1 + slopes / squares)))),
+      );
   }
 }
 

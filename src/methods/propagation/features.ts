@@ -3,72 +3,74 @@ import type { FeatureRows, SparseFeatures } from "../../algorithms/features/rows
 import type { Pointer } from "../../engine/arena.js";
 import { Glm } from "../../engine/generated/structs.js";
 import type { Run } from "../../engine/run.js";
-import { BlockfitError } from "../../errors.js";
-import { range, sum } from "../../linalg/matrix.js";
+import { sum } from "../../linalg/matrix.js";
 import { writeRows } from "../../linalg/upload.js";
+import { balanced, type FeatureScaling, type RowPasses, scalingFrom, typicalLength } from "./scaling.js";
 
 /** A matrix this large is read from memory at every step, and with this many columns its rounding errors average out. */
 const [PACKED_VALUES, PACKED_COLUMNS] = [1 << 22, 256];
 
-/** The model's features are (given - centre) * scale. */
-export interface FeatureScaling {
-  centres: Float64Array;
-  scales: Float64Array;
+export interface LoadedFeatures {
+  glm: Pointer;
+  chunks: number;
+  halfRows: number;
+  scaling: FeatureScaling;
+  /** A typical row's squared length, which is the unit for noise. */
+  typical: number;
 }
 
-/** From each column's sum and sum of squares about `origins`. A constant column gets a scale of 0. */
-function scalingFrom(
-  run: Run,
-  sums: Float64Array,
-  origins: Float64Array,
-  rows: number,
-  standardize: boolean,
-): FeatureScaling {
-  const bad = sums.findIndex((value) => !Number.isFinite(value));
-  if (bad >= 0)
-    throw new BlockfitError(
-      "invalid-data",
-      `Column ${bad >> 1} of features holds a value that is missing or not finite. Fill it in or drop it.`,
-    );
-  if (!standardize) return { centres: origins.map(() => 0), scales: origins.map(() => 1) };
-  const variances = origins.map(
-    (_, column) => sums[2 * column + 1] / rows - (sums[2 * column] / rows) * (sums[2 * column] / rows),
-  );
-  const varies = (column: number): boolean => variances[column] > 1e-12 * (sums[2 * column + 1] / rows);
-  const constant = range(origins.length).filter((column) => !varies(column));
-  if (constant.length === origins.length)
-    throw new BlockfitError("invalid-data", "Every feature is constant. Use bp for a graph without features.");
-  if (constant.length > 0)
-    run.warn(`Ignored ${constant.length} of the features, such as column ${constant[0]}, because they are constant.`);
+/** Each pass starts from rows of zeros, and corrects for the stored entries. */
+function sparsePasses(indptr: Int32Array, indices: Int32Array, values: Float64Array): RowPasses {
+  const rows = indptr.length - 1;
   return {
-    centres: origins.map((origin, column) => origin + sums[2 * column] / rows),
-    scales: variances.map((variance, column) => (varies(column) ? 1 / Math.sqrt(variance * origins.length) : 0)),
+    async lengths({ centres, scales }) {
+      const square = (value: number, column: number): number => {
+        const scaled = (value - centres[column]) * scales[column];
+        return scaled * scaled;
+      };
+      const empty = sum(centres.map((_, column) => square(0, column)));
+      return new Float64Array(rows).map((_, row) => {
+        let length = empty;
+        for (let entry = indptr[row]; entry < indptr[row + 1]; entry++)
+          length += square(values[entry], indices[entry]) - square(0, indices[entry]);
+        return Math.max(0, length);
+      });
+    },
+    async sums(centres, weights) {
+      const [total, squares] = [sum(weights), sum(weights.map((weight) => weight * weight))];
+      const sums = new Float64Array(2 * centres.length);
+      for (const [column, centre] of centres.entries()) {
+        sums[2 * column] = -centre * total;
+        sums[2 * column + 1] = centre * centre * squares;
+      }
+      for (const [row, weight] of weights.entries()) {
+        for (let entry = indptr[row]; entry < indptr[row + 1]; entry++) {
+          const [column, value] = [indices[entry], values[entry]];
+          sums[2 * column] += weight * value;
+          sums[2 * column + 1] += weight * weight * value * (value - 2 * centres[column]);
+        }
+      }
+      return sums;
+    },
   };
 }
 
-function loadSparse(
+async function loadSparse(
   run: Run,
   glm: Pointer,
   { rows, columns }: FeatureRows,
   sparse: SparseFeatures,
   standardize: boolean,
-): FeatureScaling {
+): Promise<FeatureScaling> {
   const { arena } = run;
   const [indptr, indices] = [Int32Array.from(sparse.indptr), Int32Array.from(sparse.indices)];
   const weights = sparse.values ? Float64Array.from(sparse.values) : new Float64Array(indices.length).fill(1);
-  const sums = new Float64Array(2 * columns);
-  for (const [entry, value] of weights.entries()) {
-    sums[2 * indices[entry]] += value;
-    sums[2 * indices[entry] + 1] += value * value;
-  }
-  const scaling = scalingFrom(run, sums, new Float64Array(columns), rows, standardize);
-  const scaled = (value: number, column: number): number => (value - scaling.centres[column]) * scaling.scales[column];
-  const square = (value: number, column: number): number => scaled(value, column) * scaled(value, column);
-  const lengths = new Float64Array(rows).fill(sum(range(columns).map((column) => square(0, column))));
-  for (let row = 0; row < rows; row++) {
-    for (let entry = indptr[row]; entry < indptr[row + 1]; entry++)
-      lengths[row] += square(weights[entry], indices[entry]) - square(0, indices[entry]);
-  }
+  const passes = sparsePasses(indptr, indices, weights);
+  const origins = new Float64Array(columns);
+  const sums = await passes.sums(origins, new Float64Array(rows).fill(1));
+  const standard = scalingFrom(run, sums, origins, rows, standardize);
+  const scaling = standardize ? await balanced(passes, standard) : standard;
+  const lengths = await passes.lengths(scaling);
   const [centres, scales] = [arena.write(Float64Array, scaling.centres), arena.write(Float64Array, scaling.scales)];
   arena.setFields(Glm, glm, {
     sparse: writeRows(arena, { indptr, indices, weights }),
@@ -94,24 +96,44 @@ async function loadDense(
     arena.allocate(2 * stride),
     arena.allocate(4 * stride),
   ];
-  arena.setFields(Glm, glm, { dense, centres, scales, lengths: arena.reserve(8 * rows) });
+  const [lengths, weights] = [arena.reserve(8 * rows), arena.reserve(8 * rows)];
+  arena.setFields(Glm, glm, { dense, centres, scales, lengths });
+  arena.view(Float64Array, weights, rows).fill(1);
   const step = Math.ceil(1e5 / columns);
   for (let from = 0; from < rows; from += step) {
     const to = Math.min(rows, from + step);
     for (let index = from; index < to; index++)
       arena.view(Float32Array, dense + index * stride, columns).set(row(index));
     if (from === 0) arena.view(Float64Array, centres, columns).set(arena.view(Float32Array, dense, columns));
-    await run.parallel(1, "sumColumns", glm, from, to, sums);
+    await run.parallel(1, "sumColumns", glm, from, to, weights, sums);
   }
-  const scaling = scalingFrom(
+  const standard = scalingFrom(
     run,
     arena.view(Float64Array, sums, 2 * columns),
     arena.read(Float64Array, centres, columns),
     rows,
     standardize,
   );
-  arena.view(Float64Array, centres, columns).set(scaling.centres);
-  arena.view(Float64Array, scales, columns).set(scaling.scales);
+  let measured: FeatureScaling | undefined;
+  const passes: RowPasses = {
+    async lengths(scaling) {
+      arena.view(Float64Array, centres, columns).set(scaling.centres);
+      arena.view(Float64Array, scales, columns).set(scaling.scales);
+      if (scaling !== measured) await run.parallel(chunks, "measureRows", glm);
+      measured = scaling;
+      return arena.read(Float64Array, lengths, rows);
+    },
+    async sums(about, factors) {
+      arena.view(Float64Array, centres, columns).set(about);
+      arena.view(Float64Array, weights, rows).set(factors);
+      arena.view(Float64Array, sums, 2 * columns).fill(0);
+      for (let from = 0; from < rows; from += step)
+        await run.parallel(1, "sumColumns", glm, from, Math.min(rows, from + step), weights, sums);
+      return arena.read(Float64Array, sums, 2 * columns);
+    },
+  };
+  const scaling = standardize ? await balanced(passes, standard) : standard;
+  await passes.lengths(scaling);
   await run.parallel(chunks, "rescaleRows", glm);
   arena.view(Float64Array, centres, columns).fill(0);
   arena.view(Float64Array, scales, columns).fill(1);
@@ -123,11 +145,7 @@ async function loadDense(
 }
 
 /** Puts the one copy of the features that the fit keeps into the arena. */
-export async function loadFeatures(
-  run: Run,
-  features: FeatureRows,
-  standardize: boolean,
-): Promise<{ glm: Pointer; chunks: number; halfRows: number; scaling: FeatureScaling }> {
+export async function loadFeatures(run: Run, features: FeatureRows, standardize: boolean): Promise<LoadedFeatures> {
   const { arena } = run;
   const { rows, columns, sparse } = features;
   const stride = 32 * Math.ceil(columns / 8);
@@ -150,12 +168,9 @@ export async function loadFeatures(
     responses: arena.allocate(8 * rows),
     partials: arena.reserve(chunks * (stride + 128)),
   });
-  return {
-    glm,
-    chunks,
-    halfRows,
-    scaling: sparse
-      ? loadSparse(run, glm, features, sparse, standardize)
-      : await loadDense(run, glm, features, chunks, standardize),
-  };
+  const scaling = sparse
+    ? await loadSparse(run, glm, features, sparse, standardize)
+    : await loadDense(run, glm, features, chunks, standardize);
+  const typical = typicalLength(arena.view(Float64Array, arena.field(Glm.lengths, glm), rows));
+  return { glm, chunks, halfRows, scaling, typical };
 }
