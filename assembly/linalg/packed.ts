@@ -10,8 +10,10 @@ export const PACKED_ROWS = 8;
 /** A column's largest magnitude, in steps. */
 export const STEPS: f32 = 127;
 const FINE_STEPS: f32 = 254;
-/** The largest magnitude of the 16-bit integers that planes are multiplied by. */
+/** The largest magnitude of the 16-bit integers that multiply columns. */
 const LEVELS: f64 = 32767;
+/** And of those that multiply rows: eight products with 256 times a byte must fit 32 bits. */
+const ROW_LEVELS: f64 = 8191;
 /** This much of a row can be summed in 32 bits. */
 const SAFE_BYTES: usize = 4096;
 /** Adding this rounds a small single to an integer, which is left in its low bits. */
@@ -110,9 +112,10 @@ export function packedDots(x: usize, unit: f64, bytes: usize, rows: usize, fine:
   if (fine) addPlaneDots(x, bytes, rows + 2 * bytes, unit / FINE_STEPS, out);
 }
 
+/** 256 times too large, which saves a shift. */
 // @inline
 function downFirst(pair: v128, factors: v128): v128 {
-  return i32x4.dot_i16x8_s(i16x8.shr_s(i16x8.shl(pair, 8), 8), factors);
+  return i32x4.dot_i16x8_s(i16x8.shl(pair, 8), factors);
 }
 
 // @inline
@@ -120,13 +123,21 @@ function downSecond(pair: v128, factors: v128): v128 {
   return i32x4.dot_i16x8_s(i16x8.shr_s(pair, 8), factors);
 }
 
-function addPlane(y: usize, bytes: usize, plane: usize, factors: usize, unit: f64): void {
+/**
+ * Meanwhile it reads a word from each cache line of the plane `next`, since WebAssembly has no prefetch. Four places at
+ * once keep more reads in flight than one. The words are stored after the factors, or the reads would be compiled away.
+ */
+function addPlane(y: usize, bytes: usize, plane: usize, next: usize, factors: usize, unit: f64): void {
   const fa = v128.load32_splat(factors);
   const fb = v128.load32_splat(factors, 4);
   const fc = v128.load32_splat(factors, 8);
   const fd = v128.load32_splat(factors, 12);
   const units = f32x4.splat(<f32>unit);
-  for (let end = y + bytes; y < end; y += 32, plane += 64) {
+  const firstUnits = f32x4.splat(<f32>(unit / 256));
+  const quarter = (bytes >> 1) & ~63;
+  let touched = 0;
+  for (let end = y + bytes, i: usize = 0; y < end; y += 32, plane += 64, i++) {
+    touched |= load<i32>(next + (i & 3) * quarter + ((i >> 2) << 6));
     const a = v128.load(plane);
     const b = v128.load(plane, 16);
     const c = v128.load(plane, 32);
@@ -139,17 +150,21 @@ function addPlane(y: usize, bytes: usize, plane: usize, factors: usize, unit: f6
       i32x4.add(downSecond(a, fa), downSecond(b, fb)),
       i32x4.add(downSecond(c, fc), downSecond(d, fd)),
     );
-    v128.store(y, mulAdd<f32>(v128.load(y), units, f32x4.convert_i32x4_s(first)));
+    v128.store(y, mulAdd<f32>(v128.load(y), firstUnits, f32x4.convert_i32x4_s(first)));
     v128.store(y, mulAdd<f32>(v128.load(y, 16), units, f32x4.convert_i32x4_s(second)), 16);
   }
+  put<i32>(factors, PACKED_ROWS / 2, touched);
 }
 
-/** Adds to the singles y eight packed rows, each times its factor. Destroys `factors`, which are doubles. */
-export function addPacked(y: usize, bytes: usize, rows: usize, fine: bool, factors: usize): void {
+/**
+ * Adds to the singles y eight packed rows, each times its factor, and brings the eight at `next` into the cache.
+ * Destroys `factors`, which are doubles.
+ */
+export function addPacked(y: usize, bytes: usize, rows: usize, next: usize, fine: bool, factors: usize): void {
   let peak: f64 = 1e-20;
   for (let i = 0; i < PACKED_ROWS; i++) peak = max(peak, abs(get<f64>(factors, i)));
-  const unit = peak / LEVELS;
+  const unit = peak / ROW_LEVELS;
   for (let i = 0; i < PACKED_ROWS; i++) put<i16>(factors, i, <i16>nearest(get<f64>(factors, i) / unit));
-  addPlane(y, bytes, rows, factors, unit);
-  if (fine) addPlane(y, bytes, rows + 2 * bytes, factors, unit / FINE_STEPS);
+  addPlane(y, bytes, rows, next, factors, unit);
+  if (fine) addPlane(y, bytes, rows + 2 * bytes, next + 2 * bytes, factors, unit / FINE_STEPS);
 }

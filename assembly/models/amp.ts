@@ -3,12 +3,12 @@
 import { Csr, rowStart } from "../graph/csr";
 import { addPacked, PACKED_ROWS, packedDots, packRows, packVector, STEPS, scaleAndPeak } from "../linalg/packed";
 import { addCombination, dots } from "../linalg/vectors";
-import { LOG_ROOT_TWO_PI, millsRatio, probitLogOdds } from "../math/gaussian";
-import { mulAdd, sumLanes } from "../math/lanes";
+import { LOG_ROOT_TWO_PI, millsRatio } from "../math/gaussian";
+import { addScaled, mulAdd, sumLanes } from "../math/lanes";
 import { normal, selectStream } from "../math/random";
 import { softplus } from "../math/scalar";
 import { add, at, clear, get, put, threadSlot } from "../memory";
-import { Beliefs } from "./bp";
+import { Beliefs } from "./beliefs";
 
 /** Packed features are read in full once rounding them to a byte would add this share to the weights' variance. */
 const TOLERATED_ROUNDING = 0.01;
@@ -51,15 +51,17 @@ class Glm {
   partials: usize;
 }
 
+/** g_o at a variance of 1, for an omega of t >= 0 whose Mills' ratio is `ratio`. */
+function standardResponse(t: f64, ratio: f64, graphOdds: f64): f64 {
+  const lean = copysign(1 - Math.exp(-abs(graphOdds)), graphOdds);
+  return lean / (Math.exp(min(700.0, min(0.0, graphOdds) + 0.5 * t * t + LOG_ROOT_TWO_PI)) - lean * ratio);
+}
+
 /** The paper's g_o in closed form, for a label whose log-odds from the graph are `graphOdds`. */
 export function outputResponse(omega: f64, variance: f64, graphOdds: f64): f64 {
-  const root = Math.sqrt(variance);
-  const t = abs(omega) / root;
-  const ratio = millsRatio(t);
-  const logAgreement = -softplus(omega < 0 ? graphOdds : -graphOdds);
-  const agreement = Math.exp(logAgreement);
-  const denominator = Math.exp(min(700.0, logAgreement + 0.5 * t * t + LOG_ROOT_TWO_PI)) + (1 - 2 * agreement) * ratio;
-  return (omega < 0 ? 1 - 2 * agreement : 2 * agreement - 1) / (root * denominator);
+  const root = copysign(Math.sqrt(variance), omega);
+  const t = omega / root;
+  return standardResponse(t, millsRatio(t), copysign(1, omega) * graphOdds) / root;
 }
 
 /** The paper's f_a. Its derivative f_v follows from it. */
@@ -82,10 +84,16 @@ function respond(glm: Glm, beliefs: Beliefs, row: i32, product: f64, sums: usize
   const previous = get<f64>(glm.responses, row);
   const omega = product + glm.offset - variance * previous;
   const graphOdds = <f64>get<f32>(beliefs.cavities, 4 * row) - get<f32>(beliefs.cavities, 4 * row + 1);
-  const fresh = outputResponse(omega, spread, graphOdds);
+  // The response and the evidence for the graph share one Mills' ratio.
+  const root = copysign(Math.sqrt(spread), omega);
+  const t = omega / root;
+  const ratio = millsRatio(t);
+  const fresh = standardResponse(t, ratio, copysign(1, omega) * graphOdds) / root;
+  const exponent = 0.5 * t * t + LOG_ROOT_TWO_PI;
+  const featureOdds = exponent + Math.log(1 / ratio - Math.exp(-exponent));
   const response = fresh + glm.damping * (previous - fresh);
   put<f64>(glm.responses, row, response);
-  put<f32>(beliefs.external, 4 * row, <f32>min(1e4, max(-1e4, probitLogOdds(omega / Math.sqrt(spread)))));
+  put<f32>(beliefs.external, 4 * row, <f32>copysign(min(1e4, featureOdds), omega));
   add<f64>(sums, 0, response);
   add<f64>(sums, 1, fresh * fresh);
   add<f64>(sums, 2, -fresh * (omega / spread + fresh));
@@ -103,7 +111,8 @@ function passPackedRows(glm: Glm, beliefs: Beliefs, first: i32, field: usize): v
     const length = Math.sqrt(get<f64>(glm.lengths, first + i));
     put<f64>(products, i, length * respond(glm, beliefs, first + i, length * get<f64>(products, i), sums));
   }
-  addPacked(field, glm.stride, features, glm.fine !== 0, products);
+  const next = first + PACKED_ROWS < glm.rows ? features + <usize>PACKED_ROWS * glm.stride : features;
+  addPacked(field, glm.stride, features, next, glm.fine !== 0, products);
 }
 
 /** F a and F' g in one pass: a few rows are multiplied, and added back while they are still in cache. */
@@ -166,9 +175,9 @@ export function updateWeights(glm: Glm, chunks: i32, rademacher: bool, out: usiz
   clear<f64>(out, 6);
   for (let i = 0; i < 4 * chunks; i++) add<f64>(out, i % 4, get<f64>(partialsOf(glm, i / 4) + glm.stride, i % 4));
   const precision = get<f64>(out, 3) / glm.columns;
+  for (let chunk = 1; chunk < chunks; chunk++) addScaled<f32>(glm.partials, 1, partialsOf(glm, chunk), glm.columns);
   for (let column = 0; column < glm.columns; column++) {
-    let product = -get<f64>(glm.centres, column) * get<f64>(out, 0);
-    for (let chunk = 0; chunk < chunks; chunk++) product += get<f32>(partialsOf(glm, chunk), column);
+    const product = get<f32>(glm.partials, column) - get<f64>(glm.centres, column) * get<f64>(out, 0);
     const previous = get<f64>(glm.means, column);
     const mean = weightMean(precision, precision * previous + product * get<f64>(glm.scales, column), rademacher);
     const variance = weightVariance(precision, mean, rademacher);

@@ -5,40 +5,8 @@ import { addScaled, dot, mulAdd, sumLanes } from "../math/lanes";
 import { selectStream, uniform } from "../math/random";
 import { exp32, log32 } from "../math/vector";
 import { add, at, clear, copy, get, put, threadSlot } from "../memory";
-
-@unmanaged
-export class Beliefs {
-  graph: Csr;
-  k: i32;
-  /** k rounded up to a multiple of 4: the length of every row below. */
-  width: i32;
-  /** Per entry of the graph: the neighbour's message to this row's node, and the entry of the opposite direction. */
-  inbox: usize;
-  reverse: usize;
-  marginals: usize;
-  /** Per node: its degree over the mean, or null without degree correction. */
-  masses: usize;
-  /** Per node: its known community or -1. May be null. */
-  known: usize;
-  /** Per node: log evidence from outside the graph, and the log evidence of the rest. Both may be null. */
-  external: usize;
-  cavities: usize;
-  /** k rows, scaled so that the largest entry is 1; `affinityScale` restores them. */
-  affinities: usize;
-  affinityScale: f64;
-  logShares: usize;
-  /** Doubles: the mass in each community, from which non-edges act as a mean field of strength `fieldScale`. */
-  volumes: usize;
-  fieldScale: f64;
-  damping: f64;
-  /** Per chunk, doubles: k changes of volume, k sizes, the marginals' change, the log partition sum, k rows of pairs. */
-  partials: usize;
-  /** Per thread: k + 5 rows. */
-  scratch: usize;
-  scratchBytes: usize;
-  /** Per entry of a batch: the neighbour's vote, and then the message back to it. */
-  outbox: usize;
-}
+import { Beliefs, massOf } from "./beliefs";
+import { updateNarrow } from "./bp-narrow";
 
 export function reverseEntries(graph: Csr, cursors: usize, reverse: usize): void {
   copy<i32>(cursors, graph.indptr, graph.rows);
@@ -56,10 +24,6 @@ function normalise(row: usize, bytes: usize): f64 {
   const scale = f32x4.splat(<f32>(1 / total));
   for (let i: usize = 0; i < bytes; i += 16) v128.store(row + i, f32x4.mul(v128.load(row + i), scale));
   return total;
-}
-
-function massOf(beliefs: Beliefs, node: i32): f64 {
-  return beliefs.masses ? get<f64>(beliefs.masses, node) : 1.0;
 }
 
 /** Marginals near the shares, leaning by `lean` toward `labels` (if not null), and messages equal to them. */
@@ -249,7 +213,9 @@ export function updateBeliefs(chunk: i32, beliefs: Beliefs, from: i32, to: i32, 
   clear<f32>(pairs, k * width);
   meanField(beliefs, partials, field);
   const start = from + chunk * chunkRows;
-  for (let node = start, end = min(to, start + chunkRows); node < end; node++) {
+  const end = min(to, start + chunkRows);
+  if (width === 4) updateNarrow(beliefs, start, end, rowStart(graph, from), inTurn, partials, scores);
+  for (let node = start; width > 4 && node < end; node++) {
     const first = rowStart(graph, node);
     const last = rowStart(graph, node + 1);
     const votes = at<f32>(beliefs.outbox, inTurn ? 0 : (first - rowStart(graph, from)) * width);

@@ -1,4 +1,4 @@
-// Messages on a graph, and the sweeps that update them. assembly/models/bp.ts has the layout.
+// Messages on a graph, and the sweeps that update them. assembly/models/beliefs.ts has the layout.
 import type { Pointer } from "../../engine/arena.js";
 import { Beliefs } from "../../engine/generated/structs.js";
 import type { Run, Step } from "../../engine/run.js";
