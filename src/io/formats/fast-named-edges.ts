@@ -1,6 +1,6 @@
 // Large edge lists with text ids, read from their bytes without becoming a string.
 
-import type { Arena, Pointer } from "../../engine/arena.js";
+import type { Pointer } from "../../engine/arena.js";
 import { TEXT_CORE } from "../../engine/cores/text.js";
 import { NamedEdges } from "../../engine/generated/structs.js";
 import { Run } from "../../engine/run.js";
@@ -11,11 +11,11 @@ import type { Table } from "../table.js";
 import type { EdgeColumns } from "./edge-columns.js";
 import { namedEnds } from "./end-names.js";
 import { dataLines } from "./fast-edge-list.js";
+import { IdNumbers, WINDOW_BYTES } from "./id-numbers.js";
 
-const WINDOW_BYTES = 1 << 17;
 const LINE_FEED = 10;
-/** What the ids may take, well inside the memory that the edges leave. */
-const MOST_NAME_BYTES = 1 << 30;
+/** An id that is not UTF-8, or has space at an end, which the general reader would judge by its quotes. */
+const UNCLEAR_ID = /\ufffd|^[^\S\n]|[^\S\n]$/m;
 
 interface Scan extends Pick<EdgeColumns, "source" | "target" | "width" | "firstLine"> {
   weight?: number;
@@ -35,19 +35,6 @@ function countLines(lines: Uint8Array): number {
   let count = 1;
   for (let at = 0; at < lines.length; at++) if (lines[at] === LINE_FEED) count++;
   return count;
-}
-
-/** Makes room for a window of which every second byte begins a new id. */
-function makeRoom(arena: Arena, list: Pointer, capacity: number): number {
-  const [count, mask, names, used] = [NamedEdges.count, NamedEdges.mask, NamedEdges.names, NamedEdges.namesEnd].map(
-    (field) => arena.field(field, list),
-  );
-  if (2 * count + WINDOW_BYTES > mask) arena.kernels.growSlots(list, arena.reserve(16 * (mask + 1)), 2 * mask + 1);
-  if (used + 8 * WINDOW_BYTES < capacity) return capacity;
-  const moved = arena.reserve(2 * capacity);
-  new Uint8Array(arena.memory.buffer).copyWithin(moved, names, names + used);
-  arena.setFields(NamedEdges, list, { names: moved });
-  return 2 * capacity;
 }
 
 /** Parses the weights that the kernel left, such as those with many digits. False if one is not accepted. */
@@ -76,19 +63,6 @@ function settleWeights(
   return true;
 }
 
-/** Undefined unless all are UTF-8 and none has space at an end, which the general reader would judge by its quotes. */
-function decodeIds(names: Uint8Array): string[] | undefined {
-  const lengths = new Int32Array(names.buffer, names.byteOffset, names.length / 4);
-  const joined = new Uint8Array(names.length);
-  let size = 0;
-  for (let at = 8; at < names.length; at += 8 + ((lengths[at / 4 + 1] + 7) & ~7)) {
-    for (let byte = at + 8, end = byte + lengths[at / 4 + 1]; byte < end; byte++) joined[size++] = names[byte];
-    joined[size++] = LINE_FEED;
-  }
-  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(joined.subarray(0, size - 1));
-  return /\ufffd|^[^\S\n]|[^\S\n]$/m.test(text) ? undefined : text.split("\n");
-}
-
 /** `head` is the table that the file's first lines make. Undefined if any line needs the general reader. */
 export async function scanNamedLines(
   run: Run,
@@ -104,32 +78,27 @@ export async function scanNamedLines(
   const weights = columns.weight === undefined ? 0 : arena.reserve(8 * most);
   const top = arena.top;
   const window = arena.reserve(WINDOW_BYTES + 32);
-  let capacity = 16 * WINDOW_BYTES;
+  const numbers = new IdNumbers(arena, ends);
   const list = arena.struct(NamedEdges, {
     delimiter: head.delimiter.charCodeAt(0),
     width: columns.width,
     sourceColumn: columns.source,
     targetColumn: columns.target,
     weightColumn: columns.weight ?? -1,
-    ends,
     weights,
-    mask: WINDOW_BYTES - 1,
-    names: arena.reserve(capacity),
-    namesEnd: 8,
-    cells: arena.reserve(1024),
+    ids: numbers.table,
   });
   for (let from = 0; from < lines.length; await run.pause()) {
     const to = from + WINDOW_BYTES >= lines.length ? lines.length : lines.lastIndexOf(LINE_FEED, from + WINDOW_BYTES);
-    capacity = makeRoom(arena, list, capacity);
-    if (to < from || capacity > MOST_NAME_BYTES) return undefined;
+    if (to < from || !numbers.makeRoom()) return undefined;
     const piece = arena.view(Uint8Array, window, to - from + 1);
     piece.set(lines.subarray(from, to));
     piece[to - from] = LINE_FEED;
-    const first = arena.field(NamedEdges.edges, list);
+    const first = numbers.edges;
     arena.setFields(NamedEdges, list, { deferred: 0 });
     if (!kernels.readNamedEdges(list, window, window + piece.length)) return undefined;
     if (arena.field(NamedEdges.deferred, list) > 0) {
-      const fresh = arena.view(Float64Array, weights + 8 * first, arena.field(NamedEdges.edges, list) - first);
+      const fresh = arena.view(Float64Array, weights + 8 * first, numbers.edges - first);
       const text = new TextDecoder("latin1").decode(piece);
       if (!settleWeights(fresh, text, window, head.delimiter, columns.accepts)) return undefined;
     }
@@ -137,11 +106,10 @@ export async function scanNamedLines(
     run.progress("reading", (0.8 * from) / lines.length);
   }
 
-  const [edges, loops, names, used] = [NamedEdges.edges, NamedEdges.loops, NamedEdges.names, NamedEdges.namesEnd].map(
-    (field) => arena.field(field, list),
-  );
-  const found = decodeIds(arena.view(Uint8Array, names, used));
-  if (!found) return undefined;
+  const { edges, loops } = numbers;
+  const names = numbers.newIds();
+  if (UNCLEAR_ID.test(names)) return undefined;
+  const found = names.split("\n");
   const { ids, positions } = orderIds(found, 0);
   const records = arena.view(Int32Array, ends, 2 * edges);
   for (let end = 0; ids !== found && end < records.length; end++) records[end] = positions[records[end]];

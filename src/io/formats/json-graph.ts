@@ -1,6 +1,7 @@
 // Graphs in JSON. Each layout is first put as node-link data.
 
-import { type GraphParts, orderIds } from "../../graph/collector.js";
+import { BlockfitError } from "../../errors.js";
+import { type Collector, type GraphParts, orderIds } from "../../graph/collector.js";
 import { type Fields, idFieldOf, isFields, type NodeLinkInput, partsFromNodeLink } from "../../graph/from-objects.js";
 import { isEdgeRecord } from "../../graph/input.js";
 import { fieldHolding, keyOf } from "../../graph/link-ends.js";
@@ -9,6 +10,7 @@ import type { Source } from "../source.js";
 import type { FilePreview } from "./file-preview.js";
 import { edgeFields, edgeRecords } from "./json-ends.js";
 import { fromGephiLite, fromKumu, fromNeo4j, recordList } from "./json-exports.js";
+import { abridgeLinks } from "./json-link-runs.js";
 import { arrayGraph } from "./npz.js";
 
 const LINK_KEYS = ["links", "edges", "relationships", "relations", "connections", "rels", "ties", "arcs"];
@@ -123,7 +125,7 @@ function withIds(nodes: NodeLinkInput["nodes"], links: readonly unknown[] = []):
   return field === undefined ? nodes : nodes.map(({ [field]: id, ...rest }) => ({ id, ...rest }));
 }
 
-function graphOf(source: Source, data: unknown): GraphParts {
+function graphOf(source: Source, data: unknown, collector?: Collector): GraphParts {
   const { weight, format } = source.options;
   const isRow = (row: unknown): boolean =>
     Array.isArray(row) &&
@@ -144,14 +146,26 @@ function graphOf(source: Source, data: unknown): GraphParts {
       { ...graph, nodes: withIds(graph.nodes, links), links, edges: undefined },
       // Signs are read even where the weights' sizes are not.
       { weight: source.options.negative === "signed" ? (weight ?? undefined) : weight },
-      source.collector(),
+      collector ?? source.collector(),
     ),
   );
   return { ...parts, ids: parts.ids?.map(String), twoMode: apart };
 }
 
+/** Undefined if the whole text must be parsed, as it must for an error to name the right place. */
+function readAbridged(source: Source, text: string): GraphParts | undefined {
+  try {
+    const abridged = abridgeLinks(source, text);
+    if (!abridged || asNodeLink(abridged.data).links !== abridged.links) return undefined;
+    return graphOf(source, abridged.data, abridged.collector);
+  } catch (error) {
+    if (error instanceof BlockfitError) return undefined;
+    throw error;
+  }
+}
+
 export function readJsonGraph(source: Source, text: string): GraphParts {
-  return graphOf(source, parseJson(source, text));
+  return readAbridged(source, text) ?? graphOf(source, parseJson(source, text));
 }
 
 export function readJsonLines(source: Source, text: string): GraphParts {

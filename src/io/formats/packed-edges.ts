@@ -22,7 +22,7 @@ const NOT_GIVEN = -1;
 
 export class PackedEdges {
   private readonly numbers = new KeyNumbers();
-  /** What the edges call their ends, in the order in which they first do. */
+  /** What the edges call their ends. */
   readonly keys: readonly string[] = this.numbers.keys;
   readonly weights: unknown[] = [];
   /** How many edges have a weight of each rank. */
@@ -35,22 +35,37 @@ export class PackedEdges {
     return this.weights.length;
   }
 
-  add({ source, target, line, weight, rank, directed, attributes, stamp, spells }: EdgeFacts): void {
-    const edge = this.count;
-    const at = WIDTH * edge;
+  /** The key's place in `keys`, which gain it if it is new. */
+  numberOf(key: string): number {
+    return this.numbers.numberOf(key);
+  }
+
+  add(edge: EdgeFacts): void {
+    const { source, target, line, weight, attributes, stamp, spells } = edge;
+    if (attributes ?? stamp ?? spells) this.extras[this.count] = { attributes, stamp, spells };
+    this.addNumbered(this.numberOf(source), this.numberOf(target), line, weight, edge);
+  }
+
+  addNumbered(
+    source: number,
+    target: number,
+    line: number | undefined,
+    weight: unknown,
+    { rank, directed }: Pick<EdgeFacts, "rank" | "directed">,
+  ): void {
+    const at = WIDTH * this.count;
     if (at === this.cells.length) {
       const cells = new Int32Array(2 * at);
       cells.set(this.cells);
       this.cells = cells;
     }
-    this.cells[at + SOURCE] = this.numbers.numberOf(source);
-    this.cells[at + TARGET] = this.numbers.numberOf(target);
+    this.cells[at + SOURCE] = source;
+    this.cells[at + TARGET] = target;
     this.cells[at + LINE] = line ?? NOT_GIVEN;
     this.cells[at + RANK] = rank;
     this.cells[at + DIRECTED] = directed === undefined ? NOT_GIVEN : Number(directed);
     this.weights.push(weight);
     this.ranks[rank] = (this.ranks[rank] ?? 0) + 1;
-    if (attributes ?? stamp ?? spells) this.extras[edge] = { attributes, stamp, spells };
   }
 
   /** A place in `keys`. */

@@ -18,9 +18,14 @@ export interface NodeRecord {
 /** `value` is how Newman's files name the weight. */
 const WEIGHT_NAMES = ["value", "weight"];
 
+/** How well an attribute's name, in lower case, fits the weight: 0 for not at all. */
+export function weightRank(key: string, wanted: string | null | undefined): number {
+  return wanted ? Number(key === wanted.toLowerCase()) : WEIGHT_NAMES.indexOf(key) + 1;
+}
+
 export class EdgeRecord {
   weight: unknown;
-  /** How well the name of the attribute in `weight` fits one: 0 for not at all. */
+  /** The `weightRank` of the attribute in `weight`. */
   rank = 0;
   attributes: EdgeDetails["attributes"];
   /** The values of the attributes that `time` or `layer` names. */
@@ -59,7 +64,7 @@ export class EdgeRecord {
     const { weight: wanted, keepOriginal } = this.file.options;
     const key = name.toLowerCase();
     const stamped = this.setStamp(key, value);
-    const rank = stamped ? 0 : wanted ? Number(key === wanted.toLowerCase()) : WEIGHT_NAMES.indexOf(key) + 1;
+    const rank = stamped ? 0 : weightRank(key, wanted);
     if (rank > 0 && rank >= this.rank) {
       this.weight = adding ? Number(this.weight) + Number(value) : value;
       this.rank = rank;
@@ -74,7 +79,7 @@ export class Records {
   readonly nodes: NodeRecord[] = [];
   /** Those that are not yet packed. */
   readonly edges: EdgeRecord[] = [];
-  private readonly packed = new PackedEdges();
+  readonly packed = new PackedEdges();
   /** In a format that does not list its nodes: all that it has named, with the line of each. */
   private readonly mentioned: Map<string, number | undefined> | undefined;
 
@@ -116,18 +121,20 @@ export class Records {
     const { file, nodes, packed: edges, mentioned } = this;
     for (const key of orderIds([...(mentioned?.keys() ?? [])], 0).ids)
       nodes.push({ key, attributes: new Map(), line: mentioned?.get(key) });
-    const names = nodes.map(({ attributes }) => String(attributes.get(nameField ?? "") ?? ""));
-    const named = nameField !== undefined && nodes.length > 0 && new Set(["", ...names]).size === nodes.length + 1;
+    const names = nameField === undefined ? [] : nodes.map(({ attributes }) => String(attributes.get(nameField) ?? ""));
+    const named = names.length > 0 && !names.includes("") && new Set(names).size === names.length;
     if (named) file.notes.push(`ids taken from ${show(nameField)}`);
     const collector = file.collector();
-    const positions = new Map<string, number>();
-    for (const [position, { key, attributes, line }] of nodes.entries()) {
-      if (positions.has(key)) throw file.error(`The node ${show(key)} is listed twice.`, line);
-      positions.set(key, position);
+    const numbers = nodes.map(({ key }) => edges.numberOf(key));
+    /** The node that each of the edges' keys names. */
+    const placed = new Int32Array(edges.keys.length).fill(-1);
+    for (let position = 0; position < nodes.length; position++) {
+      const { key, attributes, line } = nodes[position];
+      if (placed[numbers[position]] >= 0) throw file.error(`The node ${show(key)} is listed twice.`, line);
+      placed[numbers[position]] = position;
       file.at(line, () => collector.declare(named ? names[position] : key, attributes));
     }
     const unlisted: string[] = [];
-    const placed = Int32Array.from(edges.keys, (key) => positions.get(key) ?? -1);
     const positionOf = (end: number): number => {
       if (placed[end] >= 0) return placed[end];
       unlisted.push(edges.keys[end]);

@@ -3,8 +3,10 @@ import { setting, show } from "../../errors.js";
 import type { GraphParts } from "../../graph/collector.js";
 import type { Markup } from "../../graph/original.js";
 import type { Source } from "../source.js";
+import { suitsScanner } from "./record-scanner.js";
 import { addVisuals, type EdgeRecord, type NodeRecord, Records, typedValue } from "./records.js";
 import { requiredAttribute, walkXml } from "./xml.js";
+import { type Meaning, withEdgeRuns } from "./xml-edge-runs.js";
 import type { Element, XmlVisitor } from "./xml-element.js";
 
 interface Declaration {
@@ -48,6 +50,11 @@ class XmlGraph {
 
   get edge(): EdgeRecord | undefined {
     return this.open.at(-1)?.edge;
+  }
+
+  /** Whether an edge that begins now would be read, and is not inside a node or another edge. */
+  get takesEdges(): boolean {
+    return !this.finished && this.open.length === 0;
   }
 
   begin(element: Element, directed: boolean | undefined): void {
@@ -154,6 +161,16 @@ function graphMlVisitor(graph: XmlGraph): XmlVisitor {
   };
 }
 
+function graphMlMeaning(
+  { declarations }: XmlGraph,
+  { name, attributes, parent }: Element,
+  attribute?: string,
+): Meaning {
+  if (attribute === "key" || attribute === "directed") return "fixed";
+  if (attribute !== undefined || name !== "data" || parent?.name !== "edge") return "unused";
+  return declarations.get(attributes.key ?? "") ?? { name: attributes.key ?? "data" };
+}
+
 /** GEXF's own times, from an edge, one of its spells or the slice that holds it. Any of their names asks for them all. */
 function addOwnTimes(edge: EdgeRecord, attributes: Element["attributes"]): void {
   const { start = attributes.startopen, end = attributes.endopen, timestamp, timestamps, intervals } = attributes;
@@ -161,6 +178,22 @@ function addOwnTimes(edge: EdgeRecord, attributes: Element["attributes"]): void 
   for (const time of (timestamps ?? timestamp)?.match(/[^\s<>[\],;]+/g) ?? []) edge.addSpell(time, time);
   for (const [, from, to] of intervals?.matchAll(/[[(]([^,[(]+),([^\])]+)/g) ?? [])
     edge.addSpell(from, /inf/i.test(to) ? undefined : to);
+}
+
+function isTimed({ start, end, startopen, endopen, timestamp, timestamps, intervals }: Element["attributes"]): boolean {
+  return (start ?? end ?? startopen ?? endopen ?? timestamp ?? timestamps ?? intervals) !== undefined;
+}
+
+function gexfField({ declarations }: XmlGraph, { attributes, parent }: Element): Pick<Declaration, "name" | "type"> {
+  const id = attributes.for ?? attributes.id ?? "";
+  return declarations.get(`${parent?.parent?.name} ${id}`) ?? { name: id, type: undefined };
+}
+
+function gexfMeaning(graph: XmlGraph, element: Element, attribute = ""): Meaning {
+  if (element.name === "attvalue")
+    return attribute === "value" ? { ...gexfField(graph, element), adds: isTimed(element.attributes) } : "fixed";
+  if (element.name === "edge" && ["label", "kind", "weight"].includes(attribute)) return { name: attribute };
+  return attribute === "type" || attribute === "mode" ? "fixed" : "unused";
 }
 
 function gexfVisitor(graph: XmlGraph): XmlVisitor {
@@ -173,8 +206,7 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
     open(element) {
       const { name, attributes, parent } = element;
       if (graph.ignores(element)) return;
-      const { start, end, startopen, endopen, timestamp, timestamps, intervals } = attributes;
-      const timed = (start ?? end ?? startopen ?? endopen ?? timestamp ?? timestamps ?? intervals) !== undefined;
+      const timed = isTimed(attributes);
       graph.timed ||= timed || attributes.mode === "slice";
       if (name === "graph") usualType = attributes.defaultedgetype ?? usualType;
       if (name === "nodes" && !graph.places.declarationsAt)
@@ -205,14 +237,7 @@ function gexfVisitor(graph: XmlGraph): XmlVisitor {
         if (name === "edge" && !graph.edge.spells && slice?.mode === "slice") addOwnTimes(graph.edge, slice);
       }
       if (name === "edge" && attributes.start) graph.edge?.setStamp("start", attributes.start);
-      if (name === "attvalue") {
-        const id = attributes.for ?? attributes.id ?? "";
-        graph.set(
-          graph.declarations.get(`${parent?.parent?.name} ${id}`) ?? { name: id, type: undefined },
-          attributes.value ?? "",
-          timed,
-        );
-      }
+      if (name === "attvalue") graph.set(gexfField(graph, element), attributes.value ?? "", timed);
     },
     close(element) {
       if (graph.finished) return;
@@ -232,7 +257,14 @@ export function readXmlGraph(source: Source, text: string): GraphParts {
     if (root !== "graphml" && root !== "gexf")
       throw source.error(`The XML's root is ${show(root)}, but only GraphML and GEXF can be read.`);
     format = root;
-    return root === "gexf" ? gexfVisitor(graph) : graphMlVisitor(graph);
+    const [visitorFor, meaningOf] = root === "gexf" ? [gexfVisitor, gexfMeaning] : [graphMlVisitor, graphMlMeaning];
+    if (!suitsScanner(source, text)) return visitorFor(graph);
+    return withEdgeRuns(visitorFor(graph), text, {
+      edges: graph.records.packed,
+      weight: source.options.weight,
+      reads: ({ parent }) => graph.takesEdges && parent?.name === (root === "gexf" ? "edges" : "graph"),
+      meaningOf: (element, attribute) => meaningOf(graph, element, attribute),
+    });
   });
   const { nodes } = graph.records;
   if (!graph.finished && !graph.timed) throw source.error("The XML has no <graph>.");

@@ -1,6 +1,6 @@
 // A large graph repeats a few shapes of element, and only the values differ. Once the XML parser has accepted one, a
 // regular expression finds the next ones, and the visitor is shown the same elements with their new values.
-import type { Element, XmlVisitor } from "./xml-element.js";
+import type { Element, Layout, XmlVisitor } from "./xml-element.js";
 
 /** What the parser would change or might refuse in a value: markup, entities, controls, line breaks and surrogates. */
 const SPECIAL = String.raw`<>&\0-\x1f\x7f-\x9f\u2028\ud800-\udfff\ufffe\uffff`;
@@ -28,10 +28,9 @@ interface Step {
   line: number;
 }
 
-interface Shape {
+interface Shape extends Layout {
   pattern: RegExp;
   steps: Step[];
-  lines: number;
 }
 
 /** The engine's own copy of a name, which it compares by address. */
@@ -43,11 +42,19 @@ function interned(name: string): string {
 function shapeOf(sample: string, elements: readonly Element[]): Shape | undefined {
   const steps: Step[] = [];
   const open: Element[] = [];
+  const slots: Layout["slots"] = [];
+  const literals = [""];
   let [pattern, skeleton] = ["", ""];
   let [opened, read] = [0, 0];
   const fixed = (piece: string): void => {
     skeleton += piece;
     pattern += piece.replaceAll(".", "\\.");
+    literals[slots.length] += piece;
+  };
+  const slot = (element: Element, attribute?: string, quote = ""): void => {
+    pattern += `([^${quote}${SPECIAL}]*)`;
+    slots.push({ element, attribute });
+    literals.push("");
   };
   const lines = (): number => skeleton.split("\n").length - 1;
   for (const [part, name, attributes, end, , endTag] of sample.matchAll(PART)) {
@@ -71,7 +78,7 @@ function shapeOf(sample: string, elements: readonly Element[]): Shape | undefine
     for (const [, before, key, quote] of attributes.matchAll(ATTRIBUTE)) {
       names.push(interned(key));
       fixed(before);
-      pattern += `([^${quote}${SPECIAL}]*)`;
+      slot(element, key, quote);
       fixed(quote);
     }
     fixed(end);
@@ -79,10 +86,12 @@ function shapeOf(sample: string, elements: readonly Element[]): Shape | undefine
     const closes = hasText || element.empty;
     steps.push({ element, names, hasText, closes, from, to: skeleton.length, line: lines() });
     if (!closes) open.push(element);
-    if (hasText) pattern += `([^${SPECIAL}]*)`;
+    if (hasText) slot(element);
     fixed(endTag ?? "");
   }
-  return read === sample.length ? { pattern: new RegExp(`${pattern}(?=<)`, "y"), steps, lines: lines() } : undefined;
+  if (read < sample.length) return undefined;
+  const copies = steps.filter(({ names }) => names).map(({ element }) => element);
+  return { pattern: new RegExp(`${pattern}(?=<)`, "y"), steps, elements: copies, slots, literals, lines: lines() };
 }
 
 function replay({ steps }: Shape, values: RegExpExecArray, line: number, visitor: XmlVisitor): void {
@@ -128,6 +137,7 @@ export class Shapes {
       replay(shape, values, stop.line, visitor);
       stop.at += values[0].length;
       stop.line += shape.lines;
+      visitor.readOn?.(shape, stop);
     }
     return stop;
   }
