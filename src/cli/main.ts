@@ -3,16 +3,9 @@ import { Command } from "commander";
 import { messageOf, useSpelling } from "../errors.js";
 import { fileError } from "../io/files.js";
 import { needsRestart, restart } from "./address-limit.js";
-import { compareCommand } from "./compare.js";
-import { detectCommand } from "./detect.js";
 import { asFlag } from "./flags.js";
 import { infoCommand } from "./info.js";
 import { printable, withoutPasswords, writeOut } from "./output.js";
-import { playgroundCommand } from "./playground.js";
-import { predictCommand } from "./predict.js";
-import { workerCommand } from "./redis.js";
-import { regressCommand } from "./regress.js";
-import { simulateCommand } from "./simulate.js";
 
 declare const PACKAGE_VERSION: string;
 
@@ -20,15 +13,11 @@ useSpelling(asFlag);
 
 const program = new Command("blockfit")
   .description("Statistical community detection in networks.")
-  .version(PACKAGE_VERSION)
-  .addCommand(detectCommand())
-  .addCommand(compareCommand())
-  .addCommand(predictCommand())
-  .addCommand(regressCommand())
-  .addCommand(infoCommand())
-  .addCommand(simulateCommand())
-  .addCommand(playgroundCommand(new URL(".", import.meta.url)))
-  .addCommand(workerCommand(new URL("./job-thread.js", import.meta.url)));
+  .version(PACKAGE_VERSION);
+// Loading is most of the time on a small graph, and `info` needs none of the methods.
+const commands =
+  process.argv[2] === "info" ? [infoCommand()] : (await import("./commands.js")).allCommands(import.meta.url);
+for (const command of commands) program.addCommand(command);
 for (const command of [program, ...program.commands])
   command.configureOutput({ writeOut, outputError: (text, write) => write(withoutPasswords(text)) });
 
