@@ -61,3 +61,9 @@ test("XML keeps every id and weight, however many there are", async () => {
   const graph = await read(`<gexf><graph><edges>${edges.join("\n")}</edges></graph></gexf>`);
   expect(sorted(graph.edges())).toBe(sorted(EDGES));
 });
+
+test("JSON on one long line is recognised after a blank line or a comment", async () => {
+  const links = Array.from({ length: 6000 }, (_, i) => ({ source: i, target: i + 1 }));
+  expect((await read(`\n${JSON.stringify({ links })}`)).edgeCount).toBe(6000);
+  await expect(read(`// exported today\n${JSON.stringify({ links })}`)).rejects.toThrow(/JSON is not valid/);
+});

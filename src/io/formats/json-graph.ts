@@ -16,9 +16,10 @@ import { arrayGraph } from "./npz.js";
 const LINK_KEYS = ["links", "edges", "relationships", "relations", "connections", "rels", "ties", "arcs"];
 const NODE_KEYS = ["nodes", "vertices", "entities"];
 
-export function isJson({ head }: FilePreview): boolean {
+export function isJson({ head, text }: FilePreview): boolean {
   // JSON has no comments or code fences, but a file that begins with one should be told so, and not be read as a table.
-  return /^\s*(?:(?:\/\/|#|\/\*|```).*\n\s*){0,20}(\{\s*["}]|\[\s*[[{\]])/.test(head);
+  // The head has only whole lines, so it may stop short of JSON that is one long line.
+  return /^\s*(?:(?:\/\/|#|\/\*|```).*\n\s*){0,20}(\{\s*["}]|\[\s*[[{\]])/.test(text ?? head);
 }
 
 export function isJsonLines({ head, extension }: FilePreview): boolean {
