@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { drsc, simulateSbm } from "blockfit";
 import { formatGraph } from "blockfit/io";
-import { contest, javascript, python } from "../lib/contest.js";
+import { contest, javascript, python, withBaseline } from "../lib/contest.js";
 import { dataPath, hasData } from "../lib/data.js";
 import { duration, printTable, times } from "../lib/table.js";
 
@@ -64,6 +64,67 @@ async function againstPandas(sizes) {
   printTable("Text ids", ["edges", "", "median time", "first", "against readGraph", "peak memory", "ids"], rows);
 }
 
+/** One weighted graph, laid out as igraph writes GraphML and as NetworkX writes JSON and GEXF. */
+function weightedFiles(nodes) {
+  const { graph } = simulateSbm({ nodes, meanDegree: 20 });
+  const links = Array.from(graph.edges(), ([source, target], i) => ({ weight: 1 + (i % 8), source, target }));
+  const each = (items, write) => items.map(write).join("");
+  return {
+    "graph.graphml": `<?xml version="1.0" encoding="UTF-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+  <key id="e_weight" for="edge" attr.name="weight" attr.type="double"/>
+  <graph id="G" edgedefault="undirected">
+${each(graph.ids, (id) => `    <node id="n${id}">\n    </node>\n`)}
+${each(links, ({ weight, source, target }) => `    <edge source="n${source}" target="n${target}">\n      <data key="e_weight">${weight}</data>\n    </edge>\n`)}
+  </graph>
+</graphml>`,
+    "graph.json": JSON.stringify({
+      directed: false,
+      multigraph: false,
+      nodes: graph.ids.map((id) => ({ id })),
+      links,
+    }).replace(/[:,]/g, "$& "),
+    "graph.gexf": `<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">
+  <graph defaultedgetype="undirected" mode="static">
+    <nodes>
+${each(graph.ids, (id) => `      <node id="${id}" label="${id}" />\n`)}
+    </nodes>
+    <edges>
+${each(links, ({ weight, source, target }, id) => `      <edge source="${source}" target="${target}" id="${id}" weight="${weight}" />\n`)}
+    </edges>
+  </graph>
+</gexf>`,
+  };
+}
+
+async function againstGraphLibraries(nodes) {
+  const rows = [];
+  for (const [file, text] of Object.entries(weightedFiles(nodes))) {
+    const peer = file.endsWith(".graphml")
+      ? python("igraph", "read_graphml", ["igraph"])
+      : python("NetworkX", "read_networkx", ["networkx"]);
+    const results = await contest(
+      [...withBaseline("blockfit info", "info"), peer],
+      { [file]: text },
+      { file, repeats: 3 },
+    );
+    for (const { name, seconds, megabytes, edgeCount } of results)
+      rows.push([
+        file,
+        name,
+        duration(seconds),
+        times(seconds / results[0].seconds),
+        `${Math.round(megabytes)} MB`,
+        edgeCount,
+      ]);
+  }
+  printTable(
+    "The whole command, against a peer's reader alone",
+    ["file", "", "median time", "against blockfit", "peak memory", "edges"],
+    rows,
+  );
+}
+
 function oversized() {
   const entities = Array.from({ length: 9 }, (_, i) => `<!ENTITY e${i + 1} "${`&e${i};`.repeat(10)}">`).join("");
   const member = gzipSync(Buffer.alloc(1 << 26, "1 2\n"));
@@ -82,6 +143,7 @@ function oversized() {
 
 export default async function files({ quick }) {
   await againstPandas(quick ? [1e5] : [1e5, 2e6, 1e7]);
+  await againstGraphLibraries(quick ? 2000 : 50_000);
   const nodes = quick ? 2000 : 20_000;
   const [small, large] = [await read(await filesOf(nodes), 3), await read(await filesOf(10 * nodes), 3)];
   printTable(
