@@ -111,19 +111,24 @@ describe.each([
   });
 });
 
-test("the trace is the log posterior, up to a constant", async () => {
-  const model = { covariates, ...covariatePriors };
-  const { trace, draws } = await bcdc(tiny, { ...priors, ...model, chains: 1, sweeps: 40, burnIn: 0, draws: true });
-  const gaps = draws.map(
-    (draw, i) =>
-      trace.logPosterior[0][i] -
-      logPosterior(
-        [...draw].map((label) => [...new Set(draw)].indexOf(label)),
-        model,
-      ),
-  );
-  expect(Math.max(...gaps) - Math.min(...gaps)).toBeLessThan(1e-6);
-});
+test.each([{}, { degreeCorrected: true }, { k: 2 }])(
+  "the trace is the log posterior, up to a constant: %o",
+  async (more) => {
+    const model = { covariates, ...covariatePriors, ...more };
+    // Several chains, so that counts spoiled by one's search in burn-in would show as another constant.
+    const { trace, draws } = await bcdc(tiny, { ...priors, ...model, chains: 4, sweeps: 80, burnIn: 60, draws: true });
+    const traced = trace.logPosterior.flatMap((chain) => chain.slice(60));
+    const gaps = draws.map(
+      (draw, i) =>
+        traced[i] -
+        logPosterior(
+          [...draw].map((label) => [...new Set(draw)].indexOf(label)),
+          model,
+        ),
+    );
+    expect(Math.max(...gaps) - Math.min(...gaps)).toBeLessThan(1e-6);
+  },
+);
 
 test("the number of communities has no cap", async () => {
   const graph = Graph.fromEdges(range(40).flatMap((clique) => cliqueEdges(12, 12 * clique)));
@@ -135,6 +140,23 @@ test("the number of communities has no cap", async () => {
     ),
   ).toBe(0);
 });
+
+test.each([1, 2, 3])("burn-in regroups communities that begin wrongly joined (seed %i)", async (seed) => {
+  const { graph, labels } = simulateSbm({ nodes: 1500, k: 30, meanDegree: 40, mixing: 0.2, seed });
+  const start = labels.map((label) => Math.floor(label / 3));
+  const fit = await bsbm(graph, { start, degreeCorrected: true, sweeps: 150, chains: 1, seed });
+  // Each pair left joined costs 50 nodes. The Metropolis moves alone leave four or more in this time.
+  expect(misclassified(labels, fit.labels)).toBeLessThan(100);
+});
+
+test.each([1, 2, 3])(
+  "burn-in keeps weak communities, though merging them beats any one draw (seed %i)",
+  async (seed) => {
+    const { graph, labels } = simulateSbm({ nodes: 1500, k: 2, meanDegree: 5, mixing: 0.4, seed });
+    const fit = await bsbm(graph, { sweeps: 400, chains: 2, seed });
+    expect(nmi(labels, fit.labels)).toBeGreaterThan(0.25);
+  },
+);
 
 test("degree correction keeps hubs from forming communities", async () => {
   const { graph, labels } = simulateDcsbm({ nodes: 1200, k: 3, meanDegree: 20, exponent: 2.5 });

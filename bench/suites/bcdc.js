@@ -30,7 +30,7 @@ async function onRice() {
   const results = await contest(withBaseline("bcdc", "bcdc", settings), {}, { repeats: 1 });
   printTable(
     "Rice, with its three covariates and default options",
-    ["", "time", "against the first", "sweeps", "K", "R-hat", "AMI with dorm"],
+    ["", "time", "against the first", "sweeps", "K", "R-hat", "chains' mean log posteriors", "AMI with dorm"],
     results.map((fit) => [
       fit.name,
       duration(fit.seconds),
@@ -38,6 +38,7 @@ async function onRice() {
       fit.sweeps,
       fit.k,
       fit.rHat.toFixed(1),
+      `${Math.round(Math.min(...fit.heights))} to ${Math.round(Math.max(...fit.heights))}`,
       ami(labels, fit.labels).toFixed(3),
     ]),
   );

@@ -7,7 +7,7 @@ import { blockGain, joinGain, priorGain } from "./marginal";
 import { BayesModel, Chain, massOf } from "./state";
 
 /** Four doubles, as singles. */
-function narrowed(values: usize, first: i32): v128 {
+export function narrowed(values: usize, first: i32): v128 {
   const low = f32x4.demote_f64x2_zero(v128.load(at<f64>(values, first)));
   const high = f32x4.demote_f64x2_zero(v128.load(at<f64>(values, first), 16));
   return v128.shuffle<f32>(low, high, 0, 1, 4, 5);

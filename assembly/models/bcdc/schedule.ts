@@ -3,14 +3,19 @@ import { below, selectStream, uniform } from "../../math/random";
 import { at, copy, get, put } from "../../memory";
 import { drawParameters, updateCollapsed, updateWithParameters } from "./gibbs";
 import { logPosterior } from "./marginal";
+import { regroup } from "./regroup";
 import { splitOrMerge } from "./split-merge";
 import { BayesModel, Chain, recount, sizeOf } from "./state";
 
 const GIBBS = 0;
 const COLLAPSED = 2;
 const SLICE_WORK: f64 = 3e7;
-/** Free slots that a node's update or a split may take. */
+/** Free slots that a node's update, a split or a regrouping may take. */
 const HEADROOM = 3;
+/** The search leaves the rest of burn-in to the chain, which must forget it. */
+const SEARCH_END = 0.85;
+/** The search ends after this many failures in a row, times the squared number of communities: a few need little. */
+const PATIENCE = 0.2;
 
 @unmanaged
 class Schedule {
@@ -18,6 +23,8 @@ class Schedule {
   sampler: i32;
   /** The share of nodes that split proposals should visit in a sweep. */
   splitEffort: f64;
+  /** The work of the search for better partitions, against that of the sweeps it runs between. */
+  searchEffort: f64;
   sweeps: i32;
   burnIn: i32;
   seed: f64;
@@ -28,6 +35,9 @@ class Schedule {
   attemptsPerSweep: f64;
   attemptsDue: f64;
   accepted: i32;
+  /** The work that the search may do before the next sweep, and its failures since its last success. */
+  searchDue: f64;
+  failures: i32;
   /** Set when the chain needs more slots. */
   full: i32;
   /** Every `traceStep` sweeps: the log posterior and the number of communities. */
@@ -81,6 +91,10 @@ function endSweep(chain: Chain, plan: Schedule): void {
   chain.work += 100 * chain.slots * chain.slots;
 }
 
+function isSearching(chain: Chain, plan: Schedule): bool {
+  return plan.sweep < SEARCH_END * plan.burnIn && plan.failures < PATIENCE * chain.communities * chain.communities;
+}
+
 export function startChain(_chunk: i32, chain: Chain, plan: Schedule): void {
   recount(chain);
   plan.cursor = 0;
@@ -98,12 +112,20 @@ export function advanceChain(_chunk: i32, chain: Chain, plan: Schedule): void {
       plan.accepted += i32(splitOrMerge(chain));
       continue;
     }
+    const searching = isSearching(chain, plan);
+    const workBefore = chain.work;
+    if (searching && plan.cursor === 0 && plan.searchDue > 0) {
+      plan.failures = regroup(chain) ? 0 : plan.failures + 1;
+      plan.searchDue -= chain.work - workBefore;
+      continue;
+    }
     if (plan.cursor === 0) {
       while (sizeOf(chain, chain.slots - 1) === 0) chain.slots--;
       if (plan.sampler !== COLLAPSED) drawParameters(chain);
     }
     if (plan.sampler === COLLAPSED) updateCollapsed(chain, plan.cursor);
     else updateWithParameters(chain, plan.cursor, plan.sampler === GIBBS);
+    if (searching) plan.searchDue += plan.searchEffort * (chain.work - workBefore);
     if (++plan.cursor === nodes) endSweep(chain, plan);
   }
 }

@@ -8,7 +8,7 @@ import { joinLean } from "./lean";
 import { mergeGain } from "./marginal";
 import { Chain, countNeighbours, freeSlot, poolSlots, shiftNode } from "./state";
 
-function moveNode(chain: Chain, node: i32, slot: i32): void {
+export function moveNode(chain: Chain, node: i32, slot: i32): void {
   if (get<i32>(chain.labels, node) === slot) return;
   countNeighbours(chain, node);
   shiftNode(chain, node, get<i32>(chain.labels, node), -1);
@@ -19,7 +19,7 @@ function moveNode(chain: Chain, node: i32, slot: i32): void {
  * Lists the members of the anchors' communities, anchors first, in an order that depends only on their union.
  * Half the time it is breadth-first, so that in a sparse graph each node has a neighbour already placed.
  */
-function listMembers(chain: Chain, first: i32, second: i32): i32 {
+export function listMembers(chain: Chain, first: i32, second: i32): i32 {
   const graph = chain.model.graph;
   const labels = chain.labels;
   const list = chain.members;
@@ -53,7 +53,7 @@ function listMembers(chain: Chain, first: i32, second: i32): i32 {
 }
 
 /** Deals the waiting members to slots a and b, at random or as `forced` says, and returns the log chance of the deal. */
-function allocate(chain: Chain, count: i32, a: i32, b: i32, forced: usize): f64 {
+export function allocate(chain: Chain, count: i32, a: i32, b: i32, forced: usize): f64 {
   let logChance: f64 = 0;
   for (let i = 2; i < count; i++) {
     const node = get<i32>(chain.members, i);

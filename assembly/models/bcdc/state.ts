@@ -71,6 +71,9 @@ export class Chain {
   profileWidth: i32;
   /** Room for two lists of nodes, for split-merge moves. */
   members: usize;
+  /** The communities, up to three, that the regrouping under way has merged with. */
+  partners: usize;
+  partnerCount: i32;
   /** A rough count of operations, by which a call knows when to return. */
   work: f64;
 }

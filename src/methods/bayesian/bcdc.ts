@@ -28,6 +28,7 @@ import { blockProbabilities, covariateProfile, kPosterior } from "./summaries.js
 import { type BayesianFit, type BcdcOptions, type BsbmOptions, SAMPLERS } from "./types.js";
 
 const THOROUGH_NODES = 300;
+const SEARCH_EFFORT = 0.5;
 const TRACE_POINTS = 2000;
 const AGREEING_R_HAT = 1.1;
 
@@ -51,6 +52,7 @@ function planChains(graph: Graph, options: BsbmOptions): Omit<ChainParameters["s
   return {
     sampler: SAMPLERS.indexOf(sampler),
     splitEffort: splitMerge ? Math.min(0.5, Math.max(0.01, 30 / graph.nodeCount)) : 0,
+    searchEffort: splitMerge ? SEARCH_EFFORT : 0,
     sweeps,
     burnIn,
     traceStep: Math.min(kept, Math.ceil(sweeps / TRACE_POINTS)),

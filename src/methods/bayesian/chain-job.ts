@@ -18,7 +18,7 @@ export interface ChainData {
 
 export interface ChainParameters {
   schedule: Record<
-    "sampler" | "splitEffort" | "sweeps" | "burnIn" | "seed" | "traceStep" | "drawStep" | "drawCount",
+    "sampler" | "splitEffort" | "searchEffort" | "sweeps" | "burnIn" | "seed" | "traceStep" | "drawStep" | "drawCount",
     number
   >;
   /** Left out for a draw from the prior. */
@@ -100,7 +100,14 @@ export const chainJob: JobKind<ChainData, LoadedModel, ChainParameters, ChainRes
     const { model, nodes, summaryWidth, profileWidth } = loaded;
     const { sweeps, seed, traceStep, drawCount } = schedule;
     const labels = start ? arena.write(Int32Array, start) : arena.reserve(4 * nodes);
-    const chain = arena.struct(Chain, { model, labels, summaryWidth, profileWidth, members: arena.reserve(8 * nodes) });
+    const chain = arena.struct(Chain, {
+      model,
+      labels,
+      summaryWidth,
+      profileWidth,
+      members: arena.reserve(8 * nodes),
+      partners: arena.reserve(12),
+    });
     const points = Math.floor(sweeps / traceStep);
     const [trace, draws] = [arena.reserve(16 * points), arena.reserve(4 * nodes * drawCount)];
     const plan = arena.struct(Schedule, { ...schedule, trace, draws });

@@ -42,7 +42,15 @@ const chainData = /* @__PURE__ */ given((data: ChainData) => {
 function chainTask(data: ChainData): Check {
   const steps = { sweeps: integer(1), burnIn: count, traceStep: integer(1), drawStep: integer(1), drawCount: count };
   return shape(
-    { schedule: shape({ ...steps, sampler: integer(0, SAMPLERS.length - 1), splitEffort: amount, seed }) },
+    {
+      schedule: shape({
+        ...steps,
+        sampler: integer(0, SAMPLERS.length - 1),
+        splitEffort: amount,
+        searchEffort: amount,
+        seed,
+      }),
+    },
     { start: indices(nodesOf(data), nodesOf(data)) },
   );
 }

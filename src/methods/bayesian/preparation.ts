@@ -155,11 +155,13 @@ export async function pilot(
   plan: Omit<ChainParameters["schedule"], "seed">,
 ): Promise<ChainStart[]> {
   const sweeps = Math.ceil(PILOT_SHARE * plan.sweeps);
+  // Chains may share a survivor, so each must do its own search: one done here would make them agree.
+  const brief = { ...plan, searchEffort: 0, sweeps, burnIn: sweeps - 1, traceStep: 1, drawStep: 1, drawCount: 1 };
   let starts = first;
   for (let round = 0; round < PILOT_ROUNDS && first.length > 1; round++) {
     const jobs = range(first.length).map((index) => ({
       start: starts[index % starts.length],
-      schedule: { ...plan, sweeps, burnIn: sweeps - 1, traceStep: 1, drawStep: 1, drawCount: 1, seed: run.nextSeed() },
+      schedule: { ...brief, seed: run.nextSeed() },
     }));
     const results = await run.within(round / PILOT_ROUNDS, (round + 1) / PILOT_ROUNDS, () =>
       runJobs(jobs, "trying starts"),
