@@ -232,3 +232,17 @@ test.each([
   await expect(method([[0, 1, -1]], { ...SIGNED, ...options })).rejects.toThrow(refusal);
   await expect(method(ofKind("a", [[0, 1]]), { ...LAYERED, ...options })).rejects.toThrow(refusal);
 });
+test.each([20, 60])("a verdict on correlations of noise names about their %i observations", async (observations) => {
+  const random = generator(observations);
+  const variables = range(80).map(() => {
+    const values = range(observations).map(() => random() + random() + random());
+    const centred = values.map((value) => value - sum(values) / observations);
+    return centred.map((value) => value / Math.hypot(...centred));
+  });
+  const edges = cliqueEdges(80).map(([a, b]) => [a, b, sum(variables[a].map((value, i) => value * variables[b][i]))]);
+  const { verdictReason } = await detect(Graph.fromEdges(edges, { negative: "signed" }));
+  const named = Number(verdictReason.match(/well over (\d+) observations/)[1]);
+  expect(Math.abs(named / observations - 1)).toBeLessThan(0.1);
+  const counts = edges.map(([a, b, weight]) => [a, b, 100 * weight]);
+  expect((await detect(Graph.fromEdges(counts, { negative: "signed" }))).verdictReason).not.toMatch(/correlations/);
+});

@@ -18,11 +18,34 @@ function explainSigns({ layers }: Ties, { shares }: SharedCandidate): string[] {
   });
 }
 
+/** A matrix that has this share of all pairs, with weights that differ and lie between -1 and 1, may hold correlations. */
+const FULL_MATRIX = 0.9;
+
+/**
+ * Correlations of pure noise have real clusters, and only the number of observations tells them from those of groups.
+ * With n observations their mean square is 1 / (n - 1), so this gives the n at which chance would explain the matrix.
+ */
+function observationsOfNoise({ nodeCount, weights, negatives }: Graph): number | undefined {
+  const pairs = nodeCount * (nodeCount - 1);
+  if (!weights || !negatives?.weights || weights.length + negatives.weights.length < FULL_MATRIX * pairs)
+    return undefined;
+  let squares = 0;
+  for (const sizes of [weights, negatives.weights]) {
+    if (sizes.some((size) => size > 1)) return undefined;
+    squares += sizes.reduce((total, size) => total + size * size, 0);
+  }
+  return Math.round(1 + pairs / squares);
+}
+
 export async function withSigns(graph: Graph, options: DetectOptions): Promise<DetectFit> {
   refuseWith(setting("negative", "signed"), graph, options, UNSUPPORTED);
   return withModel(graph, true, options, async (model) => {
     const { fit, found } = await fitShared(model, graph, options);
     const explanation = [fit.explanation, ...(fit.k > 1 ? explainSigns(model.ties, found) : [])].join(" ");
-    return { ...fit, explanation, modularity: signedModularity(graph, fit), signed: true };
+    const observations = fit.verdict === "none" ? undefined : observationsOfNoise(graph);
+    const verdictReason = observations
+      ? `${fit.verdictReason} If the weights are correlations, this needs well over ${observations} observations: with that few, pure noise gives correlations as large.`
+      : fit.verdictReason;
+    return { ...fit, explanation, verdictReason, modularity: signedModularity(graph, fit), signed: true };
   });
 }
