@@ -1,4 +1,5 @@
 export type { Classifier } from "./algorithms/features/classes.js";
+export type { CommunityEvent } from "./algorithms/slices/events.js";
 export type { CovariateInfo, CovariateOptions, CovariateType } from "./covariates/infer.js";
 export type { TableInput } from "./covariates/table.js";
 export type { Progress, RunOptions } from "./engine/run.js";
@@ -55,7 +56,7 @@ export type {
   RegressionFit,
   RegressionOptions,
 } from "./methods/regression/types.js";
-export type { CommunityEvent, LayerFit, RicherFields } from "./methods/richer.js";
+export type { LayerFit, RicherFields } from "./methods/richer.js";
 export { type DescriptionLengthOptions, descriptionLength } from "./methods/sbm/description-length.js";
 export { sbm } from "./methods/sbm/methods.js";
 export type { BlockModelOptions, SbmFit, SbmFitOptions } from "./methods/sbm/types.js";

@@ -1,8 +1,9 @@
 // What signs, time and overlap add to a result, in words, for the command and the report.
+
+import type { CommunityEvent } from "../algorithms/slices/events.js";
 import { counted, showSome } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { Fit } from "../methods/fit.js";
-import type { CommunityEvent } from "../methods/richer.js";
 import type { Comparison } from "./compare.js";
 import { shareBetween } from "./signs.js";
 import { percent } from "./words.js";

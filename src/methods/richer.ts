@@ -1,4 +1,5 @@
 // What a result gains from signs, layers, time and overlap, and which options go with them.
+import type { CommunityEvent } from "../algorithms/slices/events.js";
 import { BlockfitError, setting } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 
@@ -11,17 +12,6 @@ export interface LayerFit {
   labels: Int32Array;
   /** For a kind of tie: how much one of its edges counted, from 0 to 1 for the most telling layer. */
   weight?: number;
-}
-
-/** A change in the communities from one slice of time to the next. */
-export interface CommunityEvent {
-  type: "birth" | "death" | "split" | "merge";
-  /** The index of the first slice that shows it. */
-  layer: number;
-  /** The communities before it, which are none for a birth. */
-  from: number[];
-  /** The communities after it, which are none for a death. */
-  to: number[];
 }
 
 /** The fields that signs, layers, time and overlap add to a result. */

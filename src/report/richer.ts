@@ -1,4 +1,6 @@
 // The figures and sections for signs, layers, time and overlap.
+
+import type { CommunityEvent } from "../algorithms/slices/events.js";
 import { counted } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import { range } from "../linalg/matrix.js";
@@ -8,7 +10,7 @@ import { countEvents, describeEvent, describeOverlap, describeSigns } from "../m
 import { forEachPlacedEdge } from "../meaning/signs.js";
 import { percent } from "../meaning/words.js";
 import type { Fit } from "../methods/fit.js";
-import type { CommunityEvent, LayerFit, RicherFields } from "../methods/richer.js";
+import type { LayerFit, RicherFields } from "../methods/richer.js";
 import { slicesOf } from "../methods/slices.js";
 import { alluvialFigure } from "./alluvial.js";
 import { heatMap, rowChart } from "./charts.js";

@@ -2,10 +2,14 @@
 import { range } from "../../linalg/matrix.js";
 import type { SupraGraph } from "./supra-graph.js";
 
-export interface Change {
+/** A change in the communities from one slice of time to the next. */
+export interface CommunityEvent {
   type: "birth" | "death" | "split" | "merge";
+  /** The index of the first slice that shows it. */
   layer: number;
+  /** The communities before it, which are none for a birth. */
   from: number[];
+  /** The communities after it, which are none for a death. */
   to: number[];
 }
 
@@ -76,7 +80,7 @@ function groupByMatch(own: Flows, other: Flows, isEnd: (label: number) => boolea
   return groups;
 }
 
-export function findEvents(graph: SupraGraph, labels: Int32Array, k: number): Change[] {
+export function findEvents(graph: SupraGraph, labels: Int32Array, k: number): CommunityEvent[] {
   const isFirst = firstSteps(graph);
   const slices = graph.masses.indices;
   const born = new Int32Array(k).fill(graph.prices.length);
@@ -86,7 +90,7 @@ export function findEvents(graph: SupraGraph, labels: Int32Array, k: number): Ch
     last[labels[step]] = Math.max(last[labels[step]], slices[step]);
   }
   const rising = (list: number[]): number[] => list.sort((a, b) => a - b);
-  const events: Change[] = [];
+  const events: CommunityEvent[] = [];
   for (let layer = 1; layer < graph.prices.length; layer++) {
     // Where each community's members were last seen, and where those of the slice before are seen next.
     const [after, before]: Flows[] = [new Map(), new Map()];
