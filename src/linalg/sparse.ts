@@ -21,7 +21,7 @@ function blockShiftFor(rows: number): number {
 const BAND_COLUMNS = 1 << 21;
 
 /** Up to this many singles stay in the cache, where rows can read them at random. */
-const SLICED_ROWS = 1 << 16;
+const SLICED_ROWS = 1 << 17;
 
 /** A symmetric sparse matrix, regrouped for fast products. */
 export class SparseMatrix {
