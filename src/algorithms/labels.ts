@@ -7,12 +7,21 @@ export function communitySizes(labels: Int32Array, k: number): Int32Array {
   return sizes;
 }
 
-/** Renumbers labels in place by falling size, then by first member or else old number. `order[new]` is the old number. */
-export function renumberBySize(labels: Int32Array, k: number, keepTies = false): { order: number[]; sizes: number[] } {
+/**
+ * Renumbers labels in place by falling size, then by first member (in `nodeOrder`, if given) or else old number.
+ * `order[new]` is the old number.
+ */
+export function renumberBySize(
+  labels: Int32Array,
+  k: number,
+  keepTies = false,
+  nodeOrder?: Int32Array,
+): { order: number[]; sizes: number[] } {
   const sizes = new Int32Array(k);
   const firstMember = new Int32Array(k).fill(labels.length);
-  for (let node = 0; node < labels.length; node++) {
-    if (labels[node] >= 0 && sizes[labels[node]]++ === 0) firstMember[labels[node]] = node;
+  for (let place = 0; place < labels.length; place++) {
+    const label = labels[nodeOrder ? nodeOrder[place] : place];
+    if (label >= 0 && sizes[label]++ === 0) firstMember[label] = place;
   }
   const order = range(k).sort((a, b) => sizes[b] - sizes[a] || (keepTies ? a - b : firstMember[a] - firstMember[b]));
   const renamed = new Int32Array(k);
@@ -23,11 +32,7 @@ export function renumberBySize(labels: Int32Array, k: number, keepTies = false):
 
 /** `renumberBySize`, with ties settled by the members' places in `order`. Returns the sizes. */
 export function numberInOrder(labels: Int32Array, k: number, order: Int32Array): number[] {
-  const ordered = new Int32Array(order.length);
-  for (let place = 0; place < order.length; place++) ordered[place] = labels[order[place]];
-  const { sizes } = renumberBySize(ordered, k);
-  for (let place = 0; place < order.length; place++) labels[order[place]] = ordered[place];
-  return sizes;
+  return renumberBySize(labels, k, false, order).sizes;
 }
 
 export function mostLikely(marginals: Float32Array, k: number): Int32Array {

@@ -26,8 +26,15 @@ type Leveled<Id extends NodeId> = Fit<Id> & { levels?: readonly Pick<Level, "k" 
 /** Each community's number in the level above, or -1 if it has no members. Undefined if one lies in several. */
 function parentsOf({ k, labels }: Pick<Level, "k" | "labels">, above: ArrayLike<number>): number[] | undefined {
   const parents = new Array<number>(k).fill(-1);
-  for (let node = 0; node < labels.length; node++) if (labels[node] >= 0) parents[labels[node]] = above[node];
-  return labels.every((label, node) => label < 0 || parents[label] === above[node]) ? parents : undefined;
+  const seen = new Uint8Array(k);
+  for (let node = 0; node < labels.length; node++) {
+    const label = labels[node];
+    if (label < 0) continue;
+    if (seen[label] && parents[label] !== above[node]) return undefined;
+    seen[label] = 1;
+    parents[label] = above[node];
+  }
+  return parents;
 }
 
 /** Adds `parents` to each of some nested levels but the first. */

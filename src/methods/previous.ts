@@ -61,7 +61,9 @@ export function previousLabels(graph: Graph, previous: Previous | undefined): In
 
 /** Labels below the number of nodes: the earlier communities of these nodes, and one for each node that had none. */
 export function startingLabels(earlier: Int32Array): Int32Array {
-  const firstMembers = new Int32Array(1 + earlier.reduce((highest, label) => Math.max(highest, label), 0)).fill(-1);
+  let highest = 0;
+  for (let node = 0; node < earlier.length; node++) highest = Math.max(highest, earlier[node]);
+  const firstMembers = new Int32Array(1 + highest).fill(-1);
   const labels = new Int32Array(earlier.length);
   for (let node = 0; node < earlier.length; node++) {
     const label = earlier[node];

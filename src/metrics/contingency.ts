@@ -4,8 +4,24 @@ import { isList } from "../options.js";
 /** One label for each node, of any kind. */
 export type Labels = ArrayLike<unknown>;
 
+/** `encodeLabels` for a fit's own labels, by a table in place of a map. Undefined if one is not from -1 to n - 1. */
+function encodeCommunities(labels: Int32Array): { codes: Int32Array; values: number[] } | undefined {
+  const numbers = new Int32Array(labels.length + 1).fill(-1);
+  const codes = new Int32Array(labels.length);
+  const values: number[] = [];
+  for (let node = 0; node < labels.length; node++) {
+    const label = labels[node];
+    if (label < -1 || label >= labels.length) return undefined;
+    if (numbers[label + 1] < 0) numbers[label + 1] = values.push(label) - 1;
+    codes[node] = numbers[label + 1];
+  }
+  return { codes, values };
+}
+
 /** Labels as numbers from 0, in order of appearance. */
 export function encodeLabels(labels: Labels, name = "labels"): { codes: Int32Array; values: unknown[] } {
+  const encoded = labels instanceof Int32Array && encodeCommunities(labels);
+  if (encoded) return encoded;
   if (!isList(labels)) throw new BlockfitError("invalid-data", `${name} must be an array, but is ${show(labels)}.`);
   const numbers = new Map<unknown, number>();
   const codes = new Int32Array(labels.length);
@@ -49,12 +65,17 @@ export function contingency(first: Labels, second: Labels): Contingency {
   const rowSizes = rows.values.map(() => 0);
   const columnSizes = columns.values.map(() => 0);
   const cells = new Map<number, Cell>();
+  // Where labellings agree, a node is mostly in the cell that its row used last.
+  const latest = rows.values.map((_, row): Cell => ({ row, column: -1, count: 0 }));
   for (let node = 0; node < first.length; node++) {
-    const [row, column] = [rows.codes[node], columns.codes[node]];
-    const key = row * columnSizes.length + column;
-    const cell = cells.get(key);
-    if (cell) cell.count++;
-    else cells.set(key, { row, column, count: 1 });
+    const row = rows.codes[node];
+    const column = columns.codes[node];
+    if (latest[row].column !== column) {
+      const key = row * columnSizes.length + column;
+      latest[row] = cells.get(key) ?? { row, column, count: 0 };
+      if (latest[row].count === 0) cells.set(key, latest[row]);
+    }
+    latest[row].count++;
     rowSizes[row]++;
     columnSizes[column]++;
   }

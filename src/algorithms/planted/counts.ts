@@ -1,5 +1,6 @@
 // Edge weights, as counts that a Poisson block model can use.
 import { portableMath } from "../../engine/math.js";
+import { sum } from "../../linalg/matrix.js";
 import type { OrientedRows } from "../multilevel/multilevel.js";
 
 export interface CountedRows extends OrientedRows {
@@ -31,35 +32,41 @@ function nullModel({ indptr, weights, orientation }: OrientedRows): { s: Float64
       d[node] += orientation[entry] * (weights ? weights[entry] : 1);
   }
   const root = Math.sqrt(volume);
-  return { s: s.map((strength) => strength / root), d: d.map((imbalance) => imbalance / root) };
+  for (let node = 0; node < s.length; node++) {
+    s[node] /= root;
+    d[node] /= root;
+  }
+  return { s, d };
 }
 
 /** The sum over all pairs of the squared residual of the null model, over the sum of the weights. */
 function dispersionOf(rows: OrientedRows): number {
   const { indptr, indices, weights, orientation } = rows;
   const { s, d } = nullModel(rows);
-  const sums = { weights: 0, squares: 0, products: 0, ss: 0, sd: 0, dd: 0, loops: 0 };
+  let [ss, sd, dd] = [0, 0, 0];
+  let [loops, products] = [0, 0];
   for (let node = 0; node < s.length; node++) {
-    let [along, against] = [0, 0];
+    let along = 0;
+    let against = 0;
     for (let entry = indptr[node], end = indptr[node + 1]; entry < end; entry++) {
       const weight = weights ? weights[entry] : 1;
       along += weight * s[indices[entry]];
       if (orientation) against += weight * d[indices[entry]];
-      if (weights) sums.squares += weight * weight;
-      if (weights) sums.weights += weight;
     }
     const loop = s[node] * s[node] - d[node] * d[node];
-    sums.products += s[node] * along - d[node] * against;
-    sums.ss += s[node] * s[node];
-    sums.sd += s[node] * d[node];
-    sums.dd += d[node] * d[node];
-    sums.loops += loop * loop;
+    products += s[node] * along - d[node] * against;
+    ss += s[node] * s[node];
+    sd += s[node] * d[node];
+    dd += d[node] * d[node];
+    loops += loop * loop;
   }
-  const [total, squares] = weights ? [sums.weights, sums.squares] : [indices.length, indices.length];
-  const expectedSquares = sums.ss * sums.ss - 2 * sums.sd * sums.sd + sums.dd * sums.dd - sums.loops;
+  const total = weights ? sum(weights) : indices.length;
+  let squares = weights ? 0 : total;
+  for (let entry = 0; weights && entry < weights.length; entry++) squares += weights[entry] * weights[entry];
+  const expectedSquares = ss * ss - 2 * sd * sd + dd * dd - loops;
   // The null model expects several edges from a hub to a node, where only one can exist. That is not dispersion, so the
   // residuals are capped at those of a sparse graph.
-  const residuals = Math.min(squares, squares - 2 * sums.products + expectedSquares);
+  const residuals = Math.min(squares, squares - 2 * products + expectedSquares);
   return Math.max(residuals, LEAST_DISPERSION * squares) / total;
 }
 
