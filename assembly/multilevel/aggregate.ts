@@ -47,9 +47,10 @@ export function sumStrengths(level: Level): void {
 
 /**
  * For each of k communities, five doubles: its nodes, its mass, its imbalance, what its nodes would cost each with
- * itself, and twice the weight inside.
+ * itself, and twice the weight inside. If the masses are strengths, an up-to-date `aggregate` (or null) spares reading
+ * the edges: the weight inside is what does not cross.
  */
-export function sumCommunities(level: Level, k: i32, out: usize): void {
+export function sumCommunities(level: Level, k: i32, aggregate: usize, out: usize): void {
   const labels = level.labels;
   const indices = level.indices;
   clear<f64>(out, 5 * k);
@@ -59,7 +60,8 @@ export function sumCommunities(level: Level, k: i32, out: usize): void {
     const end = firstEntry(level, node + 1);
     let inside: f64 = 0;
     let count = 0;
-    if (level.weights) {
+    if (aggregate) inside = mass;
+    else if (level.weights) {
       for (let entry = firstEntry(level, node); entry < end; entry++)
         inside += f64(get<i32>(labels, get<i32>(indices, entry)) === own) * get<f32>(level.weights, entry);
     } else {
@@ -72,6 +74,13 @@ export function sumCommunities(level: Level, k: i32, out: usize): void {
     add<f64>(out, 5 * own + 2, imbalance);
     add<f64>(out, 5 * own + 3, mass * mass - imbalance * imbalance);
     add<f64>(out, 5 * own + 4, inside + count);
+  }
+  const coarse = changetype<Level>(aggregate);
+  for (let label = 0; aggregate && label < k; label++) {
+    let inside = get<f64>(out, 5 * label + 4);
+    for (let entry = firstEntry(coarse, label), end = firstEntry(coarse, label + 1); entry < end; entry++)
+      inside -= get<f32>(coarse.weights, entry);
+    put<f64>(out, 5 * label + 4, max(0.0, inside));
   }
 }
 

@@ -106,6 +106,7 @@ function leadInside(level: Level, node: i32, own: i32): f64 {
 let gainedWeight: f64 = 0;
 
 /** The penalty that a node stops paying when it leaves its community, less its friction and a margin for rounding. */
+// @inline
 function leavingGain(level: Level, work: Workspace, node: i32, own: i32, cost: f64, scaledImbalance: f64): f64 {
   let ownCost = cost * (get<f64>(work.totals, own) - get<f64>(level.masses, node));
   if (scaledImbalance !== 0)
@@ -198,7 +199,8 @@ export function moveNodes(level: Level, work: Workspace, penalty: f64, keepCount
     const node = nextWaiting(level, work);
     put<u8>(work.queued, node, 0);
     left -= 4 + firstEntry(level, node + 1) - firstEntry(level, node);
-    move(level, work, node, bestCommunity(level, work, work, node, penalty, keepCount));
+    const best = bestCommunity(level, work, work, node, penalty, keepCount);
+    if (best !== get<i32>(level.labels, node)) move(level, work, node, best);
   }
 }
 

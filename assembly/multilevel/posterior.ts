@@ -10,6 +10,10 @@ import { imbalanceOf, Level, tallyEdges, Workspace } from "./level";
 /** A node this sure of its community is visited in one sweep of REST + 1. */
 const SURE: f32 = 0.9999;
 const REST: i32 = 3;
+/** A smaller probability is not recorded. */
+const LEAST_VOTE: f32 = 1e-3;
+/** `scores` has a zero this far past k. */
+const SPARE_SCORE: i32 = 7;
 
 @unmanaged
 export class Posterior {
@@ -140,12 +144,15 @@ function scoreAll(work: Workspace, model: Posterior, own: i32, mass: f32, imbala
       );
       score = f32x4.add(score, f32x4.mul(imbalances, opposed));
     }
-    for (let i = 0; i < count; i++) {
-      const label = get<i32>(work.touched, i);
-      const logRates = get<v128>(at<f32>(model.logRates, label * width), lane);
-      score = f32x4.add(score, f32x4.mul(v128.load32_splat(at<f32>(work.tally, label)), logRates));
-    }
     put<v128>(scores, lane, score);
+  }
+  // The loop whose length varies is the outer one, so that it is mispredicted only once.
+  for (let i = 0; i < count; i++) {
+    const label = get<i32>(work.touched, i);
+    const logRates = at<f32>(model.logRates, label * width);
+    const links = v128.load32_splat(at<f32>(work.tally, label));
+    for (let lane = 0; 4 * lane < width; lane++)
+      put<v128>(scores, lane, f32x4.add(get<v128>(scores, lane), f32x4.mul(links, get<v128>(logRates, lane))));
   }
 }
 
@@ -197,6 +204,30 @@ function vote(model: Posterior, node: i32, label: i32, amount: f32): void {
   if (amount <= get<f32>(votes, weakest)) return;
   put<i32>(model.slots, 4 * node + weakest, label);
   put<f32>(votes, weakest, amount);
+}
+
+/**
+ * Votes for every community by its weight in `scores`, which this spoils. Most of the probability goes to those that
+ * already have a slot, so the others are looked at only if one of them could win a slot.
+ */
+function voteAll(model: Posterior, node: i32, unit: f32): void {
+  const scores = model.scores;
+  let weakest = f32.MAX_VALUE;
+  for (let slot = 4 * node; slot < 4 * node + 4; slot++) {
+    const label = get<i32>(model.slots, slot);
+    const place = select<i32>(label, model.k + SPARE_SCORE, label >= 0);
+    const held = get<f32>(model.votes, slot) + unit * get<f32>(scores, place);
+    put<f32>(model.votes, slot, held);
+    put<f32>(scores, place, 0);
+    weakest = select<f32>(held, weakest, held < weakest);
+  }
+  const least = f32x4.splat(select<f32>(weakest, LEAST_VOTE, weakest > LEAST_VOTE) / unit);
+  for (let lane = 0; 4 * lane < model.width; lane++) {
+    for (let above = i32x4.bitmask(f32x4.gt(get<v128>(scores, lane), least)); above; above &= above - 1) {
+      const label = 4 * lane + ctz(above);
+      vote(model, node, label, unit * get<f32>(scores, label));
+    }
+  }
 }
 
 /** Adds a node to a community's sums, or with a sign of -1 takes it out. The tally holds the node's edges. */
@@ -258,15 +289,18 @@ export function sweepPosterior(
       if (left) vote(model, node, own, stays * <f32>min(left, REST + 1));
     } else {
       model.doubt += 1 - stays;
-      let rest = <f32>uniform();
-      for (let i = 0; i < named; i++) {
-        const label = all ? i : get<i32>(touched, i);
-        const probability = unit * get<f32>(scores, i);
-        if (rest >= 0) drawn = label;
-        rest -= probability;
-        if (left && probability > 1e-3) vote(model, node, label, probability);
+      // The node's own community comes first in the draw, which then seldom needs the others.
+      let rest = <f32>uniform() - stays;
+      for (let i = 0; rest >= 0 && i < named; i++) {
+        drawn = all ? i : get<i32>(touched, i);
+        rest -= select<f32>(0, unit * get<f32>(scores, i), i === ownPlace);
       }
       if (rest >= 0) drawn = all ? own : get<i32>(labels, below(level.nodes));
+      if (left && all) voteAll(model, node, unit);
+      for (let i = 0; left && !all && i < named; i++) {
+        const probability = unit * get<f32>(scores, i);
+        if (probability > LEAST_VOTE) vote(model, node, get<i32>(touched, i), probability);
+      }
     }
     if (drawn !== own && get<i32>(work.members, own) > 1) {
       enter(work, model, own, mass, imbalance, count, -1);

@@ -28,22 +28,30 @@ export class UnionFind {
   }
 }
 
-export function priceOfMerging({ masses, imbalances }: Quotient, a: number, b: number, penalty: number): number {
+export function priceOfMerging(
+  masses: Float64Array,
+  imbalances: Float64Array | undefined,
+  a: number,
+  b: number,
+  penalty: number,
+): number {
   return penalty * masses[a] * masses[b] - (imbalances ? penalty * imbalances[a] * imbalances[b] : 0);
 }
 
 /** For each community, the neighbour that it gains most by joining (or -1), and that gain, which may be negative. */
 function bestNeighbours(quotient: Quotient, penalty: number): { neighbours: Int32Array; gains: Float64Array } {
-  const { k, indptr, indices, weights } = quotient;
+  const { k, indptr, indices, weights, masses, imbalances } = quotient;
   const neighbours = new Int32Array(k).fill(-1);
-  const gains = new Float64Array(k).fill(-Infinity);
+  const gains = new Float64Array(k);
   for (let community = 0; community < k; community++) {
-    for (let entry = indptr[community]; entry < indptr[community + 1]; entry++) {
-      const gain = weights[entry] - priceOfMerging(quotient, community, indices[entry], penalty);
-      if (gain <= gains[community]) continue;
-      gains[community] = gain;
+    let top = -Infinity;
+    for (let entry = indptr[community], end = indptr[community + 1]; entry < end; entry++) {
+      const gain = weights[entry] - priceOfMerging(masses, imbalances, community, indices[entry], penalty);
+      if (gain <= top) continue;
+      top = gain;
       neighbours[community] = indices[entry];
     }
+    gains[community] = top;
   }
   return { neighbours, gains };
 }

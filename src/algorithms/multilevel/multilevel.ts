@@ -163,13 +163,13 @@ export class Multilevel {
     return this.run.kernels.compactLabels(this.labelsOf(this.base), this.nodes, this.nodes, this.work);
   }
 
-  /** A view, until the next allocation, of the `SUMS` of each of k communities. */
-  sums(k: number): Float64Array {
+  /** A view, until the next allocation, of the `SUMS` of each of k communities. It is quicker just after `quotient`. */
+  sums(k: number, afterQuotient = false): Float64Array {
     const { arena, kernels } = this.run;
     const top = arena.top;
     const sums = arena.reserve(8 * SUMS * k);
     arena.top = top;
-    kernels.sumCommunities(this.base, k, sums);
+    kernels.sumCommunities(this.base, k, afterQuotient ? this.top : 0, sums);
     return arena.view(Float64Array, sums, SUMS * k);
   }
 
@@ -271,6 +271,13 @@ export class Multilevel {
    */
   mergeCommunities(penalty: number): Promise<number> {
     return this.runLevels(penalty);
+  }
+
+  /** As `mergeCommunities`, but with Leiden's first phase alone, which is far cheaper where the aggregate is still large. */
+  async moveCommunities(penalty: number, passes: number): Promise<number> {
+    const moves = await this.move(this.top, penalty, false, passes);
+    this.run.kernels.lookUp(this.labelsOf(this.base), this.labelsOf(this.top), this.holders, this.nodes);
+    return moves;
   }
 
   /** Makes each connected piece of a community a community, and returns their count. */

@@ -32,7 +32,7 @@ async function rejoin(partition: Multilevel, maxSize: number): Promise<void> {
     for (let entry = indptr[a]; entry < indptr[a + 1]; entry++) {
       const b = indices[entry];
       if (b < a && sizes[a] + sizes[b] <= maxSize)
-        links.push({ a, b, strength: weights[entry] / priceOfMerging(quotient, a, b, 1) });
+        links.push({ a, b, strength: weights[entry] / priceOfMerging(quotient.masses, quotient.imbalances, a, b, 1) });
     }
   }
   const unions = new UnionFind(k);

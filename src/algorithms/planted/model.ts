@@ -102,12 +102,20 @@ export class PlantedModel {
 
   /** Scores the current partition, after replacing it with `labels` if they are given. */
   score(steps: string[], labels?: Int32Array): Candidate {
+    if (labels) this.partition.labels.set(labels);
+    return this.scoreCompact(steps, this.partition.compact(), false);
+  }
+
+  /** Scores the current partition, and builds its quotient, which together cost little more than either. */
+  async scoreWithQuotient(steps: string[]): Promise<Candidate> {
+    return this.scoreCompact(steps, (await this.partition.quotient()).k, true);
+  }
+
+  private scoreCompact(steps: string[], k: number, afterQuotient: boolean): Candidate {
     const { partition, edges } = this;
     const { nodes, volume } = partition;
-    if (labels) partition.labels.set(labels);
-    const k = partition.compact();
     if (k === 1) return undivided(nodes);
-    const total = totalsOf(partition.sums(k));
+    const total = totalsOf(partition.sums(k, afterQuotient));
     const inside = Math.min(1, total.weight / volume);
     // The graph has no loops, so chance makes none.
     const chance = Math.max(0, total.products - total.self) / (volume * volume - total.self);
@@ -123,10 +131,10 @@ export class PlantedModel {
     const { partition } = this;
     const { run, volume } = partition;
     partition.labels.set(candidate.labels);
-    const { self } = totalsOf(partition.sums(candidate.k));
     const { indptr, indices, weights, masses, imbalances } = await partition.quotient();
-    const rows = { indptr: indptr.slice(), indices: indices.slice(), weights: Float64Array.from(weights) };
+    const rows = { indptr: indptr.slice(), indices: indices.slice(), weights: new Float64Array(weights) };
     const own = { masses: masses.slice(), imbalances: imbalances?.slice() };
+    const { self } = totalsOf(partition.sums(candidate.k, true));
     return run.scoped(async () => {
       const above = await Multilevel.create(run, { ...rows, orientation: own.imbalances && rows.weights });
       above.masses.set(own.masses);

@@ -33,21 +33,31 @@ export class Marginals {
 
   confidenceOf(labels: Int32Array): Float32Array {
     const confidence = new Float32Array(labels.length);
-    for (let at = 0; at < this.slots.length; at++)
-      if (this.slots[at] === labels[at >> 2]) confidence[at >> 2] = Math.min(1, this.votes[at] / this.sweeps);
+    for (let node = 0; node < labels.length; node++)
+      confidence[node] = Math.min(1, this.votesFor(node, labels[node]) / this.sweeps);
     return confidence;
   }
 
   /** The labels, changed where another community is clearly likelier. */
   corrected(labels: Int32Array): Int32Array {
     const best = labels.slice();
-    const top = this.confidenceOf(labels).map((own) => (own + CLEAR_LEAD) * this.sweeps);
-    for (let at = 0; at < this.slots.length; at++) {
-      if (this.votes[at] <= top[at >> 2]) continue;
-      top[at >> 2] = this.votes[at];
-      best[at >> 2] = this.slots[at];
+    const { slots, votes, sweeps } = this;
+    for (let node = 0; node < labels.length; node++) {
+      let top = this.votesFor(node, labels[node]) + CLEAR_LEAD * sweeps;
+      for (let at = 4 * node; at < 4 * node + 4; at++) {
+        if (votes[at] <= top) continue;
+        top = votes[at];
+        best[node] = slots[at];
+      }
     }
     return best;
+  }
+
+  private votesFor(node: number, label: number): number {
+    let found = 0;
+    // Multiplying spares a branch that the processor cannot predict.
+    for (let at = 4 * node; at < 4 * node + 4; at++) found += +(this.slots[at] === label) * this.votes[at];
+    return found;
   }
 }
 

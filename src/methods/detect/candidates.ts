@@ -3,7 +3,14 @@
 import { mergeDownTo } from "../../algorithms/multilevel/merge.js";
 import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
 import type { Spectrum } from "../../algorithms/spectral/signal.js";
-import { FINE_RESOLUTION, ITERATIONS, MANY_COMMUNITIES, NEGLIGIBLE_MOVES, RUNG_PASSES } from "./tuning.js";
+import {
+  FINE_RESOLUTION,
+  ITERATIONS,
+  MANY_COMMUNITIES,
+  NEGLIGIBLE_MOVES,
+  RUNG_PASSES,
+  SMALL_COMMUNITY,
+} from "./tuning.js";
 
 export interface Rung extends Candidate {
   resolution: number;
@@ -31,26 +38,38 @@ export async function atPenalty(model: PlantedModel, penalty: number, iterations
   return model.score(["leiden"]);
 }
 
-/** Lowers the resolution in steps. Each rung merges the previous one's communities, and then lets single nodes move. */
+/**
+ * Lowers the resolution in steps. Each rung merges the previous one's communities, and then lets single nodes move.
+ * While communities hold only a few nodes, one round of moves among them replaces Leiden, whose many levels would each
+ * be nearly as large as the graph.
+ */
 export async function descendLadder(model: PlantedModel, lowest: number): Promise<Rung[]> {
   const { partition } = model;
   const { run, volume, nodes } = partition;
   const rungs: Rung[] = [];
   let step = 2 * (31 - Math.clz32(finestResolution(model)));
-  let rung = await atPenalty(model, resolutionAt(step) / volume, 1);
-  for (let moves = 0; rung.k > 1; rung = model.score(["leiden"])) {
+  // Single nodes form only small groups at any resolution, so a long ladder can start a rung lower.
+  if (resolutionAt(step) > FINE_RESOLUTION) step -= strideBelow(resolutionAt(step), nodes);
+  partition.separate();
+  for (let rough = true; ; ) {
     const resolution = resolutionAt(step);
+    const moves = await partition.moveNodes(resolution / volume, { passes: RUNG_PASSES });
+    const changed: boolean = rough || moves > NEGLIGIBLE_MOVES * nodes;
+    const rung: Candidate =
+      changed && resolution > lowest ? await model.scoreWithQuotient(["leiden"]) : model.score(["leiden"]);
+    if (rung.k === 1) return rungs;
     rungs.push({ ...rung, resolution });
     run.progress("resolutions", (Math.clz32(rung.k) - Math.clz32(nodes)) / (32 - Math.clz32(nodes)));
-    if (moves > NEGLIGIBLE_MOVES * nodes) await partition.quotient();
+
     const stride = strideBelow(resolution, rung.k);
-    do {
+    rough = changed && rung.k * SMALL_COMMUNITY > nodes;
+    for (let merges = 0; merges === 0; ) {
       step -= stride;
       if (resolutionAt(step) < lowest) return rungs;
-    } while ((await partition.mergeCommunities(resolutionAt(step) / volume)) === 0);
-    moves = await partition.moveNodes(resolutionAt(step) / volume, { passes: RUNG_PASSES });
+      const penalty = resolutionAt(step) / volume;
+      merges = await (rough ? partition.moveCommunities(penalty, RUNG_PASSES) : partition.mergeCommunities(penalty));
+    }
   }
-  return rungs;
 }
 
 /** Among few communities one step can merge most of them, and pass over the best number. This adds a rung in each such gap. */

@@ -10,7 +10,6 @@ import { sum } from "../../linalg/matrix.js";
 import { ari } from "../../metrics/agreement.js";
 import { startingLabels } from "../previous.js";
 import { noVerdict, type Verdict, verdictByAgreement, verdictByConfidence } from "../verdict.js";
-import { atPenalty } from "./candidates.js";
 import { type Component, prepare } from "./prepare.js";
 import { type Selection, select } from "./select.js";
 import { MAJOR_SHARE, MOST_SEARCHES, SEARCH_MERGES, SEARCHED_ENTRIES } from "./tuning.js";
@@ -23,6 +22,7 @@ async function agreementIn(run: Run, component: Component, labels: Int32Array): 
   const rows = await component.rows();
   return run.scoped(async () => {
     const model = await PlantedModel.create(run, rows);
+    const { partition } = model;
     const given = model.score([], startingLabels(component.nodes.map((node) => labels[node])));
     if (given.k === 1) return 1;
     if (!isAssortative(given)) return undefined;
@@ -30,12 +30,13 @@ async function agreementIn(run: Run, component: Component, labels: Int32Array): 
     const searches = Math.min(MOST_SEARCHES, Math.ceil(SEARCHED_ENTRIES / rows.indices.length));
     let agreement = 0;
     for (let done = 0; done < searches; done++) {
-      // Forced merges can miss a coarse division, so a search that finds twice as many starts again at a lower
-      // resolution.
-      if ((await atPenalty(model, penalty, 1)).k >= 2 * given.k) await atPenalty(model, penalty / Math.SQRT2, 1);
-      await mergeDownTo(model.partition, given.k, penalty, SEARCH_MERGES);
-      await model.partition.moveNodes(penalty, { keepCount: true, passes: 1 });
-      agreement += ari(given.labels, model.partition.labels) / searches;
+      // Forced merges can miss a coarse division, so a search that finds twice as many goes on at a lower resolution.
+      partition.separate();
+      await partition.iterate(penalty);
+      if (partition.compact() >= 2 * given.k) await partition.mergeCommunities(penalty / Math.SQRT2);
+      await mergeDownTo(partition, given.k, penalty, SEARCH_MERGES);
+      await partition.moveNodes(penalty, { keepCount: true, passes: 1 });
+      agreement += ari(given.labels, partition.labels) / searches;
     }
     return agreement;
   });

@@ -36,6 +36,8 @@ export const RELATED_WEIGHTS = 3;
 export const MANY_COMMUNITIES = 32;
 /** Above this resolution they are two octaves apart. Groups that small are dense enough to hold over a wider range. */
 export const FINE_RESOLUTION = 8;
+/** Below this mean size, the graph of the communities has about as many edges as the graph itself. */
+export const SMALL_COMMUNITY = 50;
 /** Passes over the nodes on each rung. What one rung leaves unsettled, the next takes up. */
 export const RUNG_PASSES = 2;
 /** If no more than this share of the nodes has moved, the next rung ignores those moves, which saves an aggregation. */
