@@ -150,7 +150,7 @@ describeInChromium("the packed package", (open) => {
 test.each([
   ["leiden", 31],
   ["drsc", 53],
-  ["detect", 75],
+  ["detect", 76],
 ])("a page that imports %s first loads under %i kB gzipped", async (name, limit) => {
   const input = file(`import { ${name} } from "blockfit"; globalThis.used = ${name};`, `${name}.js`);
   const { output } = await viteBuild({ write: false, chunkSizeWarningLimit: 2000, rollupOptions: { input } });

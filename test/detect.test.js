@@ -243,11 +243,11 @@ describeWithData("the eight networks", () => {
     for (const [index, name] of EIGHT_NETWORKS.entries()) {
       const { graph, labels, k } = await loadNetwork(name);
       scores.push(ami(labels, (await detect(graph)).labels));
-      errors.push(misclassified(labels, (await detect(graph, { k })).labels));
+      for (const seed of [1, 2, 3]) errors.push(misclassified(labels, (await detect(graph, { k, seed })).labels));
       expect(scores[index], name).toBeGreaterThan(leiden[index] - 0.03);
     }
     expect(sum(scores) / 8).toBeGreaterThanOrEqual(0.84);
-    expect(sum(errors)).toBeLessThanOrEqual(275);
+    expect(sum(errors) / 3).toBeLessThanOrEqual(275);
   });
 });
 

@@ -65,17 +65,13 @@ export function contingency(first: Labels, second: Labels): Contingency {
   const rowSizes = rows.values.map(() => 0);
   const columnSizes = columns.values.map(() => 0);
   const cells = new Map<number, Cell>();
-  // Where labellings agree, a node is mostly in the cell that its row used last.
-  const latest = rows.values.map((_, row): Cell => ({ row, column: -1, count: 0 }));
   for (let node = 0; node < first.length; node++) {
     const row = rows.codes[node];
     const column = columns.codes[node];
-    if (latest[row].column !== column) {
-      const key = row * columnSizes.length + column;
-      latest[row] = cells.get(key) ?? { row, column, count: 0 };
-      if (latest[row].count === 0) cells.set(key, latest[row]);
-    }
-    latest[row].count++;
+    const key = row * columnSizes.length + column;
+    const cell = cells.get(key);
+    if (cell) cell.count++;
+    else cells.set(key, { row, column, count: 1 });
     rowSizes[row]++;
     columnSizes[column]++;
   }

@@ -8,6 +8,7 @@ import {
   ITERATIONS,
   MANY_COMMUNITIES,
   NEGLIGIBLE_MOVES,
+  ROUGH_COMMUNITIES,
   RUNG_PASSES,
   SMALL_COMMUNITY,
 } from "./tuning.js";
@@ -39,21 +40,27 @@ export async function atPenalty(model: PlantedModel, penalty: number, iterations
 }
 
 /**
- * Lowers the resolution in steps. Each rung merges the previous one's communities, and then lets single nodes move.
- * While communities hold only a few nodes, one round of moves among them replaces Leiden, whose many levels would each
- * be nearly as large as the graph.
+ * Among many small communities, one round of moves replaces Leiden, whose levels would each be nearly as large as the
+ * graph.
  */
+function isRough(k: number, nodes: number): boolean {
+  return k > Math.max(ROUGH_COMMUNITIES, nodes / SMALL_COMMUNITY);
+}
+
+/** Lowers the resolution in steps. Each rung merges the previous one's communities, and then lets single nodes move. */
 export async function descendLadder(model: PlantedModel, lowest: number): Promise<Rung[]> {
   const { partition } = model;
   const { run, volume, nodes } = partition;
   const rungs: Rung[] = [];
   let step = 2 * (31 - Math.clz32(finestResolution(model)));
-  // Single nodes form only small groups at any resolution, so a long ladder can start a rung lower.
-  if (resolutionAt(step) > FINE_RESOLUTION) step -= strideBelow(resolutionAt(step), nodes);
+  let rough = isRough(nodes, nodes);
+  // Single nodes form only small groups at any resolution, so a long, rough ladder can start a rung lower.
+  if (rough && resolutionAt(step) > FINE_RESOLUTION) step -= strideBelow(resolutionAt(step), nodes);
   partition.separate();
-  for (let rough = true; ; ) {
+  if (!rough) await partition.iterate(resolutionAt(step) / volume);
+  for (let moves = 0; ; ) {
     const resolution = resolutionAt(step);
-    const moves = await partition.moveNodes(resolution / volume, { passes: RUNG_PASSES });
+    if (rough || rungs.length > 0) moves = await partition.moveNodes(resolution / volume, { passes: RUNG_PASSES });
     const changed: boolean = rough || moves > NEGLIGIBLE_MOVES * nodes;
     const rung: Candidate =
       changed && resolution > lowest ? await model.scoreWithQuotient(["leiden"]) : model.score(["leiden"]);
@@ -62,7 +69,7 @@ export async function descendLadder(model: PlantedModel, lowest: number): Promis
     run.progress("resolutions", (Math.clz32(rung.k) - Math.clz32(nodes)) / (32 - Math.clz32(nodes)));
 
     const stride = strideBelow(resolution, rung.k);
-    rough = changed && rung.k * SMALL_COMMUNITY > nodes;
+    rough = changed && isRough(rung.k, nodes);
     for (let merges = 0; merges === 0; ) {
       step -= stride;
       if (resolutionAt(step) < lowest) return rungs;

@@ -36,6 +36,8 @@ export const RELATED_WEIGHTS = 3;
 export const MANY_COMMUNITIES = 32;
 /** Above this resolution they are two octaves apart. Groups that small are dense enough to hold over a wider range. */
 export const FINE_RESOLUTION = 8;
+/** Among no more communities than this, all of Leiden takes too little time to be worth cutting short. */
+export const ROUGH_COMMUNITIES = 256;
 /** Below this mean size, the graph of the communities has about as many edges as the graph itself. */
 export const SMALL_COMMUNITY = 50;
 /** Passes over the nodes on each rung. What one rung leaves unsettled, the next takes up. */
