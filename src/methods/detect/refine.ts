@@ -89,11 +89,11 @@ async function relabelByMarginals(
   const unmoved = (): [Candidate, Float32Array] => [start, marginals.confidenceOf(start.labels)];
   if (request.k ? !marginals.weak : request.penalty || !isModelled(selection)) return unmoved();
   const labels = marginals.corrected(start.labels);
-  // On a small graph the chain may move a whole community to another label. Such a sample corrects nothing.
-  const [before, after] = [start.labels, labels].map((each) => communitySizes(each, start.k));
-  if (before.some((size, label) => after[label] === 0 && 2 * size * start.k > labels.length)) return unmoved();
   if (!request.k && selection?.reason === "compression")
     await mergeStrays(model.partition, labels, start.k, model.penalty(start));
+  // On a small graph the chain may move a community to another label, or scatter it. Such a sample corrects nothing.
+  const [before, after] = [start.labels, labels].map((each) => communitySizes(each, start.k));
+  if (before.some((size, label) => after[label] === 0 && 2 * size * start.k > labels.length)) return unmoved();
   const moved = model.score(start.steps, labels);
   return hasCountAndSize(moved, request.k ?? Math.max(2, moved.k), request.minSize)
     ? [moved, marginals.confidenceOf(labels)]
