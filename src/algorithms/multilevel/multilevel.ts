@@ -273,13 +273,6 @@ export class Multilevel {
     return this.runLevels(penalty);
   }
 
-  /** As `mergeCommunities`, but with Leiden's first phase alone, which is far cheaper where the aggregate is still large. */
-  async moveCommunities(penalty: number, passes: number): Promise<number> {
-    const moves = await this.move(this.top, penalty, false, passes);
-    this.run.kernels.lookUp(this.labelsOf(this.base), this.labelsOf(this.top), this.holders, this.nodes);
-    return moves;
-  }
-
   /** Makes each connected piece of a community a community, and returns their count. */
   splitPieces(): number {
     return this.run.kernels.findPieces(this.base, this.work, this.labelsOf(this.base));

@@ -3,15 +3,7 @@
 import { mergeDownTo } from "../../algorithms/multilevel/merge.js";
 import { type Candidate, isAssortative, type PlantedModel } from "../../algorithms/planted/model.js";
 import type { Spectrum } from "../../algorithms/spectral/signal.js";
-import {
-  FINE_RESOLUTION,
-  ITERATIONS,
-  MANY_COMMUNITIES,
-  NEGLIGIBLE_MOVES,
-  ROUGH_COMMUNITIES,
-  RUNG_PASSES,
-  SMALL_COMMUNITY,
-} from "./tuning.js";
+import { FEW_NODES, FINE_RESOLUTION, ITERATIONS, MANY_COMMUNITIES, NEGLIGIBLE_MOVES, RUNG_PASSES } from "./tuning.js";
 
 export interface Rung extends Candidate {
   resolution: number;
@@ -39,44 +31,35 @@ export async function atPenalty(model: PlantedModel, penalty: number, iterations
   return model.score(["leiden"]);
 }
 
-/**
- * Among many small communities, one round of moves replaces Leiden, whose levels would each be nearly as large as the
- * graph.
- */
-function isRough(k: number, nodes: number): boolean {
-  return k > Math.max(ROUGH_COMMUNITIES, nodes / SMALL_COMMUNITY);
-}
-
 /** Lowers the resolution in steps. Each rung merges the previous one's communities, and then lets single nodes move. */
 export async function descendLadder(model: PlantedModel, lowest: number): Promise<Rung[]> {
   const { partition } = model;
   const { run, volume, nodes } = partition;
   const rungs: Rung[] = [];
+  const moveAndScore = async (resolution: number): Promise<Candidate> => {
+    const moves = await partition.moveNodes(resolution / volume, { passes: RUNG_PASSES });
+    const changed = rungs.length === 0 || moves > NEGLIGIBLE_MOVES * nodes;
+    return changed && resolution > lowest ? model.scoreWithQuotient(["leiden"]) : model.score(["leiden"]);
+  };
+
+  // On the first rung each of Leiden's levels is nearly as large as the graph, so a large graph only moves its nodes.
+  // They form small groups at any resolution, which lets a long ladder start a rung lower.
   let step = 2 * (31 - Math.clz32(finestResolution(model)));
-  let rough = isRough(nodes, nodes);
-  // Single nodes form only small groups at any resolution, so a long, rough ladder can start a rung lower.
-  if (rough && resolutionAt(step) > FINE_RESOLUTION) step -= strideBelow(resolutionAt(step), nodes);
+  const large = nodes > FEW_NODES;
+  if (large && resolutionAt(step) > FINE_RESOLUTION) step -= strideBelow(resolutionAt(step), nodes);
   partition.separate();
-  if (!rough) await partition.iterate(resolutionAt(step) / volume);
-  for (let moves = 0; ; ) {
+  let rung = await (large ? moveAndScore(resolutionAt(step)) : atPenalty(model, resolutionAt(step) / volume, 1));
+  for (; rung.k > 1; rung = await moveAndScore(resolutionAt(step))) {
     const resolution = resolutionAt(step);
-    if (rough || rungs.length > 0) moves = await partition.moveNodes(resolution / volume, { passes: RUNG_PASSES });
-    const changed: boolean = rough || moves > NEGLIGIBLE_MOVES * nodes;
-    const rung: Candidate =
-      changed && resolution > lowest ? await model.scoreWithQuotient(["leiden"]) : model.score(["leiden"]);
-    if (rung.k === 1) return rungs;
     rungs.push({ ...rung, resolution });
     run.progress("resolutions", (Math.clz32(rung.k) - Math.clz32(nodes)) / (32 - Math.clz32(nodes)));
-
     const stride = strideBelow(resolution, rung.k);
-    rough = changed && isRough(rung.k, nodes);
-    for (let merges = 0; merges === 0; ) {
+    do {
       step -= stride;
       if (resolutionAt(step) < lowest) return rungs;
-      const penalty = resolutionAt(step) / volume;
-      merges = await (rough ? partition.moveCommunities(penalty, RUNG_PASSES) : partition.mergeCommunities(penalty));
-    }
+    } while ((await partition.mergeCommunities(resolutionAt(step) / volume)) === 0);
   }
+  return rungs;
 }
 
 /** Among few communities one step can merge most of them, and pass over the best number. This adds a rung in each such gap. */

@@ -36,10 +36,8 @@ export const RELATED_WEIGHTS = 3;
 export const MANY_COMMUNITIES = 32;
 /** Above this resolution they are two octaves apart. Groups that small are dense enough to hold over a wider range. */
 export const FINE_RESOLUTION = 8;
-/** Among no more communities than this, all of Leiden takes too little time to be worth cutting short. */
-export const ROUGH_COMMUNITIES = 256;
-/** Below this mean size, the graph of the communities has about as many edges as the graph itself. */
-export const SMALL_COMMUNITY = 50;
+/** On a graph this small, Leiden takes too little time to be worth cutting short. */
+export const FEW_NODES = 256;
 /** Passes over the nodes on each rung. What one rung leaves unsettled, the next takes up. */
 export const RUNG_PASSES = 2;
 /** If no more than this share of the nodes has moved, the next rung ignores those moves, which saves an aggregation. */
